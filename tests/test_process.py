@@ -8,7 +8,7 @@ import textwrap
 import pytest
 
 from specfloor import _core
-from specfloor._threads import thread_count
+from specfloor._runtime._threads import thread_count
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -85,7 +85,7 @@ def test_the_default_thread_count_respects_the_affinity_mask():
     assert (
         run("""
         import os
-        from specfloor._threads import thread_count
+        from specfloor._runtime._threads import thread_count
         for name in ("SPECFLOOR_NUM_THREADS", "OMP_NUM_THREADS"):
             os.environ.pop(name, None)
         thread_count(None)

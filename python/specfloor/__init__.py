@@ -4,7 +4,7 @@ import typing as _typing
 from importlib import import_module as _import_module
 
 from ._core import __version__
-from ._warnings import SpecfloorWarning
+from ._runtime import SpecfloorWarning
 
 if _typing.TYPE_CHECKING:
     from . import (
@@ -44,7 +44,7 @@ __all__ = [
 ]
 
 _HOME_OF = {
-    "Spectra": "io",
+    "Spectra": "_data",
     "calibrate": "evaluation",
     "correct": "baseline",
     "load": "io",

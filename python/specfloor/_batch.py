@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import Unwrapped
+from ._data import Unwrapped
+from ._runtime import check_float, check_int
 
 _BLOCK_VALUES = 2**20
 
@@ -127,11 +128,9 @@ def _blocks(shape: tuple[int, ...], threads: int) -> Iterator[tuple[Any, ...]]:
             yield (*outer, slice(start, start + step))
 
 
-def name_spectra(hit: NDArray[np.bool_], origin: tuple[int, ...] | None = None) -> str:
-    """Name the first few spectra at which `hit` is true, for a message."""
-    if hit.ndim == 0:
-        return "the spectrum"
-    found = np.argwhere(hit) + (origin or 0)
-    names = [str(at[0] if len(at) == 1 else tuple(at)) for at in found[:10].tolist()]
-    more = ", ..." if len(found) > len(names) else ""
-    return f"{len(found)} of {hit.size} spectra (index {', '.join(names)}{more})"
+def check_penalty(lam: float, diff_order: int) -> dict[str, Any]:
+    """Return the settings of a difference penalty."""
+    return {
+        "lam": check_float("lam", lam, 0, strict=True),
+        "diff_order": check_int("diff_order", diff_order, 1, 100),
+    }

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ._params import check_float, check_int
+from ._runtime import check_float, check_int
 
 __all__ = ["SimulatedSpectra", "make_maldi", "make_nir", "make_raman"]
 

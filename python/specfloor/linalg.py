@@ -7,10 +7,9 @@ from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Unwrapped, as_floats, check_weights, unwrap
-from ._batch import Job, Status, name_spectra
-from ._params import check_bool, check_float, check_int
-from ._threads import thread_count
+from ._batch import Job, Status, check_penalty
+from ._data import Unwrapped, as_floats, check_weights, unwrap
+from ._runtime import check_bool, name_spectra, thread_count
 
 __all__ = ["cholesky_banded", "solve_banded_spd", "solve_tridiagonal", "whittaker"]
 
@@ -54,7 +53,7 @@ def whittaker(
     >>> whittaker([1, 2, 0, 4], lam=10, weights=[1, 1, 0, 1]).round(6)
     array([1., 2., 3., 4.])
     """
-    job = Job("eilers", _check_penalty(lam, diff_order), None, thread_count(threads))
+    job = Job("eilers", check_penalty(lam, diff_order), None, thread_count(threads))
     spectra = unwrap(X)
     spectra.values = np.asarray(spectra.values)
     shape = spectra.values.shape
@@ -167,13 +166,6 @@ def solve_banded_spd(ab: ArrayLike, B: ArrayLike, lower: bool = False) -> Any:
     given, rows = _right_hand_sides(B, len(columns))
     _core.solve_banded(columns.reshape(-1), columns.shape[1], rows.reshape(-1))
     return _solutions(given, rows)
-
-
-def _check_penalty(lam: float, diff_order: int) -> dict[str, Any]:
-    return {
-        "lam": check_float("lam", lam, 0, strict=True),
-        "diff_order": check_int("diff_order", diff_order, 1, 100),
-    }
 
 
 def _finite(name: str, values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -8,8 +8,9 @@ from sklearn.pipeline import Pipeline
 
 import specfloor as sf
 from real_data import load
-from specfloor.evaluation import _calibrate, _choice, rmsep
-from specfloor.evaluation._replicates import sample_codes, sign_of_replicates
+from specfloor.evaluation import rmsep
+from specfloor.evaluation.calibration import _calibrate, _choice
+from specfloor.evaluation.calibration._replicates import sample_codes, sign_of_replicates
 
 
 def mixtures(n, channels=16, noise=0.01, seed=0):

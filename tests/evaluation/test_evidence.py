@@ -5,8 +5,8 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import multivariate_normal
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
-from specfloor.evaluation._choice import Data, _left_out
-from specfloor.evaluation._evidence import Evidence, Setting, gram_matrix
+from specfloor.evaluation.calibration._choice import Data, _left_out
+from specfloor.evaluation.calibration._evidence import Evidence, Setting, gram_matrix
 from specfloor.regression import LSSVM, Tikhonov
 
 

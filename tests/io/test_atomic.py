@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from specfloor.io._atomic import atomic_write
+from specfloor._runtime._atomic import atomic_write
 
 
 @pytest.fixture

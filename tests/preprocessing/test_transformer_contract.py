@@ -11,8 +11,7 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks, estimator_html_repr, get_tags
 
-from specfloor import SpecfloorWarning
-from specfloor import preprocessing as pp
+from specfloor import SpecfloorWarning, preprocessing as pp
 
 AXIS = np.linspace(1800.0, 400.0, 60)
 DEFAULTS = [getattr(pp, name)() for name in pp.__all__ if name not in ("EMSCFit", "AnalyteScorer")]

@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
+from specfloor._solvers import _rbf
 from specfloor.datasets import make_nir
-from specfloor.regression import LSSVM, Tikhonov, _rbf
+from specfloor.regression import LSSVM, Tikhonov
 
 
 def bordered_solve(X, y, X_new, sigma, lam):

@@ -13,9 +13,10 @@ from sklearn.model_selection import (
 from sklearn.utils.estimator_checks import check_estimator
 
 from real_data import load
-from specfloor.regression import PLS, _pls_cv
-from specfloor.regression._folds import make_folds
-from specfloor.regression._pls_tall import tall_residuals
+from specfloor._solvers import _pls_cv
+from specfloor._solvers._pls_tall import tall_residuals
+from specfloor._validation._folds import make_folds
+from specfloor.regression import PLS
 
 
 def mixtures(n, p, responses=1, noise=1e-4, seed=0):

@@ -7,10 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Unwrapped, check_axis, check_exclude, check_weights, is_lazy, unwrap
-from .._batch import Job, Kernel, Status, name_spectra
-from .._threads import thread_count
-from .._warnings import warn
+from .._batch import Job, Kernel, Status
+from .._data import (
+    Unwrapped,
+    check_exclude,
+    check_orientation,
+    check_weights,
+    find_axis,
+    is_lazy,
+    unwrap,
+)
+from .._runtime import thread_count, warn_about
 from ._out import Correction, write_to
 
 Settings = Mapping[str, Any]
@@ -61,7 +68,8 @@ def fit(
     lazy = is_lazy(spectra.values)
     if lazy and np.isnan(shape).any():
         raise ValueError(f"X has the unknown shape {shape}. Call X.compute_chunk_sizes() first.")
-    axis = None if x_axis is None else check_axis(x_axis, shape[-1])
+    check_orientation(spectra.values)
+    axis = find_axis(correction.X if correction else X, x_axis, shape[-1])
     if callable(settings):
         settings = settings(np.arange(shape[-1], dtype=np.float64) if axis is None else axis)
     job = Job(
@@ -111,8 +119,8 @@ _TROUBLES = {
         "parameters, or look for values near the limit of the data type."
     ),
     Status.MOVING: (
-        "max_iter was reached in {} while the baseline still moved by more than 0.1% of the "
-        "range. Raise max_iter, or try other parameters."
+        "{max_iter} was reached in {} while the baseline still moved by more than 0.1% of the "
+        "range. Raise {max_iter}, or try other parameters."
     ),
 }
 
@@ -121,10 +129,4 @@ def _warn_of(method: str, status: NDArray[np.uint8], origin: tuple[int, ...] | N
     """Issue one warning that names the spectra in trouble, if there are any."""
     if not np.count_nonzero(status):
         return
-    sentences = []
-    for kind, sentence in _TROUBLES.items():
-        hit = status == kind
-        if hit.any():
-            sentences.append(f"{method}: {sentence.format(name_spectra(hit, origin))}")
-    if sentences:
-        warn(" ".join(sentences))
+    warn_about({f"{method}: {text}": status == kind for kind, text in _TROUBLES.items()}, origin)

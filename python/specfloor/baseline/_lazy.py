@@ -8,8 +8,8 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Unwrapped, unwrap
 from .._batch import Job
+from .._data import Unwrapped, unwrap
 
 _FitBlock = Callable[..., tuple[Any, Any, Any, Any]]
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
-from .._params import check_choice, suggest
+from .._runtime import check_choice, suggest
 from ._fit import BaselineFit
 from ._out import Correction
 

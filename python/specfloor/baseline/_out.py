@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Unwrapped, is_instance, is_lazy
 from .._batch import Job
+from .._data import Unwrapped, is_instance, is_lazy
 
 
 @dataclass(slots=True)

@@ -9,8 +9,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._params import check_bool, check_float, check_int
-from ..linalg import _check_penalty
+from .._batch import check_penalty
+from .._runtime import check_bool, check_float, check_int
 from ._fit import BaselineFit, fit
 from ._methods import register
 
@@ -23,7 +23,7 @@ def _lams(n_channels: int) -> list[float]:
 
 
 def _iteration(lam: float, diff_order: int, max_iter: int, tol: float) -> dict[str, Any]:
-    settings = _check_penalty(lam, diff_order)
+    settings = check_penalty(lam, diff_order)
     settings["max_iter"] = check_int("max_iter", max_iter)
     settings["tol"] = check_float("tol", tol, 0)
     return settings
@@ -62,7 +62,7 @@ def eilers(
     >>> eilers([1, 2, 9, 4], exclude=[False, False, True, False]).baseline.round(6)
     array([1., 2., 3., 4.])
     """
-    settings = _check_penalty(lam, diff_order)
+    settings = check_penalty(lam, diff_order)
     return fit("eilers", X, settings, x_axis, exclude, threads, weights=weights)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._params import check_bool, check_float, check_int
+from .._runtime import check_bool, check_float, check_int
 from ._fit import BaselineFit, Settings, fit
 from ._methods import register
 

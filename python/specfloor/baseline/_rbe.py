@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._params import check_float, check_int
+from .._runtime import check_float, check_int
 from ._fit import BaselineFit, Settings, fit
 from ._methods import register
 from ._window_sizes import check_channels, direction, shares

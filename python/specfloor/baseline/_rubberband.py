@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._params import check_float, check_int
-from ..linalg import _check_penalty
+from .._batch import check_penalty
+from .._runtime import check_float, check_int
 from ._fit import BaselineFit, Settings, fit
 from ._methods import register
 from ._window_sizes import check_channels, check_half_window, direction
@@ -77,7 +77,7 @@ def rubberband(
     array([4., 3., 2., 2., 2., 3.])
     """
     stiffness = 0 if lam is None else check_float("lam", lam, 0)
-    penalty = _check_penalty(stiffness or 1, diff_order) | {"lam": stiffness or None}
+    penalty = check_penalty(stiffness or 1, diff_order) | {"lam": stiffness or None}
 
     def settings(axis: Any) -> Settings:
         smooth = check_half_window("smooth_half_window", smooth_half_window, len(axis), 0)

@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import as_floats, is_lazy, unwrap
-from .._batch import name_spectra
 from .._core import spbc_ils
-from .._params import check_choice, check_float, check_int
-from .._threads import thread_count
+from .._data import as_floats, is_lazy, unwrap
+from .._runtime import check_choice, check_float, check_int, name_spectra, thread_count
 from ..linalg import whittaker
 from ._fit import BaselineFit
 

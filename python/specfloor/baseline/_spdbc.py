@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._batch import Status
-from .._params import check_bool, check_float
+from .._runtime import check_bool, check_float
 from ._fit import BaselineFit, Settings, fit
 from ._methods import register
 from ._window_sizes import check_half_windows, direction, shares

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._params import check_bool, check_int
+from .._runtime import check_bool, check_int
 from ._fit import BaselineFit, Settings, fit
 from ._methods import register
 from ._window_sizes import check_half_window, check_half_windows, direction, shares

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._params import check_int
+from .._runtime import check_int
 
 
 def direction(axis: NDArray[np.float64]) -> dict[str, Any]:

@@ -6,10 +6,8 @@ import numpy as np
 
 from .. import io
 from .._core import Dialect
-from .._extras import require
-from .._params import suggest
-from ..io._blocks import Block, as_text, join
-from ..io._labels import typed
+from .._runtime import require, suggest
+from ..io import Block, as_text, join, typed
 from . import _files
 
 SUMMARY = "choose the correction and regression that predict best, and save the model"

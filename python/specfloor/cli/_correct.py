@@ -9,13 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._params import check_choice
-from .._threads import thread_count
-from .._warnings import warn
+from .._data import describe_axis
+from .._runtime import check_choice, thread_count, warn
 from ..baseline import METHODS, correct
-from ..io._blocks import Block
-from ..io._spectra import describe_axis
-from ..io._text._axis import is_ordered
+from ..io import Block, is_ordered
 from . import _files, _picture
 from ._messages import counted, flag
 from ._overlap import one_ahead

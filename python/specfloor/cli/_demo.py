@@ -7,8 +7,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from .._threads import thread_count
-from .._warnings import SpecfloorWarning
+from .._runtime import SpecfloorWarning, thread_count
 from ..baseline import METHODS
 from . import _files, _picture
 

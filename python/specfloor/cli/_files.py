@@ -6,12 +6,17 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 
-from .._progress import progress_bar
-from ..io._blocks import Block
-from ..io._options import LAYOUTS, ReadOptions
-from ..io._read import read_blocks
-from ..io._tables import in_columns, in_rows, write_text
-from ..io._write import write_blocks
+from .._runtime import progress_bar
+from ..io import (
+    LAYOUTS,
+    Block,
+    ReadOptions,
+    in_columns,
+    in_rows,
+    read_blocks,
+    write_blocks,
+    write_text,
+)
 from ._messages import say
 
 STDOUT = "-"

@@ -10,8 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .._core import __version__
-from .._params import suggest
-from .._warnings import SpecfloorWarning
+from .._runtime import SpecfloorWarning, suggest
 from . import _calibrate, _correct, _demo, _predict
 from ._messages import describe, say
 

@@ -4,7 +4,7 @@ import re
 import sys
 from dataclasses import fields
 
-from ..io._options import ReadOptions
+from ..io import ReadOptions
 
 _OPTIONS = "|".join(["groups", *(field.name for field in fields(ReadOptions))])
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from ..io._blocks import Block
+from ..io import Block
 
 
 @contextmanager

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from ..io._atomic import atomic_write
+from .._runtime import atomic_write, require
 
 N_SPECTRA = 4
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from .. import io
-from .._warnings import warn
-from ..io._blocks import Block
-from ..io._labels import distinct_names
-from ..io._spectra import axis_difference
+from .._data import axis_difference
+from .._runtime import warn
+from ..io import Block, distinct_names
 from . import _files
 from ._messages import counted
 from ._tally import Tally

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .._warnings import warn
+from .._runtime import warn
 from ._messages import counted, flag
 
 # How the library names the spectra of one call, and how it joins several troubles of one method.

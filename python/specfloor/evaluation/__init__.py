@@ -1,13 +1,12 @@
 """How well does a correction predict? Metrics, splits, searches, comparisons and calibration."""
 
-from ._calibrate import calibrate
-from ._calibration import Calibration
 from ._compare import Comparison, compare, full_cross
 from ._gemanova import GemanovaResult, gemanova
 from ._metrics import bias, mard, r2, rmsecv, rmsep, rpd
 from ._search import search
 from ._search_result import SearchResult
 from ._splits import repeated_splits
+from .calibration import Calibration, calibrate
 
 __all__ = [
     "Calibration",

@@ -10,15 +10,12 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._params import check_choice
-from .._warnings import warn
-from ..regression._checks import Floats
-from ..regression._folds import Folds, Rows
+from .._data import Table, describe_error, to_frame, to_text
+from .._runtime import check_choice, spread, warn
+from .._validation import Floats, Folds, Rows
 from ._fitting import PerSample, as_rows, call_routed, fit_arguments, take
 from ._metrics import rmsep
-from ._parallel import spread
 from ._splits import random_generator, repeated_splits
-from ._tables import Table, describe_error, to_frame, to_text
 
 
 @dataclass(frozen=True, eq=False, repr=False)

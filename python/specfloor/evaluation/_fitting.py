@@ -10,8 +10,7 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
-from ..regression._checks import Floats, as_responses, check_finite, check_same_length
-from ..regression._folds import Rows
+from .._validation import Floats, Rows, as_responses, check_finite, check_same_length
 
 PerSample = dict[str, NDArray]
 

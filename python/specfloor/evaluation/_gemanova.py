@@ -7,13 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._params import check_int
-from .._warnings import warn
-from ..regression._checks import Floats
-from ._error_grid import choose_method, error_grid
+from .._data import Table, choose_method, describe_params, error_grid, to_frame, to_text
+from .._runtime import check_int, warn
+from .._validation import Floats
 from ._search_result import SearchResult
 from ._splits import random_generator
-from ._tables import Table, describe_params, to_frame, to_text
 
 _Levels = dict[str, list[Any]]
 _RESPONSE = "response"
@@ -158,7 +156,7 @@ def _read(errors: Any, method: str | None, levels: Any) -> tuple[_Levels, Floats
             raise ValueError("levels describes an array; a search brings its own. Leave it out.")
         if several:
             return _stack(searches, method)
-        return error_grid(errors, choose_method(errors, method), refined=False)
+        return error_grid(errors.table, choose_method(errors.table, method), refined=False)
     if method is not None:
         raise ValueError(f"method={method!r} needs a search. Name an array's axes with levels=.")
     try:
@@ -181,9 +179,10 @@ def _read(errors: Any, method: str | None, levels: Any) -> tuple[_Levels, Floats
 def _stack(searches: dict[Any, Any], method: str | None) -> tuple[_Levels, Floats]:
     if not all(isinstance(each, SearchResult) for each in searches.values()):
         raise TypeError("errors mixes results of search with other things. Give only the former.")
-    method = choose_method(next(iter(searches.values())), method)
+    method = choose_method(next(iter(searches.values())).table, method)
     grids = [
-        error_grid(each, choose_method(each, method), refined=False) for each in searches.values()
+        error_grid(each.table, choose_method(each.table, method), refined=False)
+        for each in searches.values()
     ]
     levels = grids[0][0]
     for response, (own, _) in zip(searches, grids, strict=True):

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..baseline import METHODS
-from ..baseline._methods import check_method
+from ..baseline import METHODS, check_method
 
 Params = dict[str, Any]
 Grid = dict[str, list[Any]]

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..regression._checks import Floats, as_responses, check_finite, name_rows
-from ..regression._folds import make_folds
+from .._validation import Floats, as_responses, check_finite, make_folds, name_rows
 from ._fitting import as_rows, fit_clone, take
 
 

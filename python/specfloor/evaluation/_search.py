@@ -8,20 +8,15 @@ from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
 from sklearn.pipeline import Pipeline
 
-from .._arrays import check_axis, check_exclude
-from .._params import check_choice, check_int
-from .._threads import thread_count
-from .._warnings import SpecfloorWarning
+from .._data import check_axis, check_exclude, describe_error
+from .._runtime import SpecfloorWarning, check_choice, check_int, check_jobs, spread, thread_count
+from .._solvers import pls_rmsecv
+from .._validation import Floats, Folds, check_finite, check_training, make_folds
 from ..baseline import METHODS
 from ..preprocessing import SNV, BaselineCorrection, Normalize
 from ..regression import PLS
-from ..regression._checks import Floats, check_finite, check_training
-from ..regression._folds import Folds, make_folds
-from ..regression._pls_cv import pls_rmsecv
 from ._grids import Params, points, points_around, read_grids
-from ._parallel import check_jobs, spread
 from ._search_result import SearchResult
-from ._tables import describe_error
 
 
 class _Trial(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from sklearn.pipeline import Pipeline
 
-from ..regression._checks import Floats
-from ._tables import Table, describe_params, to_frame, to_text
+from .._data import Table, describe_params, to_frame, to_text
+from .._validation import Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._params import check_float, check_int
-from ..regression._folds import Folds, Rows, group_codes
+from .._runtime import check_float, check_int
+from .._validation import Folds, Rows, group_codes
 
 
 def repeated_splits(

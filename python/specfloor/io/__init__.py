@@ -1,10 +1,16 @@
 """Files of spectra, and files of fitted models."""
 
+from .._data import Spectra
+from ._blocks import Block as Block, as_text as as_text, join as join
+from ._labels import distinct_names as distinct_names, typed as typed
 from ._model import load, save
-from ._read import read
-from ._spectra import Spectra
-from ._write import write
+from ._options import LAYOUTS as LAYOUTS, ReadOptions as ReadOptions
+from ._read import read, read_blocks as read_blocks
+from ._tables import in_columns as in_columns, in_rows as in_rows, write_text as write_text
+from ._text._axis import is_ordered as is_ordered
+from ._write import write, write_blocks as write_blocks
 
+# What is imported but not listed serves the later packages, and is no part of the interface.
 __all__ = [
     "Spectra",
     "load",
@@ -12,3 +18,7 @@ __all__ = [
     "save",
     "write",
 ]
+
+
+def __dir__() -> list[str]:
+    return __all__

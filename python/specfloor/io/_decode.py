@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
-from .._warnings import warn
+from .._runtime import warn
 from ._options import ReadOptions
 
 CHUNK_BYTES = 4 << 20

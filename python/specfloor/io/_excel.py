@@ -7,8 +7,7 @@ from dataclasses import replace
 from tempfile import TemporaryFile
 from typing import IO, Any, BinaryIO
 
-from .._extras import require
-from .._params import check_choice
+from .._runtime import check_choice, require
 from ._blocks import Block, as_text
 from ._labels import typed
 from ._matrices import unreadable_as

@@ -11,10 +11,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from .._data import axis_difference
 from ._blocks import Block
 from ._decode import text_chunks
 from ._options import ReadOptions
-from ._spectra import axis_difference
 
 # A few letters can ask for any number of repeats.
 MOST_POINTS = 1 << 25

@@ -11,8 +11,7 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from .._params import check_choice
-from .._warnings import warn
+from .._runtime import check_choice, warn
 from ._blocks import Block, Column, as_text, block_rows, join, split
 from ._labels import distinct_names, typed
 from ._options import ReadOptions

@@ -3,7 +3,7 @@
 import codecs
 from dataclasses import dataclass
 
-from .._params import check_bool, check_choice, check_int
+from .._runtime import check_bool, check_choice, check_int
 
 LAYOUTS = ("rows", "columns", "long")
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .._warnings import warn
+from .._data import Spectra, axis_difference
+from .._runtime import warn
 from ._blocks import Block, block_rows, join
 from ._labels import typed
 from ._options import ReadOptions
-from ._spectra import Spectra, axis_difference
 from ._text import text_blocks
 
 PathLike = str | os.PathLike[str]

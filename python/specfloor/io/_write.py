@@ -8,13 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._params import check_choice, suggest
-from .._warnings import warn
-from ._atomic import atomic_write
+from .._data import Spectra
+from .._runtime import atomic_write, check_choice, suggest, warn
 from ._blocks import Block, split
 from ._options import check_separator
 from ._read import PathLike
-from ._spectra import Spectra
 from ._tables import in_columns, in_rows, write_text
 
 _SEPARATORS = {

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import check_axis
-from .._extras import require
+from .._data import check_axis
+from .._runtime import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,6 +19,8 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 GREY = "0.4"
 ALERT = "#c2410c"
 _LONGEST_LABEL = 60
+# Results are known by a field that only they have, as their classes come later than the plots.
+_MARKS = {"calibrate": "samples_", "compare": "scores", "gemanova": "loadings", "search": "curves"}
 
 
 def axes(ax: Axes | None, height: float = 4.2) -> Axes:
@@ -31,8 +33,13 @@ def axes(ax: Axes | None, height: float = 4.2) -> Axes:
     return ax
 
 
-def check_type(name: str, value: Any, kind: type, source: str) -> None:
-    if not isinstance(value, kind):
+def is_from(value: Any, source: str) -> bool:
+    """Tell whether `value` is what the function `source` returns."""
+    return hasattr(value, _MARKS[source])
+
+
+def check_result(name: str, value: Any, source: str) -> None:
+    if not is_from(value, source):
         raise TypeError(
             f"{name} must be what {source} returns, but it is a {type(value).__name__}."
         )

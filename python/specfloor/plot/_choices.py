@@ -10,11 +10,21 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.pipeline import Pipeline
 
-from .._params import check_bool, check_choice
-from ..evaluation import Comparison, GemanovaResult, SearchResult
-from ..evaluation._error_grid import choose_method, error_grid
+from .._data import choose_method, error_grid
+from .._runtime import check_bool, check_choice
 from ..regression import PLS, Lasso, Tikhonov
-from ._axes import ALERT, GREY, LITERAL, axes, check_type, label, legend, named, set_levels
+from ._axes import (
+    ALERT,
+    GREY,
+    LITERAL,
+    axes,
+    check_result,
+    is_from,
+    label,
+    legend,
+    named,
+    set_levels,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +61,7 @@ def rmsecv(result: Any, *, ax: Axes | None = None) -> Axes:
     >>> data = sf.datasets.make_nir(30)
     >>> ax = sf.plot.rmsecv(sf.regression.PLS().fit(data.X, data.y))
     """
-    if isinstance(result, SearchResult):
+    if is_from(result, "search"):
         curves = _search_curves(result)
     else:
         models = result if isinstance(result, Mapping) else {"": result}
@@ -79,7 +89,7 @@ def rmsecv(result: Any, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _search_curves(found: SearchResult) -> list[_Curve]:
+def _search_curves(found: Any) -> list[_Curve]:
     table, curves = found.table, {}
     counts = np.arange(1, found.curves.shape[1] + 1)
     for row in np.argsort(table["rmsecv"], kind="stable"):
@@ -119,7 +129,7 @@ def _curves(name: str, model: Any) -> list[_Curve]:
 
 
 def grid(
-    found: SearchResult,
+    found: Any,
     method: str | None = None,
     *,
     x: str | None = None,
@@ -151,9 +161,9 @@ def grid(
     >>> grids = {"asls": {"lam": [1e4, 1e6], "p": [0.01, 0.1]}}
     >>> ax = sf.plot.grid(sf.evaluation.search(data.X, data.y, grids=grids))
     """
-    check_type("found", found, SearchResult, "search")
-    method = choose_method(found, method)
-    levels, errors = error_grid(found, method, refined=True)
+    check_result("found", found, "search")
+    method = choose_method(found.table, method)
+    levels, errors = error_grid(found.table, method, refined=True)
     if np.isnan(errors).all():
         raise ValueError(f"Every candidate of {method} failed. See the search's table['error'].")
     names = list(levels)
@@ -189,9 +199,7 @@ def grid(
     return ax
 
 
-def loadings(
-    result: GemanovaResult, parameter: str | None = None, *, ax: Axes | None = None
-) -> Axes:
+def loadings(result: Any, parameter: str | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw how the error changes along one parameter in a GEMANOVA model, and ring the least.
 
     Parameters
@@ -210,7 +218,7 @@ def loadings(
     >>> import specfloor as sf
     >>> ax = sf.plot.loadings(sf.evaluation.gemanova([[4.1, 3.0, 3.6], [2.0, 1.5, 1.7]]), "axis_1")
     """
-    check_type("result", result, GemanovaResult, "gemanova")
+    check_result("result", result, "gemanova")
     names = list(result.levels)
     name = names[0] if parameter is None else check_choice("parameter", parameter, names)
     values = result.loadings[name]
@@ -223,7 +231,7 @@ def loadings(
     return ax
 
 
-def comparison(result: Comparison, *, differences: bool = False, ax: Axes | None = None) -> Axes:
+def comparison(result: Any, *, differences: bool = False, ax: Axes | None = None) -> Axes:
     """Draw a box of each model's RMSEP over the splits, with the least mean on top.
 
     Parameters
@@ -245,7 +253,7 @@ def comparison(result: Comparison, *, differences: bool = False, ax: Axes | None
     >>> models = {"one": sf.regression.PLS(1), "tuned": sf.regression.PLS()}
     >>> ax = sf.plot.comparison(sf.evaluation.compare(models, data.X, data.y, n_splits=5))
     """
-    check_type("result", result, Comparison, "compare")
+    check_result("result", result, "compare")
     table, reference = result.table, result.scores[result.reference]
     if check_bool("differences", differences) and np.isnan(reference).any():
         raise ValueError(f"The reference, {result.reference!r}, failed, so it has no differences.")

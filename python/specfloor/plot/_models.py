@@ -10,7 +10,6 @@ from sklearn.base import OneToOneFeatureMixin
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
-from ..evaluation import Calibration
 from ..preprocessing import Crop
 from ..regression import OPLEC
 from ._axes import (
@@ -18,15 +17,15 @@ from ._axes import (
     GREY,
     LITERAL,
     axes,
-    check_type,
+    check_result,
     floats,
+    is_from,
     label,
     legend,
     named,
     positions,
     show_channels,
 )
-from ._spectra import numeric_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +35,7 @@ _MANY_POINTS = 2000
 
 
 def predicted(
-    measured: ArrayLike | Calibration,
+    measured: Any,
     predicted: ArrayLike | None = None,
     *,
     name: str | None = None,
@@ -64,10 +63,10 @@ def predicted(
     >>> sf.plot.predicted([1, 2, 3], [1.1, 1.9, 3.2], name="fat (%)").get_xlabel()
     'Measured fat (%)'
     """
-    if isinstance(measured, Calibration) != (predicted is None):
+    if is_from(measured, "calibrate") != (predicted is None):
         raise TypeError("Give measured and predicted values, or a calibration alone.")
     suspect = None
-    if isinstance(measured, Calibration):
+    if is_from(measured, "calibrate"):
         samples, name = measured.samples_, measured.target_ if name is None else name
         measured, predicted, suspect = samples["measured"], samples["predicted"], _suspect(samples)
     x, y = (np.atleast_1d(floats(each).squeeze()) for each in (measured, predicted))
@@ -96,7 +95,7 @@ def predicted(
     return ax
 
 
-def outliers(model: Calibration, X: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
+def outliers(model: Any, X: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw Q against T², each over its limit, so that an outlier lies beyond a line at 1.
 
     Parameters
@@ -116,7 +115,7 @@ def outliers(model: Calibration, X: ArrayLike | None = None, *, ax: Axes | None 
     >>> data = sf.datasets.make_nir(16, n_channels=60)
     >>> ax = sf.plot.outliers(sf.calibrate(data.X, data.y))
     """
-    check_type("model", model, Calibration, "calibrate")
+    check_result("model", model, "calibrate")
     table = model.samples_ if X is None else model.diagnose(X)
     with np.errstate(divide="ignore", invalid="ignore"):
         t2, q = floats(table["t2"]) / model.t2_limit_, floats(table["q"]) / model.q_limit_
@@ -175,8 +174,8 @@ def coefficients(model: Any, *, x_axis: ArrayLike | None = None, ax: Axes | None
     >>> data = sf.datasets.make_nir(30)
     >>> ax = sf.plot.coefficients(sf.regression.PLS().fit(data.X, data.y), x_axis=data.x_axis)
     """
-    if isinstance(model, Calibration):
-        x_axis, model = calibration_axis(model) if x_axis is None else x_axis, model.pipeline_
+    if is_from(model, "calibrate"):
+        x_axis, model = model.x_axis_ if x_axis is None else x_axis, model.pipeline_
     rows = channel_coefficients(model)
     x = positions(x_axis, rows.shape[1])
     ax = axes(ax)
@@ -188,12 +187,6 @@ def coefficients(model: Any, *, x_axis: ArrayLike | None = None, ax: Axes | None
     if len(rows) > 1:
         legend(ax)
     return ax
-
-
-def calibration_axis(model: Calibration) -> NDArray | None:
-    if model.x_axis_ is None and model.channel_names_:
-        return numeric_axis(model.channel_names_)
-    return model.x_axis_
 
 
 def channel_coefficients(model: Any) -> NDArray:

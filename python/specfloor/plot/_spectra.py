@@ -6,11 +6,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._params import check_int
-from ..baseline import BaselineFit
-from ..io import Spectra
+from .._data import Spectra, find_axis
+from .._runtime import check_int
 from ._axes import GREY, axes, floats, legend, named, positions, show_channels
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 def spectra(
     X: ArrayLike | Spectra,
-    baseline: BaselineFit | ArrayLike | None = None,
+    baseline: Any = None,
     *,
     x_axis: ArrayLike | None = None,
     labels: Sequence[Any] | None = None,
@@ -34,7 +33,7 @@ def spectra(
         One spectrum, a batch or an image cube. Only the spectra shown are read.
     baseline : BaselineFit or array-like of the shape of `X`, optional
     x_axis : array-like, optional
-        By default that of a `Spectra`, or a DataFrame's column labels if they are numbers.
+        By default that of `X`, if it has one.
     labels : sequence, optional
         A name for each spectrum, for the legend.
     max_spectra : int
@@ -52,7 +51,7 @@ def spectra(
     >>> ax = sf.plot.spectra(data.X, sf.baseline.arpls(data.X), x_axis=data.x_axis)
     """
     most = check_int("max_spectra", max_spectra, 1)
-    x_axis = _own_axis(X) if x_axis is None else x_axis
+    x_axis = find_axis(X) if x_axis is None else x_axis
     values = _indexable(X.X if isinstance(X, Spectra) else X)
     if not values.ndim or not values.size:
         raise ValueError(f"X has shape {values.shape}, so there is no spectrum to draw.")
@@ -63,7 +62,7 @@ def spectra(
     rows = np.linspace(0, total - 1, min(total, most)).round().astype(int)
     floors = None
     if baseline is not None:
-        floors = _indexable(baseline.baseline if isinstance(baseline, BaselineFit) else baseline)
+        floors = _indexable(baseline.baseline if hasattr(baseline, "n_iter") else baseline)
         if floors.shape != values.shape:
             raise ValueError(f"baseline has shape {floors.shape}, but X has {values.shape}.")
 
@@ -86,23 +85,8 @@ def spectra(
 
 def _indexable(X: Any) -> Any:
     """Leave memory maps, Dask and xarray unread."""
-    return X if hasattr(X, "shape") and not hasattr(X, "iloc") else floats(X)
-
-
-def _own_axis(X: Any) -> NDArray | None:
-    if isinstance(X, Spectra):
-        return X.x_axis
-    if hasattr(X, "iloc"):
-        return numeric_axis(X.axes[-1])
-    if hasattr(X, "coords") and X.ndim and X.dims[-1] in X.coords:
-        return numeric_axis(X.coords[X.dims[-1]])
-    return None
-
-
-def numeric_axis(labels: Any) -> NDArray | None:
-    """Return labels as positions, if they are numbers in order that do more than count."""
-    try:
-        x = np.asarray(labels, dtype=np.float64)
-        return None if np.array_equal(x, np.arange(x.size)) else positions(x, x.size)
-    except (TypeError, ValueError):
-        return None
+    return (
+        X
+        if hasattr(X, "shape") and not hasattr(X, "iloc") and not hasattr(X, "columns")
+        else floats(X)
+    )

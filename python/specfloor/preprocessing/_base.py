@@ -10,8 +10,8 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._arrays import is_instance
-from .._batch import name_spectra
+from .._data import is_instance
+from .._runtime import name_spectra
 
 _Self = TypeVar("_Self", bound="SpectraTransformer")
 

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
-from ..baseline import METHODS, correct
-from ..baseline._methods import check_method
+from ..baseline import METHODS, check_method, correct
 from ._base import SpectraTransformer
 
 _OWN = ("method", "x_axis", "exclude", "threads")

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
-from .._channels import check_vector
-from .._params import check_float
-from .._warnings import warn
+from .._data import check_vector
+from .._runtime import check_float, warn
 from ._base import SpectraTransformer
 
 

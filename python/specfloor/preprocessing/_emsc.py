@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._batch import name_spectra
-from .._channels import check_spectra, check_vector, legendre_rows
-from .._params import check_choice, check_int
-from .._warnings import warn
+from .._data import check_spectra, check_vector, legendre_rows
+from .._runtime import check_choice, check_int, name_spectra, warn
 from ._base import SpectraTransformer, blocks, sums_of_squares
 from ._basis import COLLINEAR, leading_directions, orthonormalize
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import orth
 from sklearn.utils import Tags, check_array, check_consistent_length
 
-from .._params import check_int
+from .._runtime import check_int
 from ._base import SpectraTransformer, blocks
 from ._basis import leading_directions
 

@@ -5,9 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.ndimage import correlate1d
 
-from .._channels import legendre_rows
-from .._params import check_float, check_int
-from .._warnings import warn
+from .._data import legendre_rows
+from .._runtime import check_float, check_int, warn
 from ._base import SpectraTransformer, blocks
 from ._basis import orthonormalize
 

@@ -3,9 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._batch import name_spectra
-from .._params import check_choice, check_int
-from .._warnings import warn
+from .._runtime import check_choice, check_int, name_spectra, warn
 from ._base import SpectraTransformer, blocks, sums_of_squares
 
 

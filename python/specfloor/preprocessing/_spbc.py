@@ -8,10 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.metrics import root_mean_squared_error
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from .._params import check_bool, check_choice
-from .._threads import thread_count
-from .._warnings import warn
-from ..baseline._spbc import Model, check_analyte, fit_models
+from .._runtime import check_bool, check_choice, thread_count, warn
+from ..baseline import Model, check_analyte, fit_models
 from ..regression import PLS
 from ._base import SpectraTransformer
 

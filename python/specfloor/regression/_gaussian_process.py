@@ -8,12 +8,10 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
-from ._checks import Floats, check_new, check_training
-from ._folds import Rows
-from ._pls_cv import compress
-from ._rbf import (
+from .._solvers import (
     WIDTH_DECADES,
     check_optional_positive,
+    compress,
     kernel_minus_one,
     kernel_rows,
     penalized_cholesky,
@@ -22,7 +20,7 @@ from ._rbf import (
     tuning_rows,
     typical_distance,
 )
-from ._replicates import replicate_codes
+from .._validation import Floats, Rows, check_new, check_training, replicate_codes
 
 # Below this share of the kernel's unit diagonal, noise drowns in the rounding of the factorization.
 _LAM_RANGE = (1e-11, 1e4)

@@ -9,11 +9,8 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
-from .._params import check_float
-from .._warnings import warn
-from ._checks import Floats, check_new, check_training
-from ._folds import Folds
-from ._replicates import few_folds
+from .._runtime import check_float, warn
+from .._validation import Floats, Folds, check_new, check_training, few_folds
 
 # Shares of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts the
 # best alpha far below the thousandth at which scikit-learn's own path ends.

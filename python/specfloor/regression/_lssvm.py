@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 
-from ._checks import Floats, check_new, check_training
-from ._rbf import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
-from ._replicates import replicate_codes
+from .._solvers import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
+from .._validation import Floats, check_new, check_training, replicate_codes
 
 
 class LSSVM(RegressorMixin, BaseEstimator):

@@ -4,9 +4,9 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-from .._channels import check_spectra, legendre_rows
-from .._params import check_int
-from ._checks import Floats
+from .._data import check_spectra, legendre_rows
+from .._runtime import check_int
+from .._validation import Floats
 
 
 def nuisance_basis(

@@ -6,15 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 
-from .._params import check_int
-from .._warnings import warn
-from ._checks import Floats, check_new, check_training, name_rows
-from ._folds import Folds
+from .._runtime import check_int, warn
+from .._solvers import compress, fit_components, rounding_level
+from .._validation import Floats, Folds, check_new, check_training, few_folds, name_rows
 from ._nuisance import nuisance_basis
 from ._path_lengths import estimate_path_lengths
-from ._pls_cv import compress
-from ._pls_fit import fit_components, rounding_level
-from ._replicates import few_folds
 
 # The shortest training path is 1. A ratio to much less than that would be mostly error.
 _SHORTEST_PATH = 0.1

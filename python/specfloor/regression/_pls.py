@@ -12,11 +12,9 @@ from sklearn.base import (
     TransformerMixin,
 )
 
-from .._params import check_choice, check_int
-from ._checks import Floats, check_new, check_training
-from ._folds import make_folds
-from ._pls_cv import residuals_and_weights
-from ._pls_fit import fit_components, rounding_level
+from .._runtime import check_choice, check_int
+from .._solvers import fit_components, residuals_and_weights, rounding_level
+from .._validation import Floats, check_new, check_training, make_folds
 
 
 class PLS(

@@ -7,12 +7,10 @@ import scipy.linalg
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
 
-from .._params import check_choice, check_float, check_int
-from .._warnings import warn
-from ._checks import Floats, check_new, check_training
+from .._runtime import check_choice, check_float, check_int, warn
+from .._solvers import RidgePath
+from .._validation import Floats, check_new, check_training, replicate_codes
 from ._nuisance import nuisance_basis
-from ._replicates import replicate_codes
-from ._ridge_path import RidgePath
 from ._roughness import Roughness
 
 

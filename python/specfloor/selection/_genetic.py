@@ -7,12 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
-from .._params import check_bool, check_int
-from .._progress import progress_bar
-from ..regression._checks import Floats, check_training
-from ..regression._folds import Folds, Rows
-from ..regression._pls_cv import pls_rmsecv
-from ..regression._replicates import few_folds
+from .._runtime import check_bool, check_int, progress_bar
+from .._solvers import pls_rmsecv
+from .._validation import Floats, Folds, Rows, check_training, few_folds
 from ._selector import Mask, Selector
 
 # A first generation has about this many intervals in each member, or half of them if that is fewer.

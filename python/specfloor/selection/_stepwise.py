@@ -5,11 +5,8 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from .._params import check_float, check_int
-from .._warnings import warn
-from ..regression._checks import Floats, check_training
-from ..regression._folds import Rows
-from ..regression._replicates import replicate_codes
+from .._runtime import check_float, check_int, warn
+from .._validation import Floats, Rows, check_training, replicate_codes
 from ._selector import Selector
 
 # Of a channel or of y, a smaller share of its length than this is rounding error.

@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 mod baseline;
 mod call;
 mod linalg;
+mod preprocessing;
 mod simd;
 mod spbc;
 mod text;
@@ -26,6 +27,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simd::simd_paths, module)?)?;
     module.add_function(wrap_pyfunction!(simd::use_simd_path, module)?)?;
     module.add_function(wrap_pyfunction!(spbc::spbc_ils, module)?)?;
+    preprocessing::register(module)?;
     text::register(module)?;
     Ok(())
 }

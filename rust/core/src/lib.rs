@@ -7,6 +7,7 @@ mod gaps;
 pub mod linalg;
 mod penalized;
 mod polynomial;
+pub mod preprocessing;
 pub mod simd;
 pub mod spbc;
 mod summary;

@@ -15,7 +15,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ..._core import __version__
-from .._atomic import atomic_write
+from ..._runtime import atomic_write
 from ._format import ARRAY_KINDS, current_version
 
 MAX_BYTES = 4 * 2**30

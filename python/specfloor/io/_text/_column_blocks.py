@@ -6,9 +6,9 @@ from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
+from ..._data import axis_difference
 from .._blocks import Block, Column, block_rows
 from .._labels import with_decimal_points
-from .._spectra import axis_difference
 from ._axis import ordered_length
 from ._body import Rows, count_numbers, table_rows
 from ._column_head import names_of_keys, names_of_spectra

@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ..._core import Dialect
-from ..._warnings import warn
+from ..._runtime import warn
 from .. import _decode
 from .._options import ReadOptions
 

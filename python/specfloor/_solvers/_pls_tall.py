@@ -9,8 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.linalg.blas import dgemm, dsyrk
 
-from ._checks import Floats
-from ._folds import Folds, Rows
+from .._validation import Floats, Folds, Rows
 from ._pls_fit import leading_weight
 
 _STRONG_DIRECTIONS = 16

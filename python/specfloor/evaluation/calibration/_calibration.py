@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.pipeline import Pipeline
 
-from ..regression import PLS
-from ..regression._checks import Floats, as_spectra
-from ._tables import Table, to_frame
+from ..._data import Table, to_frame
+from ..._validation import Floats, as_spectra
+from ...regression import PLS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,7 +132,7 @@ class Calibration:
 
     def report(self, path: str | os.PathLike[str]) -> Any:
         """Write one self-contained HTML page on the calibration. Needs the `plot` extra."""
-        from ..plot._report import write_report
+        from ._report import write_report
 
         return write_report(self, path)
 

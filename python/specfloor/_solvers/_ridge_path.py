@@ -16,8 +16,7 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg.lapack import dgemqrt, dgeqrt
 
-from ._checks import Floats
-from ._folds import Rows
+from .._validation import Floats, Rows
 
 _EPS = np.finfo(np.float64).eps
 # The most numbers in a scratch array that grows with the number of lams.

@@ -6,28 +6,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.pipeline import Pipeline
-from threadpoolctl import threadpool_limits
 
-from .._arrays import check_axis
-from .._warnings import SpecfloorWarning, warn
-from ..regression import PLS
-from ..regression._checks import (
+from ..._data import Table, find_axis
+from ..._runtime import SpecfloorWarning, one_blas_thread, spread, warn
+from ..._validation import (
     Floats,
+    Rows,
     as_responses,
     check_same_length,
     check_training,
+    folds_from_labels,
+    group_codes,
     name_rows,
 )
-from ..regression._folds import Rows, folds_from_labels, group_codes
+from ...regression import PLS
+from .._metrics import bias, r2, rmsep, rpd
+from .._splits import random_generator, spread_labels
 from ._calibration import Calibration, channel_names
 from ._choice import Candidate, Data, decide, fit_candidate, screen
 from ._corrections import families
-from ._metrics import bias, r2, rmsep, rpd
 from ._monitor import fit_monitor, suspicions
-from ._parallel import spread
 from ._replicates import replicate_ranks, sample_codes, sign_of_replicates
-from ._splits import random_generator, spread_labels
-from ._tables import Table
 
 _LEAST_GROUPS = 5
 # The cost of choosing is cubic in the spectra, and more than this many seldom change the choice.
@@ -91,7 +90,7 @@ def calibrate(
     rng = random_generator(random_state)
     data, rows, notes = _read(X, y, groups)
     names = _sample_names(labels, X, groups)
-    axis = None if x_axis is None else check_axis(x_axis, data.X.shape[1])
+    axis = find_axis(X, x_axis, data.X.shape[1])
     for note in notes:
         warn(note)
 
@@ -103,7 +102,7 @@ def calibrate(
     trains = [np.flatnonzero(fold_of[pool] != k) for k in range(n_folds)] + [np.arange(len(pool))]
 
     # Threads slow the many small factorizations, and workers that are threads share the filters.
-    with threadpool_limits(1, "blas"), warnings.catch_warnings():
+    with one_blas_thread(), warnings.catch_warnings():
         few = data.take(pool)
         tasks: list[Any] = [(family, few, trains) for family in families(data.X.shape[1], axis)]
         found = spread(screen, tasks, n_jobs, progress, "corrections")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._params import check_choice
+from .._runtime import check_choice
 from ._checks import Floats
 from ._folds import Folds, Rows, folds_from_labels, group_codes, make_folds
 

@@ -3,10 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed
-
-from .._params import check_bool, check_int
-from .._progress import progress_bar
+from ._params import check_bool, check_int
+from ._progress import progress_bar
 
 _Result = TypeVar("_Result")
 
@@ -25,8 +23,14 @@ def spread(
     title: str,
 ) -> list[_Result]:
     """Return ``function(*task)`` for each task, in order, from joblib's current backend."""
+    from joblib import Parallel, delayed
+
     show = None if progress is None else check_bool("progress", progress)
-    run = Parallel(n_jobs=check_jobs(n_jobs), return_as="generator")
+    n_jobs = check_jobs(n_jobs)
+    try:
+        run = Parallel(n_jobs=n_jobs, return_as="generator")
+    except ValueError:  # The multiprocessing backend gives its results only at the end.
+        run = Parallel(n_jobs=n_jobs)
     results = run(delayed(function)(*task) for task in tasks)
     with progress_bar(results, show=show, total=len(tasks), desc=title) as bar:
         return list(bar)

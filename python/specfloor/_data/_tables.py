@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
+from .._runtime import require
 
 Table = dict[str, Any]
 

@@ -6,11 +6,10 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from .._extras import require
-from ..evaluation import Calibration
+from ..._runtime import require
+from ...plot import spectra
+from ._calibration import Calibration
 from ._html import Html, tag
-from ._models import calibration_axis
-from ._spectra import spectra
 
 # Text stays text, so the browser finds a font for any script; the salt makes the ids repeatable.
 _STYLE = {
@@ -47,6 +46,6 @@ def before_and_after(model: Calibration, ax: Any) -> None:
             color=[colormaps["viridis"](0.9 * k / len(raw)) for k in range(len(raw))]
         )
         values = raw if name == "Measured" else model.transform(raw)
-        spectra(values, x_axis=calibration_axis(model), max_spectra=len(raw), ax=panel)
+        spectra(values, x_axis=model.x_axis_, max_spectra=len(raw), ax=panel)
         panel.set_ylabel(name)
         panel.label_outer()

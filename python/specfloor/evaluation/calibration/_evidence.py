@@ -23,10 +23,8 @@ import numpy as np
 from scipy.linalg import helmert
 from scipy.linalg.lapack import dpttrf, dsytrd
 
-from ..regression._checks import Floats
-from ..regression._folds import Rows
-from ..regression._rbf import kernel_minus_one
-from ..regression._ridge_path import _drop_mean
+from ..._solvers import _drop_mean, kernel_minus_one
+from ..._validation import Floats, Rows
 
 # Penalties as shares of K's trace, from just above rounding error to no model at all.
 _SHARES = np.logspace(-11, 2, 40)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import GroupKFold, KFold
 
-from .._params import check_int
+from .._runtime import check_int
 
 Rows = NDArray[np.intp]
 Folds = list[tuple[Rows, Rows]]

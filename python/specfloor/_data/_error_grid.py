@@ -1,21 +1,19 @@
-"""The errors of one method in a search, laid out with an axis for each parameter."""
+"""The errors of one method in a search's table, laid out with an axis for each parameter."""
 
 from collections.abc import Hashable
 from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._params import check_choice
-from ..regression._checks import Floats
-from ._search_result import SearchResult
+from .._runtime import check_choice
+from ._tables import Table
 
 
-def choose_method(found: SearchResult, method: str | None) -> str:
+def choose_method(table: Table, method: str | None) -> str:
     """Return `method` if it was searched. By default, the best one other than "none"."""
-    ranked = [
-        found.table["method"][row] for row in np.argsort(found.table["rmsecv"], kind="stable")
-    ]
+    ranked = [table["method"][row] for row in np.argsort(table["rmsecv"], kind="stable")]
     methods = [name for name in dict.fromkeys(ranked) if name != "none"]
     if not methods:
         raise ValueError("The search tried no baseline method, so it has no grid.")
@@ -23,10 +21,9 @@ def choose_method(found: SearchResult, method: str | None) -> str:
 
 
 def error_grid(
-    found: SearchResult, method: str, *, refined: bool
-) -> tuple[dict[str, list[Any]], Floats]:
+    table: Table, method: str, *, refined: bool
+) -> tuple[dict[str, list[Any]], NDArray[np.float64]]:
     """Return the levels of each parameter that varies, and the RMSECV; NaN where there is none."""
-    table = found.table
     rows = [
         row
         for row, name in enumerate(table["method"])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Floats
+from .._validation import Floats
 
 
 class Components(NamedTuple):

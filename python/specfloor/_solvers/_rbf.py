@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 
-from .._params import check_float
-from ._checks import Floats
-from ._folds import Rows
+from .._runtime import check_float
+from .._validation import Floats, Rows
 from ._ridge_path import RidgePath
 
 # Tuning costs a dozen decompositions, each cubic in the number of spectra.

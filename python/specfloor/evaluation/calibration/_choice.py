@@ -13,12 +13,10 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 from sklearn.pipeline import Pipeline
 
-from .._warnings import SpecfloorWarning
-from ..regression import LSSVM, PLS, Tikhonov
-from ..regression._checks import Floats
-from ..regression._folds import Rows, make_folds
-from ..regression._pls_cv import pls_residuals
-from ..regression._rbf import kernel_minus_one, penalized_cholesky
+from ..._runtime import SpecfloorWarning
+from ..._solvers import kernel_minus_one, penalized_cholesky, pls_residuals
+from ..._validation import Floats, Rows, make_folds
+from ...regression import LSSVM, PLS, Tikhonov
 from ._corrections import Correction
 from ._evidence import (
     FINE_WIDTHS,

@@ -9,11 +9,11 @@ from importlib.resources import files
 
 import numpy as np
 
-from .._core import __version__
-from ..evaluation import Calibration
-from ..io._atomic import atomic_write
+from ..._core import __version__
+from ..._runtime import atomic_write
+from ...plot import coefficients, outliers, predicted
+from ._calibration import Calibration
 from ._html import Html, table, tag
-from ._models import calibration_axis, coefficients, outliers, predicted
 from ._report_figures import before_and_after, figure
 
 _MOST_SUSPECTS = 50
@@ -56,7 +56,7 @@ def write_report(calibration: Calibration, path: str | os.PathLike[str]) -> None
 
 
 def _summary(model: Calibration) -> Iterator[Html]:
-    samples, axis = model.samples_, calibration_axis(model)
+    samples, axis = model.samples_, model.x_axis_
     n_spectra, n_groups = len(samples["row"]), len(set(samples["group"]))
     low, high = (f"{end(samples['measured']):g}" for end in (np.min, np.max))
     errors = np.abs(samples["predicted"] - samples["measured"])

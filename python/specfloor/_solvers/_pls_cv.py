@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.linalg.lapack import dgeqrt
 
-from ._checks import Floats
-from ._folds import Folds
+from .._validation import Floats, Folds
 from ._pls_fit import leading_mix, rounding_level
 from ._pls_tall import tall_residuals
 

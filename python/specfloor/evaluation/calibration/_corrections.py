@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.base import clone
 
-from ..preprocessing import EMSC, MSC, SNV, BaselineCorrection, Detrend, SavGol
-from ..regression._checks import Floats
+from ..._validation import Floats
+from ...preprocessing import EMSC, MSC, SNV, BaselineCorrection, Detrend, SavGol
 
 
 class Step(NamedTuple):

@@ -1,16 +1,13 @@
-"""The one way in and out for spectra: data type, shape, missing values and labels.
+"""The one way in and out for spectra: data type, shape, missing values and labels."""
 
-pandas, xarray and Dask are recognized through `sys.modules`: whoever holds one of their objects
-has imported them already, and nobody else should pay for that.
-"""
-
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._libraries import is_instance, is_lazy
 
 _FLOAT32 = np.dtype(np.float32)
 _FLOAT64 = np.dtype(np.float64)
@@ -31,17 +28,6 @@ class Unwrapped:
     def result_dtype(self) -> np.dtype[Any]:
         """float32 for float32 in either byte order, and float64 for all else."""
         return _FLOAT32 if self.values.dtype.char == "f" else _FLOAT64
-
-
-def is_instance(value: Any, module: str, name: str) -> bool:
-    """Test for a class of an optional library without importing it."""
-    kind = getattr(sys.modules.get(module), name, None)
-    return kind is not None and isinstance(value, kind)
-
-
-def is_lazy(values: Any) -> bool:
-    """Tell whether `values` is a Dask array."""
-    return is_instance(values, "dask.array", "Array")
 
 
 def unwrap(X: Any, name: str = "X") -> Unwrapped:
@@ -67,6 +53,10 @@ def unwrap(X: Any, name: str = "X") -> Unwrapped:
             _from_pandas(X, {0: X.dtype}, name),
             wrap=lambda result: type(X)(result, index=X.index, name=X.name, copy=False),
         )
+    if is_instance(X, "polars", "DataFrame"):
+        return Unwrapped(
+            _from_polars(X, name), wrap=lambda result: type(X)(result, X.columns, orient="row")
+        )
     if is_instance(X, "xarray", "DataArray"):
         # The encoding is dropped: it could store corrected spectra as the raw ones' integers.
         return Unwrapped(
@@ -83,7 +73,7 @@ def unwrap(X: Any, name: str = "X") -> Unwrapped:
             "them one at a time."
         ) from error
     if values.ndim == 0 and values.dtype.kind in "OUS":
-        remedy = "For a file use sf.read(path).X, and for a sparse matrix its toarray()."
+        remedy = "For a file use sf.read(path), and for a sparse matrix its toarray()."
         raise TypeError(f"{name} must be an array of numbers, not a {type(X).__name__}. {remedy}")
     return Unwrapped(_real(values, name))
 
@@ -101,6 +91,16 @@ def _from_pandas(X: Any, dtypes: dict[int, Any], name: str) -> NDArray[Any]:
         return _real(X.to_numpy(), name)
     single = all(str(dtype).lower() == "float32" for dtype in dtypes.values())
     return X.to_numpy(dtype=_FLOAT32 if single else _FLOAT64, na_value=np.nan)
+
+
+def _from_polars(X: Any, name: str) -> NDArray[Any]:
+    for column, dtype in X.schema.items():
+        if not (dtype.is_numeric() or dtype.to_python() is bool):
+            raise TypeError(
+                f"Column {column!r} of {name} holds {dtype}, but spectra must be numbers. Leave "
+                f"labels out: {name}.drop({column!r})."
+            )
+    return _real(X.to_numpy(order="c"), name)
 
 
 def _real(values: Any, name: str) -> Any:
@@ -125,30 +125,12 @@ def as_floats(value: ArrayLike, name: str) -> NDArray[np.float64]:
     return values if given.mask is None else np.where(given.mask, np.nan, values)
 
 
-def _check_per_channel(name: str, values: NDArray[Any], n_channels: int) -> None:
+def check_per_channel(name: str, values: NDArray[Any], n_channels: int) -> None:
     if values.shape != (n_channels,):
         raise ValueError(
             f"{name} has shape {values.shape}, but needs one value for each of the {n_channels} "
             "channels. Channels are the last axis; if yours are in rows, pass X.T."
         )
-
-
-def check_axis(x_axis: ArrayLike, n_channels: int) -> NDArray[np.float64]:
-    """Return `x_axis` as finite floats that rise or fall throughout. Ties are allowed."""
-    axis = as_floats(x_axis, "x_axis")
-    _check_per_channel("x_axis", axis, n_channels)
-    if not np.isfinite(axis).all():
-        at = int(np.argmin(np.isfinite(axis)))
-        raise ValueError(f"x_axis[{at}] is {axis[at]}, but x_axis must be finite throughout.")
-    if n_channels > 1:
-        backward = np.diff(axis) * np.sign(axis[-1] - axis[0]) < 0
-        if axis[-1] == axis[0] or backward.any():
-            at = int(np.argmax(backward))
-            raise ValueError(
-                f"x_axis must rise or fall throughout, but goes from {axis[at]:g} to "
-                f"{axis[at + 1]:g} at channel {at}. Sort the channels with np.argsort(x_axis)."
-            )
-    return axis
 
 
 def check_exclude(exclude: ArrayLike, n_channels: int) -> NDArray[np.bool_]:
@@ -159,7 +141,7 @@ def check_exclude(exclude: ArrayLike, n_channels: int) -> NDArray[np.bool_]:
             f"exclude holds {mask.dtype}, but must be a boolean mask that is True at the channels "
             "to leave out, such as (x_axis > 1800) & (x_axis < 2700)."
         )
-    _check_per_channel("exclude", mask, n_channels)
+    check_per_channel("exclude", mask, n_channels)
     return np.ascontiguousarray(mask)
 
 

@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import median_abs_deviation
-from scipy.stats import t as student
+from scipy.stats import median_abs_deviation, t as student
 
-from ..regression import PLS
-from ..regression._checks import Floats
-from ..regression._folds import Folds, Rows
+from ..._validation import Floats, Folds, Rows
+from ...regression import PLS
 
 # For each of the two distances, so that together they flag about 1 ordinary spectrum in 100.
 _FALSE_ALARMS = 0.005

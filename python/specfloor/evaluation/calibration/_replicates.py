@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..regression._checks import Floats
-from ..regression._folds import Rows
+from ..._validation import Floats, Rows
 from ._evidence import distances_from, gram_matrix
 
 _MOST_REPLICATES = 12

@@ -1,0 +1,39 @@
+"""Parameter checks, warnings, threads, progress, optional imports and safe writes."""
+
+from ._atomic import atomic_write
+from ._extras import require
+from ._parallel import check_jobs, spread
+from ._params import check_bool, check_choice, check_float, check_int, suggest
+from ._progress import progress_bar
+from ._threads import one_blas_thread, thread_count
+from ._warnings import (
+    MOST_NAMED,
+    Finding,
+    SpecfloorWarning,
+    findings_of,
+    name_spectra,
+    warn,
+    warn_about,
+)
+
+__all__ = [
+    "MOST_NAMED",
+    "Finding",
+    "SpecfloorWarning",
+    "atomic_write",
+    "check_bool",
+    "check_choice",
+    "check_float",
+    "check_int",
+    "check_jobs",
+    "findings_of",
+    "name_spectra",
+    "one_blas_thread",
+    "progress_bar",
+    "require",
+    "spread",
+    "suggest",
+    "thread_count",
+    "warn",
+    "warn_about",
+]

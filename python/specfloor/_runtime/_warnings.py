@@ -1,0 +1,111 @@
+"""Warnings that carry their facts, and point at the user's line however deep the call."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from string import Formatter
+from types import FrameType
+
+import numpy as np
+from numpy.typing import NDArray
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+MOST_NAMED = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """One trouble, and the spectra that have it."""
+
+    template: str
+    """A sentence with ``{}`` for the spectra, and ``{max_iter}`` for the name of a parameter."""
+    spectra: NDArray[np.intp]
+    """A row of indices for each spectrum."""
+
+    def sentence(self, which: str, spell: Callable[[str], str] = str) -> str:
+        """Fill in the words for the spectra, and each parameter's name as `spell` gives it."""
+        parts = Formatter().parse(self.template)
+        return "".join(
+            text + ("" if field is None else spell(field) if field else which)
+            for text, field, _, _ in parts
+        )
+
+
+class SpecfloorWarning(UserWarning):
+    """A result was returned, but some of it deserves a look.
+
+    Attributes
+    ----------
+    spectra : ndarray of int
+        The spectra that it is about, counted from 0: row numbers, or for an image cube a row of
+        indices for each. It is empty if the warning is about none in particular.
+    count : int
+        How many they are.
+
+    Examples
+    --------
+    >>> import warnings, specfloor as sf
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always")
+    ...     scaled = sf.preprocessing.SNV().fit_transform([[1, 2, 4], [3, 3, 3]])
+    >>> caught[0].message.spectra
+    array([1])
+    """
+
+    _findings: Sequence[Finding] = ()
+
+    @property
+    def spectra(self) -> NDArray[np.intp]:
+        if not self._findings:
+            return np.empty(0, np.intp)
+        found = np.unique(np.concatenate([each.spectra for each in self._findings]), axis=0)
+        return found[:, 0] if found.shape[1] == 1 else found
+
+    @property
+    def count(self) -> int:
+        return len(self.spectra)
+
+
+def findings_of(warning: Warning | str) -> Sequence[Finding]:
+    """Return the troubles that any warning reports about particular spectra."""
+    return warning._findings if isinstance(warning, SpecfloorWarning) else ()
+
+
+def warn(message: str | SpecfloorWarning) -> None:
+    """Issue a `SpecfloorWarning` from the first frame outside the package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, SpecfloorWarning, stacklevel=level)
+
+
+def warn_about(
+    troubles: Mapping[str, NDArray[np.bool_]], origin: tuple[int, ...] | None = None
+) -> None:
+    """Issue one warning for all `troubles` that some spectrum has, if there is any.
+
+    Each is the template of a `Finding`, with a flag for each spectrum. `origin` places a block of
+    spectra in its array.
+    """
+    findings, sentences = [], []
+    for template, hit in troubles.items():
+        if hit.any():
+            findings.append(Finding(template, np.argwhere(np.atleast_1d(hit)) + (origin or 0)))
+            sentences.append(findings[-1].sentence(name_spectra(hit, origin)))
+    if findings:
+        warning = SpecfloorWarning(" ".join(sentences))
+        warning._findings = findings
+        warn(warning)
+
+
+def name_spectra(hit: NDArray[np.bool_], origin: tuple[int, ...] | None = None) -> str:
+    """Name the first few spectra at which `hit` is true, for a message."""
+    if hit.ndim == 0:
+        return "the spectrum"
+    found = np.argwhere(hit) + (origin or 0)
+    names = [str(at[0] if len(at) == 1 else tuple(at)) for at in found[:MOST_NAMED].tolist()]
+    more = ", ..." if len(found) > len(names) else ""
+    return f"{len(found)} of {hit.size} spectra (index {', '.join(names)}{more})"

@@ -1,0 +1,1 @@
+//! The loops over channels of the preprocessing steps.
