@@ -39,6 +39,14 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     add("--last-line", type=int, metavar="N", help="the last line to read")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--variable", metavar="NAME", help="the matrix in a .npz or .mat file")
+    add(
+        "--columns",
+        nargs="+",
+        action="extend",
+        type=lambda word: int(word) if word.isdecimal() else word,
+        metavar="NAME",
+        help="the columns that hold the spectra, by name or by number, counted from 1",
+    )
 
 
 def _separator(word: str) -> str:

@@ -1,7 +1,7 @@
 """Files of spectra, and files of fitted models."""
 
 from .._data import Spectra
-from ._blocks import Block as Block, as_text as as_text, join as join
+from ._blocks import About as About, Block as Block, as_text as as_text, join as join
 from ._labels import distinct_names as distinct_names, typed as typed
 from ._model import load, save
 from ._options import LAYOUTS as LAYOUTS, ReadOptions as ReadOptions

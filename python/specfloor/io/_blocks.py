@@ -1,7 +1,8 @@
 """The unit in which every format is read and written, so that no file need fit in memory."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,18 @@ BLOCK_VALUES = 1 << 19
 Column = list[str] | np.ndarray
 
 
+class About(NamedTuple):
+    """What holds for a whole source: the fields of `Spectra` with these names."""
+
+    x_unit: str | None = None
+    y_unit: str | None = None
+    map_shape: tuple[int, ...] | None = None
+    info: Mapping[str, Any] = MappingProxyType({})
+
+
+NOTHING_KNOWN = About()
+
+
 class Block(NamedTuple):
     """Consecutive spectra of one source."""
 
@@ -18,7 +31,8 @@ class Block(NamedTuple):
     x_axis: np.ndarray | None
     meta: dict[str, Column]
     done: float = 1.0
-    """The share of the source that has been read."""
+    """The fraction of the source that has been read."""
+    about: About = NOTHING_KNOWN
 
     @property
     def positions(self) -> np.ndarray:
@@ -31,13 +45,18 @@ def block_rows(n_channels: int) -> int:
     return max(1, BLOCK_VALUES // max(1, n_channels))
 
 
-def split(X: np.ndarray, x_axis: np.ndarray | None, meta: Mapping[str, Column]) -> Iterator[Block]:
+def split(
+    X: np.ndarray,
+    x_axis: np.ndarray | None,
+    meta: Mapping[str, Column],
+    about: About = NOTHING_KNOWN,
+) -> Iterator[Block]:
     """Yield at least one block."""
     size = block_rows(X.shape[1])
     for start in range(0, max(1, len(X)), size):
         rows = slice(start, start + size)
         part = {name: column[rows] for name, column in meta.items()}
-        yield Block(X[rows], x_axis, part, min(1.0, rows.stop / max(1, len(X))))
+        yield Block(X[rows], x_axis, part, min(1.0, rows.stop / max(1, len(X))), about)
 
 
 def join(blocks: Iterable[Block]) -> Block:
@@ -46,7 +65,8 @@ def join(blocks: Iterable[Block]) -> Block:
     if len(parts) == 1:
         return parts[0]
     meta = {name: _join_columns([part.meta[name] for part in parts]) for name in parts[0].meta}
-    return Block(np.concatenate([part.X for part in parts]), parts[0].x_axis, meta, parts[-1].done)
+    X = np.concatenate([part.X for part in parts])
+    return parts[0]._replace(X=X, meta=meta, done=parts[-1].done)
 
 
 def as_text(column: Column) -> list[str]:

@@ -1,7 +1,9 @@
 """The options of `read`, each of which settles one doubt about a file."""
 
 import codecs
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from .._runtime import check_bool, check_choice, check_int
 
@@ -22,8 +24,11 @@ class ReadOptions:
     last_line: int | None = None
     sheet: str | None = None
     variable: str | None = None
+    columns: Sequence[str | int] | None = None
 
     def __post_init__(self) -> None:
+        if self.columns is not None:
+            object.__setattr__(self, "columns", _checked_columns(self.columns))
         check_bool("has_axis", self.has_axis)
         if self.layout is not None:
             check_choice("layout", self.layout, LAYOUTS)
@@ -42,6 +47,18 @@ class ReadOptions:
             raise ValueError('axis_column cannot go with layout="rows", whose axis is a line.')
         if not self.has_axis and (self.axis_column is not None or self.layout == "long"):
             raise ValueError('has_axis=False cannot go with axis_column or layout="long".')
+
+
+def _checked_columns(columns: Any) -> tuple[str | int, ...]:
+    """Return names, and numbers counted from 1. One may be given without a list."""
+    several = isinstance(columns, Iterable) and not isinstance(columns, str)
+    chosen = tuple(
+        str(column) if isinstance(column, str) else check_int("columns", column, 1)
+        for column in (columns if several else [columns])
+    )
+    if not chosen:
+        raise ValueError("columns is empty. Give names, or numbers counted from 1.")
+    return chosen
 
 
 def check_separator(separator: object) -> None:

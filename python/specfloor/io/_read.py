@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from .._data import Spectra, axis_difference
@@ -35,6 +35,7 @@ def read(
     last_line: int | None = None,
     sheet: str | None = None,
     variable: str | None = None,
+    columns: Sequence[str | int] | None = None,
 ) -> Spectra:
     """Read spectra from a text export, .xlsx, .npy, .npz, .mat or JCAMP-DX.
 
@@ -63,6 +64,8 @@ def read(
         The sheet of a workbook that has several.
     variable : str, optional
         The matrix of spectra in a .npz or .mat file that has several.
+    columns : list of str or int, optional
+        The columns of a table that hold the spectra, by name or by number, counted from 1.
 
     Returns
     -------
@@ -92,11 +95,11 @@ def read(
         last_line,
         sheet,
         variable,
+        columns,
     )
     whole = join(read_blocks(source, options))
-    return Spectra(
-        whole.X, whole.x_axis, {name: typed(cells) for name, cells in whole.meta.items()}
-    )
+    meta = {name: typed(cells) for name, cells in whole.meta.items()}
+    return Spectra(whole.X, whole.x_axis, meta, **whole.about._asdict())
 
 
 def read_blocks(source: PathLike | Iterable[PathLike], options: ReadOptions) -> Iterator[Block]:
