@@ -126,7 +126,7 @@ def test_one_flipped_bit_in_a_coefficient_is_found(path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda d: d.update(version=2, model="?"), "format version 2.*upgrade specfloor"),
+        (lambda d: d.update(version=99, model="?"), "format version 99.*upgrade specfloor"),
         (lambda d: d.update(version="1"), "damaged: its format version"),
         (lambda d: d.update(model=[1]), "no model"),
         (lambda d: d["model"].update({"class": "collections.Counter"}), "outside the fixed list"),

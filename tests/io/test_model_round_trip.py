@@ -21,12 +21,15 @@ from model_samples import (
     assert_same,
     assert_same_outputs,
     fit,
+    members_of,
 )
-from specfloor.io._model._format import CLASSES, class_named
+from specfloor.evaluation import Calibration
+from specfloor.io._model._format import class_named, name_of
 from specfloor.preprocessing import EMSC, MSC, OSC, SNV, BaselineCorrection, Crop, Detrend, SavGol
 from specfloor.regression import LSSVM, PLS, GaussianProcess, Tikhonov
 
 pytestmark = pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
+DATA_FRAME = sf.Spectra(X, np.arange(48) + 10).to_frame().rename(columns=str)
 every_estimator = pytest.mark.parametrize("cls", ESTIMATORS.values(), ids=lambda cls: cls.__name__)
 
 
@@ -40,9 +43,27 @@ def reloaded(tmp_path):
 
 
 def test_the_fixed_list_has_every_public_estimator_under_its_public_name():
-    ours = {name for name in CLASSES if name.startswith("specfloor.")}
-    assert ours == {*ESTIMATORS, "specfloor.evaluation.Calibration"}
-    assert all(isinstance(class_named(name), type) and "._" not in name for name in CLASSES)
+    for name, cls in {**ESTIMATORS, "specfloor.evaluation.Calibration": Calibration}.items():
+        assert (name_of(cls), class_named(name)) == (name, cls)
+    assert class_named("specfloor.preprocessing.AnalyteScorer") is None
+
+
+@every_estimator
+def test_an_estimator_declares_all_that_fit_adds(cls):
+    model = fit(cls, DATA_FRAME)
+    added = set(vars(model)) - set(vars(cls(**model.get_params(deep=False))))
+    assert added <= set(cls._saved.values())
+
+
+def test_a_renamed_attribute_keeps_its_name_in_the_file(tmp_path, monkeypatch):
+    path, model = tmp_path / "model.specfloor", fit(EMSC)
+    sf.save(path, model)
+    written = members_of(path)["model.json"]
+    monkeypatch.setitem(EMSC._saved, "_ends", "_limits")
+    loaded = sf.load(path)
+    assert (loaded._limits, hasattr(loaded, "_ends")) == (model._ends, False)
+    sf.save(path, loaded)
+    assert members_of(path)["model.json"] == written
 
 
 @every_estimator

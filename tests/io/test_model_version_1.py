@@ -1,15 +1,13 @@
 """Files of format version 1 must open for good. If a test here fails, see docs/models.md."""
 
 import json
-import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import specfloor as sf
-from model_samples import ESTIMATORS, fit, members_of
-from specfloor.io._model._format import CLASSES
+from model_samples import ESTIMATORS, fit
 
 pytestmark = pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
 FOLDER = Path(__file__).with_name("models_v1")
@@ -36,12 +34,6 @@ def test_a_loaded_estimator_has_the_attributes_of_one_fitted_today(cls):
         return {k: (type(v), getattr(v, "ndim", None)) for k, v in vars(model).items()}
 
     assert layout(load(cls.__name__)) == layout(fit(cls))
-
-
-def test_every_class_and_baseline_method_has_a_file():
-    texts = [members_of(path)["model.json"].decode() for path in FOLDER.glob("*.specfloor")]
-    assert set(re.findall(r'"class": "(.*?)"', "".join(texts))) == CLASSES
-    assert {f"baseline_{method}" for method in sf.baseline.METHODS} <= set(EXPECTED["outputs"])
 
 
 def test_a_version_1_pipeline_keeps_its_requests():

@@ -23,7 +23,7 @@ def test_keeps_both_limits_and_the_order_wherever_the_axis_comes_from(low, high,
         assert crop.x_axis_.tolist() == [AXIS[i] for i in kept]
 
 
-@pytest.mark.parametrize("spectra", [X, pd.DataFrame(X, columns=list("abcde"))])
+@pytest.mark.parametrize("spectra", [X, pd.DataFrame(X), pd.DataFrame(X).add_prefix("V")])
 def test_counts_channels_without_an_axis(spectra):
     assert np.array_equal(Crop(1, 3).fit_transform(spectra), X[:, 1:4])
 

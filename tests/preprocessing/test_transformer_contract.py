@@ -11,7 +11,7 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks, estimator_html_repr, get_tags
 
-from specfloor import SpecfloorWarning, preprocessing as pp
+from specfloor import SpecfloorWarning, Spectra, preprocessing as pp
 
 AXIS = np.linspace(1800.0, 400.0, 60)
 DEFAULTS = [getattr(pp, name)() for name in pp.__all__ if name not in ("EMSCFit", "AnalyteScorer")]
@@ -93,7 +93,8 @@ def test_any_memory_layout_gives_the_same_and_is_left_unchanged(step, data):
 def test_a_frame_keeps_its_labels(step, data, columns, output):
     X, y = data
     frame = pd.DataFrame(X, index=list("abcdefghijkl"), columns=columns)
-    expected = pd.DataFrame(clone(step).fit_transform(X, y), index=frame.index)
+    on_axis = Spectra(X, columns.astype(float))
+    expected = pd.DataFrame(clone(step).fit_transform(on_axis, y), index=frame.index)
     expected.columns = frame.columns[getattr(clone(step).fit(X, y), "channels_", slice(None))]
     result = step.set_output(transform=output).fit_transform(frame, y)
     pd.testing.assert_frame_equal(result, expected, atol=1e-12)
@@ -115,7 +116,7 @@ def test_shows_in_a_notebook_after_a_fit_on_numeric_labels(step, data):
 def test_a_frame_on_another_axis_is_refused_but_rounded_labels_pass(step, data):
     X, y = data
     step.fit(pd.DataFrame(X, columns=AXIS), y).transform(pd.DataFrame(X, columns=AXIS.round()))
-    with pytest.raises(ValueError, match="column 0 is labelled 400, and was 1800"):
+    with pytest.raises(ValueError, match=r"channel 0 .* is at 400 instead of at 1800"):
         step.transform(pd.DataFrame(X, columns=AXIS[::-1]))
 
 

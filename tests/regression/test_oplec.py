@@ -101,7 +101,7 @@ def test_a_constant_path_costs_little_beside_pls():
 def test_a_blank_spectrum_gives_nan_and_spares_its_neighbours():
     X, y, _ = mixtures(30, 1e-3)
     model = OPLEC().fit(X, y)
-    with pytest.warns(SpecfloorWarning, match="NaN in row 1"):
+    with pytest.warns(SpecfloorWarning, match=r"NaN for 1 of 2 spectra .index 1"):
         predicted = model.predict([X[0], TRENDS[0]])
     assert_allclose(predicted, [y[0], np.nan], atol=0.01)
 

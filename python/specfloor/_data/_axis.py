@@ -17,7 +17,7 @@ _ROUNDING = 0.05
 _NEAREST = 0.5
 _RESAMPLE = (
     "Put the spectra on that axis with specfloor.preprocessing.Resample, or pass a plain array if "
-    "the channels do match."
+    "its columns do match."
 )
 
 

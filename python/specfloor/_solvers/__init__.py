@@ -1,5 +1,6 @@
 """The linear algebra of PLS, ridge and kernel models, on checked arrays."""
 
+from .._validation import drop_mean as _drop_mean
 from ._pls_cv import compress, pls_residuals, pls_rmsecv, residuals_and_weights
 from ._pls_fit import fit_components, rounding_level
 from ._rbf import (
@@ -14,7 +15,7 @@ from ._rbf import (
     tuning_rows,
     typical_distance,
 )
-from ._ridge_path import RidgePath, _drop_mean
+from ._ridge_path import RidgePath
 
 __all__ = [
     "WIDTH_DECADES",

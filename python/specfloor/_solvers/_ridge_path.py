@@ -16,7 +16,7 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg.lapack import dgemqrt, dgeqrt
 
-from .._validation import Floats, Rows
+from .._validation import Floats, Rows, drop_mean, group_blocks, restore_mean, solve_blocks
 
 _EPS = np.finfo(np.float64).eps
 # The most numbers in a scratch array that grows with the number of lams.
@@ -39,16 +39,16 @@ class RidgePath:
     @classmethod
     def from_gram(cls, gram: Floats) -> "RidgePath":
         """Decompose X Xᵀ or a kernel matrix, centred or not."""
-        squares, vectors = np.linalg.eigh(_drop_mean(_drop_mean(gram).T))
+        squares, vectors = np.linalg.eigh(drop_mean(drop_mean(gram).T))
         squares[squares < 8 * _EPS * squares[-1]] = 0
-        return cls(_restore_mean(vectors), np.sqrt(squares))
+        return cls(restore_mean(vectors), np.sqrt(squares))
 
     @classmethod
     def from_design(cls, X: Floats) -> tuple["RidgePath", Callable[[Floats], Floats]]:
         """Decompose X, centred or not; the function turns weights on the scores into X's."""
-        vectors, values, to_columns = _thin_svd(_drop_mean(X))
+        vectors, values, to_columns = _thin_svd(drop_mean(X))
         values[values < _EPS * max(X.shape) * values[0]] = 0
-        return cls(_restore_mean(vectors), values), to_columns
+        return cls(restore_mean(vectors), values), to_columns
 
     def with_damped(self, columns: Floats, damping: Floats) -> "RidgePath":
         return replace(self, damped=columns - columns.mean(axis=0), damping=damping)
@@ -127,11 +127,9 @@ class RidgePath:
         n_samples, rank = self.vectors.shape
         if groups is None:
             return [np.arange(n_samples)[:, None]], []
-        _, codes, sizes = np.unique(groups, return_inverse=True, return_counts=True)
-        order = np.argsort(codes, kind="stable")
         blocks, large = [], []
-        for size in np.unique(sizes).tolist():
-            rows = order[sizes[codes[order]] == size].reshape(-1, size)
+        for rows in group_blocks(groups):
+            size = rows.shape[1]
             by_formula = n_lams * size**2 * (rank + size)
             by_refit = 10 * n_samples * rank * (rank + n_lams) + 10**6
             if by_formula < by_refit or n_samples - size < 2:
@@ -162,10 +160,7 @@ class RidgePath:
                 diagonal = self._diagonal_blocks(rows, shrinkage)
                 if correction is not None:
                     diagonal -= correction[:, rows] @ _transpose(correction[:, rows])
-                if size == 1:
-                    left_out[:, rows] = residuals[:, rows] / diagonal
-                else:
-                    left_out[:, rows] = np.linalg.solve(diagonal, residuals[:, rows])
+                left_out[:, rows] = solve_blocks(diagonal, residuals[:, rows])
         return residuals, trace, left_out
 
     def _diagonal_blocks(self, rows: Rows, shrinkage: Floats) -> Floats:
@@ -199,23 +194,6 @@ class RidgePath:
         if self.damped is not None:
             predicted += (self.damped[rows] - self.damped[others].mean(axis=0)) @ on_damped
         return Y[rows] - Y[others].mean(axis=0) - predicted
-
-
-def _drop_mean(A: Floats) -> Floats:
-    """Express the centred columns of A in an orthonormal basis of the n - 1 contrasts.
-
-    The basis is the Householder reflection that takes the constant vector to the first axis. Plain
-    centring would leave a singular value that is zero only to rounding.
-    """
-    root = np.sqrt(len(A))
-    return A[1:] - (A.sum(axis=0) / root + A[0]) / (root + 1)
-
-
-def _restore_mean(B: Floats) -> Floats:
-    """Return the centred columns that `_drop_mean` takes to B."""
-    root = np.sqrt(len(B) + 1)
-    total = B.sum(axis=0) / root
-    return np.vstack([-total, B - total / (root + 1)])
 
 
 def _thin_svd(A: Floats) -> tuple[Floats, Floats, Callable[[Floats], Floats]]:

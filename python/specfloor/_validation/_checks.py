@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
+from sklearn.utils.validation import check_array, column_or_1d
+
+from .._data import is_instance, meta_column
+from ._estimator import SpectraEstimator, plain
 
 Floats = NDArray[np.float64]
 
@@ -13,7 +15,7 @@ _AS_FLOATS = {"dtype": np.float64, "ensure_all_finite": False}
 
 
 def check_training(
-    estimator: BaseEstimator | None,
+    estimator: SpectraEstimator | None,
     X: ArrayLike,
     y: ArrayLike,
     *,
@@ -22,10 +24,10 @@ def check_training(
 ) -> tuple[Floats, Floats]:
     """Return finite float64 `X` and `y`, which may be the caller's own arrays.
 
-    An `estimator` records the number and names of the channels. With `multi_output`, `y` keeps
+    An `estimator` records the channels and their axis. With `multi_output`, `y` keeps
     its one or two dimensions; otherwise it has one.
     """
-    y = as_responses(y, multi_output=multi_output)
+    y = as_responses(meta_column(X, y, "y"), multi_output=multi_output)
     spectra = as_spectra(X, estimator)
     check_same_length(spectra, y)
     if len(y) < min_samples:
@@ -44,21 +46,19 @@ def check_training(
     return spectra, y
 
 
-def check_new(estimator: BaseEstimator, X: ArrayLike) -> Floats:
+def check_new(estimator: SpectraEstimator, X: ArrayLike) -> Floats:
     """Return finite float64 spectra with the channels that `estimator` was fitted on."""
-    check_is_fitted(estimator)
     return as_spectra(X, estimator, reset=False)
 
 
 def as_spectra(
-    X: ArrayLike, estimator: BaseEstimator | None = None, *, reset: bool = True
+    X: ArrayLike, estimator: SpectraEstimator | None = None, *, reset: bool = True
 ) -> Floats:
     """Return `X` as a finite float64 matrix."""
-    X = _masked_to_nan(X)
     if estimator is None:
-        spectra = check_array(X, input_name="X", **_AS_FLOATS)
+        spectra = check_array(plain(X), input_name="X", **_AS_FLOATS)
     else:
-        spectra = validate_data(estimator, X, reset=reset, **_AS_FLOATS)
+        spectra = estimator._matrix(X, reset=reset, dtypes=(np.dtype(np.float64),))
     check_finite("X", spectra, "Leave out those spectra or channels, or fill the gaps.")
     return spectra
 
@@ -68,7 +68,7 @@ def as_responses(y: ArrayLike, *, multi_output: bool = False) -> Floats:
     if y is None:
         raise ValueError("This requires y to be passed, but the target y is None.")
     values = check_array(
-        _masked_to_nan(y), input_name="y", ensure_2d=False, ensure_min_samples=0, **_AS_FLOATS
+        as_numbers(y, "y"), input_name="y", ensure_2d=False, ensure_min_samples=0, **_AS_FLOATS
     )
     if multi_output:
         return values
@@ -106,8 +106,25 @@ def name_rows(rows: NDArray[np.intp]) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}{more} (counted from 0)"
 
 
-def _masked_to_nan(values: Any) -> Any:
-    # scikit-learn drops a mask and would use the numbers beneath it.
+def as_numbers(values: Any, name: str) -> Any:
+    """Return `values` with NaN for None, pandas.NA and what is masked. Text is refused."""
     if isinstance(values, np.ma.MaskedArray):
-        return np.ma.filled(values.astype(np.float64), np.nan)
-    return values
+        values = values.astype(float if values.dtype.kind in "fiub" else object).filled(np.nan)
+    if is_instance(values, "scipy.sparse", "spmatrix"):
+        return values
+    array = np.asarray(values)
+    if array.dtype.kind not in "OUS":
+        return array
+    numbers = np.empty(array.shape)
+    for at, value in np.ndenumerate(array):
+        try:
+            missing = value is None or is_instance(value, "pandas.api.typing", "NAType")
+            numbers[at] = np.nan if missing else float(value)
+        except (TypeError, ValueError):
+            shown = value.item() if isinstance(value, np.generic) else value
+            where = f" in row {at[0]} (counted from 0)" if at else ""
+            raise ValueError(
+                f"{name} holds {shown!r:.60}{where}, but must hold numbers. Put NaN where a value "
+                "is missing. For classes, use calibrate or specfloor.regression.PLSDA."
+            ) from None
+    return numbers

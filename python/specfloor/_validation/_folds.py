@@ -17,14 +17,14 @@ Folds = list[tuple[Rows, Rows]]
 _MOST_LEFT_OUT_SINGLY = 200
 
 
-def group_codes(groups: ArrayLike | None, n_samples: int) -> Rows:
+def group_codes(groups: ArrayLike | None, n_samples: int, name: str = "groups") -> Rows:
     """Number the groups from 0 as they first appear. Without groups, each sample is its own."""
     if groups is None:
         return np.arange(n_samples)
     labels = np.asarray(groups, dtype=object)
     if labels.shape not in {(n_samples,), (n_samples, 1)}:
         raise ValueError(
-            f"groups has shape {labels.shape}, but there are {n_samples} spectra. "
+            f"{name} has shape {labels.shape}, but there are {n_samples} spectra. "
             "Give one label for each spectrum, the same for the replicates of one sample."
         )
     numbers: dict[Any, int] = {}
@@ -33,7 +33,7 @@ def group_codes(groups: ArrayLike | None, n_samples: int) -> Rows:
         # NaN differs from itself, and pandas.NA will not say.
         if label is None or str(label == label) != "True":
             raise ValueError(
-                f"groups has no label in row {np.argmax(codes == code)} (counted from 0). "
+                f"{name} has no label in row {np.argmax(codes == code)} (counted from 0). "
                 "Give every spectrum a label; one with no replicates gets a label of its own."
             )
     return codes
@@ -42,9 +42,9 @@ def group_codes(groups: ArrayLike | None, n_samples: int) -> Rows:
 def make_folds(cv: Any, X: NDArray, y: NDArray, groups: ArrayLike | None = None) -> Folds:
     """Return (training rows, test rows) for each fold.
 
-    `cv=None` leaves out one sample or group at a time, or, above 200 of them, deals them into
+    `cv=None` leaves out one sample or group at a time, or, above 200 of them, assigns them to
     ten folds in a fixed random order. Otherwise `cv` is what scikit-learn takes: a number of
-    folds, a splitter, or (train, test) pairs.
+    folds, a splitter, or (train, test) pairs. It may also give each spectrum's fold as a label.
     """
     codes = group_codes(groups, len(X))
     n_groups = int(codes.max()) + 1
@@ -63,14 +63,14 @@ def make_folds(cv: Any, X: NDArray, y: NDArray, groups: ArrayLike | None = None)
     if isinstance(cv, str) or not (hasattr(cv, "split") or isinstance(cv, Iterable)):
         raise TypeError(
             f"cv={cv!r} is not allowed: cv must be None, a number of folds, a scikit-learn "
-            "splitter or a list of (train, test) rows."
+            "splitter, a fold label for each spectrum or a list of (train, test) rows."
         )
     with warnings.catch_warnings():
         # Whether ignoring the groups did harm is checked below.
         warnings.filterwarnings("ignore", "The groups parameter is ignored")
         if hasattr(cv, "split"):
             cv = cv.split(X, y, None if groups is None else np.ravel(groups))
-        folds = [_checked_fold(train, test, codes) for train, test in cv]
+        folds = [_checked_fold(*pair, codes) for pair in _as_pairs(list(cv), len(X))]
     if not folds:
         raise ValueError("cv gave no folds. If it is a generator, it is used up: pass a list.")
     return folds
@@ -79,6 +79,22 @@ def make_folds(cv: Any, X: NDArray, y: NDArray, groups: ArrayLike | None = None)
 def folds_from_labels(labels: Rows) -> Folds:
     """Return the folds that leave out one label at a time."""
     return [((~out).nonzero()[0], out.nonzero()[0]) for out in np.unique(labels)[:, None] == labels]
+
+
+def _as_pairs(cv: list[Any], n_samples: int) -> list[Any]:
+    """Return (train, test) pairs, from those or from a fold label for each spectrum."""
+    if any(np.iterable(each) and not isinstance(each, str | bytes) for each in cv) or not cv:
+        if not all(hasattr(each, "__len__") and len(each) == 2 for each in cv):
+            raise ValueError("cv must list a pair of (train, test) rows for each fold.")
+        return cv
+    if len(cv) != n_samples:
+        raise ValueError(
+            f"cv has {len(cv)} fold labels, but there are {n_samples} spectra. Give one for each."
+        )
+    labels = group_codes(cv, n_samples, "cv")
+    if not labels.any():
+        raise ValueError(f"cv puts every spectrum in fold {cv[0]}, but at least 2 are needed.")
+    return folds_from_labels(labels)
 
 
 def _checked_fold(train: ArrayLike, test: ArrayLike, codes: Rows) -> tuple[Rows, Rows]:

@@ -22,7 +22,7 @@ def replicate_codes(groups: ArrayLike | None, n_samples: int) -> Rows | None:
 
 
 def few_folds(cv: Any, X: Floats, y: Floats, groups: ArrayLike | None, n_folds: int) -> Folds:
-    """Return `make_folds`, or for cv="auto" deal the groups into at most `n_folds` folds.
+    """Return `make_folds`, or for cv="auto" assign the groups to at most `n_folds` folds.
 
     It serves the models that must be refitted for each fold, where leaving out one sample at a time
     would be slow.

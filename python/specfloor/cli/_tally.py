@@ -1,19 +1,13 @@
 """The warnings of many blocks, gathered into one of each kind about the file as a whole."""
 
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
-from .._runtime import warn
+from .._runtime import MOST_NAMED, Finding, findings_of, warn
 from ._messages import counted, flag
-
-# How the library names the spectra of one call, and how it joins several troubles of one method.
-_SPECTRA = re.compile(r"(\d+) of \d+ spectra \(index ([^)]*)\)")
-_NEXT_TROUBLE = re.compile(r"(?<=\.) (?=\w+: )")
-_MOST_NAMED = 10
 
 
 class Tally:
@@ -21,7 +15,7 @@ class Tally:
 
     def __init__(self) -> None:
         self.n_spectra = 0
-        self._troubles: dict[tuple[str, str], tuple[int, list[int]]] = {}
+        self._troubles: dict[str, tuple[int, list[int]]] = {}
         self._others: dict[str, None] = {}
 
     @contextmanager
@@ -32,20 +26,18 @@ class Tally:
         numbers = self.n_spectra + 1 + np.flatnonzero(is_used)
         self.n_spectra += len(is_used)
         for warning in caught if len(numbers) else ():
-            for sentence in _NEXT_TROUBLE.split(str(warning.message)):
-                match = _SPECTRA.search(sentence)
-                if match is None:
-                    self._others[sentence] = None
-                    continue
-                kind = sentence[: match.start()], sentence[match.end() :]
-                count, named = self._troubles.get(kind, (0, []))
-                named = named + [int(numbers[int(at)]) for at in re.findall(r"\d+", match[2])]
-                self._troubles[kind] = count + int(match[1]), named[:_MOST_NAMED]
+            findings = findings_of(warning.message)
+            if not findings:
+                self._others[str(warning.message)] = None
+            for finding in findings:
+                count, named = self._troubles.get(finding.template, (0, []))
+                named = named + numbers[finding.spectra[:MOST_NAMED, 0]].tolist()
+                self._troubles[finding.template] = count + len(finding.spectra), named[:MOST_NAMED]
 
     def warn(self) -> None:
-        for (before, after), (count, named) in self._troubles.items():
+        for template, (count, named) in self._troubles.items():
             listed = ", ".join(map(str, named)) + ", ..." * (count > len(named))
             which = f"{count} of {counted(self.n_spectra)} (number {listed}, counted from 1)"
-            warn(f"{before}{which}{after}".replace("max_iter", flag("max_iter")))
+            warn(Finding(template, np.array(named)[:, None]).sentence(which, flag))
         for message in self._others:
             warn(message)

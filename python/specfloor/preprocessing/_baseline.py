@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
+from .._validation import saved
 from ..baseline import METHODS, check_method, correct
 from ._base import SpectraTransformer
 
@@ -48,6 +49,8 @@ class BaselineCorrection(SpectraTransformer):
     >>> step.set_params(method="arpls")
     BaselineCorrection(lam=100000.0)
     """
+
+    _saved = saved("n_iter_", "_x_axis")
 
     def __init__(
         self,
@@ -113,9 +116,11 @@ class BaselineCorrection(SpectraTransformer):
 
     def _arguments(self) -> dict[str, Any]:
         check_method(self.method, self._given)
-        return dict(self._given, x_axis=self.x_axis, exclude=self.exclude, threads=self.threads)
+        x_axis = self._x_axis if self.x_axis is None else self.x_axis
+        return dict(self._given, x_axis=x_axis, exclude=self.exclude, threads=self.threads)
 
     def _learn(self, X: NDArray) -> None:
+        self._x_axis = self._axis() if self.x_axis is None else None
         arguments = self._arguments()
         if np.ndim(arguments.get("weights", 1)) > 1:
             raise ValueError(

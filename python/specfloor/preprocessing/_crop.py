@@ -1,20 +1,24 @@
 """Keeping a range of channels."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
-from .._data import check_vector
+from .._data import channel_labels, check_vector, label_numbers, only_count
 from .._runtime import check_float, warn
+from .._validation import saved
 from ._base import SpectraTransformer
 
 
 class Crop(SpectraTransformer):
     """Keep the channels from `low` to `high`, both included, in their own order.
 
-    The limits are in the units of `x_axis`. Without it they refer to a DataFrame's column labels,
-    where those are numbers or strings of numbers, and otherwise to channel numbers, counted from 0.
-    Missing values pass through.
+    The limits are in the units of `x_axis`, or else of the spectra's own axis, also where that has
+    come through the earlier steps of a Pipeline. Spectra without labels are cropped by channel
+    number, counted from 0; those whose labels hold no numbers are refused. Missing values pass
+    through.
 
     Parameters
     ----------
@@ -37,6 +41,9 @@ class Crop(SpectraTransformer):
     array([[2., 3.]])
     """
 
+    _saved = saved("channels_", "x_axis_")
+    _compares_channels = False
+
     def __init__(
         self,
         low: float | None = None,
@@ -52,6 +59,17 @@ class Crop(SpectraTransformer):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+    def _read(self, X: Any, *, reset: bool = False) -> NDArray:
+        values = super()._read(X, reset=reset)
+        limited = self.x_axis is None and (self.low is not None or self.high is not None)
+        labels = channel_labels(X) if reset and limited else None
+        if labels is not None and label_numbers(labels) is None:
+            raise ValueError(
+                f"Crop's limits are in units of the axis, but the labels of X ({labels[0]}, ..., "
+                f"{labels[-1]}) are no axis. Pass x_axis=; to count channels, pass a plain array."
+            )
+        return values
 
     def _learn(self, X: NDArray) -> None:
         low = -np.inf if self.low is None else check_float("low", self.low)
@@ -77,14 +95,18 @@ class Crop(SpectraTransformer):
     def _known_axis(self, n_channels: int) -> NDArray | None:
         if self.x_axis is not None:
             return check_vector("x_axis", self.x_axis, n_channels)
-        labels = getattr(self, "feature_names_in_", self.channel_labels_)
-        try:
-            return None if labels is None else labels.astype(np.float64)
-        except ValueError:
-            return None
+        names = getattr(self, "feature_names_in_", None)
+        # Numbers need not be in order to be cropped. "V1", "V2" and the like only count.
+        if self.x_axis_in_ is not None and not (names is not None and _only_named(names)):
+            return self.x_axis_in_
+        return self._axis(required=True)
 
     def _kept_channels(self) -> NDArray:
         return self.channels_
 
     def _apply(self, X: NDArray) -> NDArray:
         return X.take(self.channels_, axis=1)
+
+
+def _only_named(names: NDArray) -> bool:
+    return only_count(names) and not names[0][0].isdigit()

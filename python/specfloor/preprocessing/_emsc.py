@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._data import check_spectra, check_vector, legendre_rows
-from .._runtime import check_choice, check_int, name_spectra, warn
+from .._runtime import check_choice, check_int, warn, warn_about
+from .._validation import saved
 from ._base import SpectraTransformer, blocks, sums_of_squares
 from ._basis import COLLINEAR, leading_directions, orthonormalize
 
@@ -49,6 +50,19 @@ class _SignalCorrection(SpectraTransformer):
     `basis_` stacks the terms in the order of `_TERMS`. A spectrum's weighted values have scores on
     the orthonormalized basis, and all else is a small matrix times those scores.
     """
+
+    _saved = saved(
+        "basis_",
+        "weights_",
+        "reference_",
+        "_ends",
+        "_first_reference",
+        "_offset",
+        "_to_coefficients",
+        "_to_removed",
+        "_to_scores",
+        "_unit",
+    )
 
     def decompose(self, X: ArrayLike) -> EMSCFit:
         """Return each spectrum's coefficients and residual beside its correction.
@@ -150,19 +164,18 @@ class _SignalCorrection(SpectraTransformer):
         variance = (energy - np.einsum("ij,ij->i", scores, scores)) / freedom
         n_references = scores.shape[1] - self._first_reference
         doubtful = ~zero & ((scale < 0) | (signal**2 < (8 + n_references) * variance))
-        findings = []
-        if zero.any():
-            findings.append(f"zero for {name_spectra(zero)}, which gives NaN")
-        if doubtful.any():
-            findings.append(
-                f"negative or near zero for {name_spectra(doubtful)}, so dividing by it flips the "
-                "spectrum or inflates noise"
-            )
-        if findings:
-            warn(
-                f"{type(self).__name__}'s scale factor is {', and '.join(findings)}. Such spectra "
-                "do not resemble the reference: drop them, or use EMSC with more references."
-            )
+        factor = f"{type(self).__name__}'s scale factor is"
+        remedy = (
+            "Such spectra do not resemble the reference: drop them, or use EMSC with more "
+            "references."
+        )
+        flips = "so dividing by it flips the spectrum or inflates noise"
+        warn_about(
+            {
+                f"{factor} zero for {{}}, which gives NaN. {remedy}": zero,
+                f"{factor} negative or near zero for {{}}, {flips}. {remedy}": doubtful,
+            }
+        )
         return zero
 
     def _warn_collinear(self, terms: list[NDArray], kept: NDArray, n_channels: int) -> None:
@@ -213,7 +226,8 @@ class EMSC(_SignalCorrection):
         Multiplies each channel's residual before squaring. A channel with weight 0 takes no part in
         the fit, and is still corrected.
     x_axis : array-like of shape (n_channels,), optional
-        The polynomial's variable. Without it the channels count as evenly spaced.
+        The polynomial's variable. By default the axis of the spectra; without one, the channels
+        count as evenly spaced.
 
     Attributes
     ----------
@@ -268,7 +282,7 @@ class EMSC(_SignalCorrection):
                 "as None to learn them, or give each as a row."
             )
         terms = [
-            legendre_rows(degree, self.x_axis, n_channels),
+            legendre_rows(degree, self._axis(), n_channels),
             check_spectra("interferents", self.interferents, n_channels),
             check_spectra("constituents", self.constituents, n_channels),
             references,

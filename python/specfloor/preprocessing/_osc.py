@@ -8,6 +8,7 @@ from scipy.linalg import orth
 from sklearn.utils import Tags, check_array, check_consistent_length
 
 from .._runtime import check_int
+from .._validation import as_numbers, saved
 from ._base import SpectraTransformer, blocks
 from ._basis import leading_directions
 
@@ -41,6 +42,9 @@ class OSC(SpectraTransformer):
            [2., 7.]])
     """
 
+    _saved = saved("mean_", "weights_", "loadings_")
+    _compares_channels = False
+
     def __init__(self, n_components: int = 1) -> None:
         self.n_components = n_components
 
@@ -60,7 +64,9 @@ class OSC(SpectraTransformer):
         if y is None:
             raise ValueError("OSC requires y to be passed, but the target y is None.")
         spectra = self._read(X, reset=True)
-        responses = check_array(y, dtype=np.float64, ensure_2d=False, input_name="y")
+        responses = check_array(
+            as_numbers(y, "y"), dtype=np.float64, ensure_2d=False, input_name="y"
+        )
         check_consistent_length(spectra, responses)
         responses = responses.reshape(len(spectra), -1)
         varying = responses[:, np.ptp(responses, axis=0) > 0]

@@ -7,6 +7,7 @@ from scipy.ndimage import correlate1d
 
 from .._data import legendre_rows
 from .._runtime import check_float, check_int, warn
+from .._validation import saved
 from ._base import SpectraTransformer, blocks
 from ._basis import orthonormalize
 
@@ -25,7 +26,8 @@ class Detrend(SpectraTransformer):
     degree : int, default 2
         0 removes an offset, 1 a slope too, 2 a curve too.
     x_axis : array-like of shape (n_channels,), optional
-        The polynomial's variable. Without it the channels count as evenly spaced.
+        The polynomial's variable. By default the axis of the spectra; without one, the channels
+        count as evenly spaced.
 
     Attributes
     ----------
@@ -39,6 +41,8 @@ class Detrend(SpectraTransformer):
     array([[ 1., -1., -1.,  1.]])
     """
 
+    _saved = saved("basis_")
+
     def __init__(self, degree: int = 2, *, x_axis: ArrayLike | None = None) -> None:
         self.degree = degree
         self.x_axis = x_axis
@@ -50,7 +54,7 @@ class Detrend(SpectraTransformer):
                 f"A polynomial of degree={degree} passes through all {n_channels} channels, so "
                 "Detrend leaves nothing. Lower the degree; if channels are in rows, pass X.T."
             )
-        polynomials = legendre_rows(min(degree, n_channels - 1), self.x_axis, n_channels)
+        polynomials = legendre_rows(min(degree, n_channels - 1), self._axis(), n_channels)
         self.basis_ = orthonormalize(polynomials)[0]
 
     def _apply(self, X: NDArray) -> NDArray:
@@ -85,6 +89,8 @@ class SavGol(SpectraTransformer):
     >>> SavGol(5, 2, deriv=1).fit_transform([[1, 4, 9, 16, 25, 36]])
     array([[ 2.,  4.,  6.,  8., 10., 12.]])
     """
+
+    _saved = saved("basis_", "projection_")
 
     def __init__(
         self, window: int = 11, degree: int = 2, deriv: int = 0, *, delta: float = 1.0

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._runtime import check_choice, check_int, name_spectra, warn
+from .._runtime import check_choice, check_int, warn_about
 from ._base import SpectraTransformer, blocks, sums_of_squares
 
 
@@ -60,8 +60,7 @@ class SNV(SpectraTransformer):
             flat[rows] = spread <= 16 * np.finfo(np.float64).eps * np.abs(mean)
             spread[flat[rows]] = np.inf
             np.multiply(centred, 1 / spread[:, None], out=out[rows])
-        if flat.any():
-            warn(f"SNV found no variation to scale in {name_spectra(flat)}, and gave zeros.")
+        warn_about({"SNV found no variation to scale in {}, and gave zeros.": flat})
         return out
 
 
@@ -99,6 +98,5 @@ class Normalize(SpectraTransformer):
             empty[rows] = size == 0
             size[empty[rows]] = 1
             np.divide(block, size[:, None], out=out[rows])
-        if empty.any():
-            warn(f"Normalize found only zeros in {name_spectra(empty)}, and left them.")
+        warn_about({"Normalize found only zeros in {}, and left them.": empty})
         return out

@@ -9,6 +9,7 @@ from sklearn.metrics import root_mean_squared_error
 from sklearn.utils.metadata_routing import MetadataRequest
 
 from .._runtime import check_bool, check_choice, thread_count, warn
+from .._validation import saved
 from ..baseline import Model, check_analyte, fit_models
 from ..regression import PLS
 from ._base import SpectraTransformer
@@ -58,6 +59,8 @@ class SPBC(SpectraTransformer):
     >>> step.transform(X[29:], analyte=water[29:]).shape, step.transform(X[29:]).shape
     ((1, 700), (1, 700))
     """
+
+    _saved = saved("weights_", "shapes_", "analyte_models_", "n_iter_", "_penalty", "_scheme")
 
     __metadata_request__fit: ClassVar = {"analyte": True, "groups": True}
     __metadata_request__transform: ClassVar = {"analyte": True}

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.linalg
 import scipy.optimize
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import RegressorMixin
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
@@ -20,13 +20,24 @@ from .._solvers import (
     tuning_rows,
     typical_distance,
 )
-from .._validation import Floats, Rows, check_new, check_training, replicate_codes
+from .._validation import (
+    Floats,
+    Rows,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    group_blocks,
+    left_out_residuals,
+    left_out_variances,
+    replicate_codes,
+    saved,
+)
 
 # Below this share of the kernel's unit diagonal, noise drowns in the rounding of the factorization.
 _LAM_RANGE = (1e-11, 1e4)
 
 
-class GaussianProcess(RegressorMixin, BaseEstimator):
+class GaussianProcess(RegressorMixin, SpectraEstimator):
     """Nonlinear regression that also says how uncertain each prediction is.
 
     Around the mean of y, two responses have the covariance
@@ -65,6 +76,18 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
     >>> bool((abs(predicted - test.y) < 4 * deviation).all())
     True
     """
+
+    _saved = saved(
+        "amplitude_",
+        "cholesky_",
+        "dual_coef_",
+        "lam_",
+        "noise_",
+        "sigma_",
+        "support_vectors_",
+        "x_mean_",
+        "y_mean_",
+    )
 
     def __init__(
         self,
@@ -107,7 +130,9 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
         """Predict the response and, if asked, the standard deviation of its error (noise too)."""
-        X = check_new(self, X)
+        return self._predict(check_new(self, X), return_std)
+
+    def _predict(self, X: Floats, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
         means, variances = [], []
         for block in kernel_rows(X, self.x_mean_, self.support_vectors_, self.sigma_):
             means.append(block @ self.dual_coef_ + (self.dual_coef_.sum() + self.y_mean_))
@@ -170,9 +195,6 @@ def _best_start(
 def _left_out_amplitude(cholesky: Floats, dual: Floats, groups: Rows) -> float:
     """Return the amplitude at which left-out errors are one predicted deviation, on average."""
     precision = scipy.linalg.cho_solve((cholesky, True), np.eye(len(dual)))
-    total = 0.0
-    for group in np.unique(groups):
-        rows = np.flatnonzero(groups == group)
-        covariance = np.linalg.inv(precision[np.ix_(rows, rows)])
-        total += ((covariance @ dual[rows]) ** 2 / covariance.diagonal()).sum()
-    return float(np.sqrt(total / len(dual)))
+    blocks = group_blocks(groups)
+    squares = left_out_residuals(precision, dual, blocks) ** 2
+    return float(np.sqrt(np.mean(squares / left_out_variances(precision, blocks))))

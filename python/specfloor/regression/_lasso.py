@@ -5,12 +5,20 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
 from .._runtime import check_float, warn
-from .._validation import Floats, Folds, check_new, check_training, few_folds
+from .._validation import (
+    Floats,
+    Folds,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    few_folds,
+    saved,
+)
 
 # Shares of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts the
 # best alpha far below the thousandth at which scikit-learn's own path ends.
@@ -21,7 +29,7 @@ _DEPTHS = (41, 56, 71)
 _TOLERANCE = 1e-3
 
 
-class Lasso(RegressorMixin, BaseEstimator):
+class Lasso(RegressorMixin, SpectraEstimator):
     """Linear regression on a few channels, which an L1 penalty picks (Tibshirani, 1996).
 
     Minimizes ``|y - intercept - X b|² / (2 n) + alpha * sum(|b|)``, as scikit-learn's `Lasso` does,
@@ -50,6 +58,8 @@ class Lasso(RegressorMixin, BaseEstimator):
     (True, True)
     """
 
+    _saved = saved("alpha_", "alphas_", "coef_", "intercept_", "rmsecv_")
+
     def __init__(self, *, alpha: float | None = None, cv: Any = "auto") -> None:
         self.alpha = alpha
         self.cv = cv
@@ -70,7 +80,10 @@ class Lasso(RegressorMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the response of the spectra `X`."""
-        return check_new(self, X) @ self.coef_ + self.intercept_
+        return self._predict(check_new(self, X))
+
+    def _predict(self, X: Floats) -> Floats:
+        return X @ self.coef_ + self.intercept_
 
 
 def _cross_validate(X: Floats, y: Floats, folds: Folds) -> tuple[Floats, Floats]:

@@ -2,13 +2,20 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import RegressorMixin
 
 from .._solvers import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
-from .._validation import Floats, check_new, check_training, replicate_codes
+from .._validation import (
+    Floats,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    replicate_codes,
+    saved,
+)
 
 
-class LSSVM(RegressorMixin, BaseEstimator):
+class LSSVM(RegressorMixin, SpectraEstimator):
     """Nonlinear regression by a least-squares support vector machine with a radial basis kernel.
 
     Predicts ``sum(a[i] * exp(-|x - X[i]|² / sigma²)) + b``. One eigendecomposition for each width
@@ -42,6 +49,10 @@ class LSSVM(RegressorMixin, BaseEstimator):
     True
     """
 
+    _saved = saved(
+        "dual_coef_", "intercept_", "lam_", "rmsecv_", "sigma_", "support_vectors_", "x_mean_"
+    )
+
     def __init__(self, *, sigma: float | None = None, lam: float | None = None) -> None:
         self.sigma = sigma
         self.lam = lam
@@ -61,6 +72,8 @@ class LSSVM(RegressorMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the response of the spectra `X`."""
-        X = check_new(self, X)
+        return self._predict(check_new(self, X))
+
+    def _predict(self, X: Floats) -> Floats:
         blocks = kernel_rows(X, self.x_mean_, self.support_vectors_, self.sigma_)
         return np.concatenate([block @ self.dual_coef_ for block in blocks]) + self.intercept_

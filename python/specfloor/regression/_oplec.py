@@ -4,11 +4,19 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import RegressorMixin
 
-from .._runtime import check_int, warn
+from .._runtime import check_int, warn, warn_about
 from .._solvers import compress, fit_components, rounding_level
-from .._validation import Floats, Folds, check_new, check_training, few_folds, name_rows
+from .._validation import (
+    Floats,
+    Folds,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    few_folds,
+    saved,
+)
 from ._nuisance import nuisance_basis
 from ._path_lengths import estimate_path_lengths
 
@@ -16,7 +24,7 @@ from ._path_lengths import estimate_path_lengths
 _SHORTEST_PATH = 0.1
 
 
-class OPLEC(RegressorMixin, BaseEstimator):
+class OPLEC(RegressorMixin, SpectraEstimator):
     """Calibration for mixtures whose optical path length varies (Chen, Morris and Martin, 2006).
 
     After a polynomial baseline is projected out, the path lengths p of the training spectra are
@@ -39,7 +47,8 @@ class OPLEC(RegressorMixin, BaseEstimator):
         "auto" deals the samples, or the groups, into five folds. The others are as in `PLS`. Each
         fold estimates its own path lengths.
     x_axis : array of shape (n_channels,), optional
-        The variable of the polynomial. By default the channels are evenly spaced.
+        The variable of the polynomial. By default the axis of the spectra; without
+        one, the channels count as evenly spaced.
 
     Attributes
     ----------
@@ -61,6 +70,17 @@ class OPLEC(RegressorMixin, BaseEstimator):
     >>> model.score(test.X, test.y) > 0.999
     True
     """
+
+    _saved = saved(
+        "coef_",
+        "intercept_",
+        "misfits_",
+        "n_components_",
+        "path_lengths_",
+        "rank_",
+        "ranks_",
+        "rmsecv_",
+    )
 
     def __init__(
         self,
@@ -112,13 +132,13 @@ class OPLEC(RegressorMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the concentration; NaN, with a warning, where a spectrum has almost no path."""
-        paths, amounts = (check_new(self, X) @ self.coef_.T + self.intercept_).T
+        return self._predict(check_new(self, X))
+
+    def _predict(self, X: Floats) -> Floats:
+        paths, amounts = (X @ self.coef_.T + self.intercept_).T
         short = paths < _SHORTEST_PATH
-        if short.any():
-            warn(
-                f"The prediction is NaN in {name_rows(np.flatnonzero(short))}: the path length is "
-                f"under {_SHORTEST_PATH:g} of the shortest in training. Is the spectrum blank?"
-            )
+        cause = f"the path length is under {_SHORTEST_PATH:g} of the shortest in training"
+        warn_about({f"The prediction is NaN for {{}}: {cause}. Is the spectrum blank?": short})
         return amounts / np.where(short, np.nan, paths)
 
     def predict_path_lengths(self, X: ArrayLike) -> Floats:
@@ -133,7 +153,7 @@ class OPLEC(RegressorMixin, BaseEstimator):
                 f"trend_degree={self.trend_degree} would leave nothing of {n_channels} channels, "
                 f"so it was lowered to {degree}."
             )
-        return nuisance_basis(n_channels, degree, x_axis=self.x_axis)
+        return nuisance_basis(n_channels, degree, x_axis=None if degree is None else self._axis())
 
     def _ranks(self, spectra_rank: int, folds: Folds) -> np.ndarray:
         # Above half the samples, some p makes both p and p * y linear whatever y is.

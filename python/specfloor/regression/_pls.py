@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import (
-    BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
     MultiOutputMixin,
     RegressorMixin,
@@ -14,7 +13,7 @@ from sklearn.base import (
 
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
-from .._validation import Floats, check_new, check_training, make_folds
+from .._validation import Floats, SpectraEstimator, check_new, check_training, make_folds, saved
 
 
 class PLS(
@@ -22,7 +21,7 @@ class PLS(
     MultiOutputMixin,
     RegressorMixin,
     TransformerMixin,
-    BaseEstimator,
+    SpectraEstimator,
 ):
     """Partial least squares regression that chooses its components by exact cross-validation.
 
@@ -71,6 +70,20 @@ class PLS(
     True
     """
 
+    _saved = saved(
+        "n_components_",
+        "rmsecv_",
+        "coef_",
+        "intercept_",
+        "vip_",
+        "x_scores_",
+        "x_weights_",
+        "x_loadings_",
+        "x_rotations_",
+        "y_loadings_",
+        "x_mean_",
+    )
+
     def __init__(
         self, n_components: int | str = "cv", max_components: int = 15, cv: Any = None
     ) -> None:
@@ -115,7 +128,10 @@ class PLS(
 
     def predict(self, X: ArrayLike) -> Floats:
         """Return the predicted responses of spectra `X`."""
-        return check_new(self, X) @ self.coef_.T + self.intercept_
+        return self._predict(check_new(self, X))
+
+    def _predict(self, X: Floats) -> Floats:
+        return X @ self.coef_.T + self.intercept_
 
     def transform(self, X: ArrayLike) -> Floats:
         """Return the scores of spectra `X`."""

@@ -5,16 +5,23 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, MultiOutputMixin, RegressorMixin
+from sklearn.base import MultiOutputMixin, RegressorMixin
 
 from .._runtime import check_choice, check_float, check_int, warn
 from .._solvers import RidgePath
-from .._validation import Floats, check_new, check_training, replicate_codes
+from .._validation import (
+    Floats,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    replicate_codes,
+    saved,
+)
 from ._nuisance import nuisance_basis
 from ._roughness import Roughness
 
 
-class Tikhonov(MultiOutputMixin, RegressorMixin, BaseEstimator):
+class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
     """Penalized least squares that can ignore baselines and interferents.
 
     Minimizes ``|y - intercept - X b|² + lam |L b|² + mu |P b|²``, where L takes differences of the
@@ -40,7 +47,8 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, BaseEstimator):
     lams : array, optional
         The penalties to try. By default, ten a decade over the whole range where lam matters.
     x_axis : array of shape (n_channels,), optional
-        The variable of the polynomial trends. By default the channels are evenly spaced.
+        The variable of the polynomial trends. By default the axis of the spectra; without
+        one, the channels count as evenly spaced.
 
     Attributes
     ----------
@@ -63,6 +71,8 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, BaseEstimator):
     >>> np.allclose(model.predict(tilted), model.predict(data.X))
     True
     """
+
+    _saved = saved("coef_", "gcv_", "intercept_", "lam_", "lams_", "loocv_", "rmsecv_")
 
     def __init__(
         self,
@@ -98,7 +108,8 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, BaseEstimator):
         codes = replicate_codes(groups, len(y))
         Y = y.reshape(len(y), -1)
         kept = _kept_channels(self.exclude, X.shape[1])
-        nuisance = nuisance_basis(X.shape[1], self.trend_degree, self.interferents, self.x_axis)
+        axis = None if self.trend_degree is None else self._axis()
+        nuisance = nuisance_basis(X.shape[1], self.trend_degree, self.interferents, axis)
         form = _StandardForm(X, kept, order, nuisance, mu)
 
         self.lams_ = self._path(form.path)
@@ -121,7 +132,10 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the responses of the spectra `X`."""
-        return check_new(self, X) @ self.coef_.T + self.intercept_
+        return self._predict(check_new(self, X))
+
+    def _predict(self, X: Floats) -> Floats:
+        return X @ self.coef_.T + self.intercept_
 
     def _path(self, path: RidgePath) -> Floats:
         fixed = [] if isinstance(self.lam, str) else [float(self.lam)]

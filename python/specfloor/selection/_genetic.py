@@ -9,7 +9,7 @@ from sklearn.utils import check_random_state
 
 from .._runtime import check_bool, check_int, progress_bar
 from .._solvers import pls_rmsecv
-from .._validation import Floats, Folds, Rows, check_training, few_folds
+from .._validation import Floats, Folds, Rows, check_training, few_folds, saved
 from ._selector import Mask, Selector
 
 # A first generation has about this many intervals in each member, or half of them if that is fewer.
@@ -61,6 +61,8 @@ class GeneticPLS(Selector):
     >>> GeneticPLS(n_intervals=10, n_runs=2).fit(X, y).get_support(indices=True).tolist()
     [20, 21, 22, 23, 24]
     """
+
+    _saved = saved("frequency_", "full_rmsecv_", "rmsecv_")
 
     def __init__(
         self,

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
 from .._runtime import check_float, check_int, warn
-from .._validation import Floats, Rows, check_training, replicate_codes
+from .._validation import Floats, Rows, check_training, replicate_codes, saved
 from ._selector import Selector
 
 # Of a channel or of y, a smaller share of its length than this is rounding error.
@@ -52,6 +52,8 @@ class Stepwise(Selector):
     >>> Stepwise().fit(X, y).get_support(indices=True).tolist()
     [40, 200]
     """
+
+    _saved = saved("channels_", "p_values_")
 
     def __init__(
         self,

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ._archive import Archive, damaged
-from ._format import CLASSES, MAX_DEPTH, UPGRADES, Record, class_named, is_state_name
+from ._format import MAX_DEPTH, attributes_of, class_named, is_state_name
+from ._upgrades import UPGRADES, Record
 
 _FLOATS = {"nan": np.nan, "inf": np.inf, "-inf": -np.inf}
 
@@ -68,7 +69,7 @@ def _random_state(
 
 def _record(node: dict[str, Any], archive: Archive, depth: int) -> Record:
     name = _field(node, "class", str)
-    if name not in CLASSES:
+    if class_named(name) is None:
         raise archive.newer(f"names the class {name!r:.80}, outside the fixed list")
     params, state = (
         {key: _value(each, archive, depth + 1) for key, each in _field(node, part, dict).items()}
@@ -83,7 +84,7 @@ def _record(node: dict[str, Any], archive: Archive, depth: int) -> Record:
 def _build(record: Record, archive: Archive) -> Any:
     from sklearn import config_context
 
-    cls = class_named(record.name)
+    cls: Any = class_named(record.name)
     if "memory" in record.params:  # Fitting would then load pickles from a folder the file chose.
         raise damaged("it names a cache folder")
     try:
@@ -91,7 +92,8 @@ def _build(record: Record, archive: Archive) -> Any:
     except TypeError as error:
         raise archive.newer(f"holds a {cls.__name__} that {error!s:.120}") from None
     model = cls(**record.params)
-    for name, value in record.state.items():
+    for stored, value in record.state.items():
+        name = attributes_of(cls).get(stored, stored)
         if not is_state_name(model, name) or name in vars(model):
             raise damaged(f"{name!r} is no fitted attribute of {cls.__name__}")
         vars(model)[name] = value

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._format import ARRAY_KINDS, MAX_DEPTH, is_state_name, name_of
+from ._format import ARRAY_KINDS, MAX_DEPTH, attributes_of, is_state_name, name_of
 
 _ROUTED = ("fit", "partial_fit", "predict", "transform", "inverse_transform", "score", "split")
 
@@ -91,6 +91,8 @@ class _Encoder:
                 raise TypeError(
                     f"Nothing was saved: {where}.{key} was replaced by hand. Delete it."
                 )
+        stored = {attribute: name for name, attribute in attributes_of(type(model)).items()}
+        state = {stored.get(key, key): value for key, value in state.items()}
         for part, values in (("params", params), ("state", state)):
             node[part] = {k: self.node(v, f"{where}.{k}", depth + 1) for k, v in values.items()}
         return node
