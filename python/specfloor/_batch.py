@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ _BLOCK_VALUES = 2**20
 
 Kernel = Callable[..., None]
 """Takes the arguments of `_core.fit_baselines` that follow the method's name."""
+
+Outputs = Mapping[str, tuple[int | None, NDArray[np.float64]]]
+"""For each detail, its values for one spectrum (None: one a channel), and the array to fill."""
 
 
 class Status(IntEnum):
@@ -38,7 +42,9 @@ class Job:
     exclude: NDArray[np.bool_] | None
     threads: int
     kernel: Kernel | None = None
-    """Stands in for the core, for a method that is partly written in Python."""
+    """Stands in for the core, for a method that is written in Python."""
+    down: bool = False
+    """Whether peaks point down, so that the method must see the spectra upside down."""
 
     def run(
         self,
@@ -46,18 +52,20 @@ class Job:
         weights: NDArray[np.float64] | None,
         baseline: NDArray[Any] | None,
         corrected: NDArray[Any] | None,
+        details: Outputs = MappingProxyType({}),
     ) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
         """Fill the arrays that are given, and return each spectrum's iterations and status.
 
-        `baseline` is a new array in C order. `corrected` is either `spectra.values` itself or
-        shares no memory with it.
+        `baseline` and `details` are new arrays in C order. `corrected` is either `spectra.values`
+        itself or shares no memory with it.
         """
         values = spectra.values
         n_iter = np.zeros(values.shape[:-1], np.int64)
         status = np.zeros(values.shape[:-1], np.uint8)
-        if spectra.mask is None and _fits_core(values) and _fits_core(corrected):
+        as_given = spectra.mask is None and not self.down and self.kernel is None
+        if as_given and _fits_core(values) and _fits_core(corrected):
             source = None if corrected is values else values
-            self._call(source, baseline, corrected, weights, n_iter, status)
+            self._call(source, baseline, corrected, weights, n_iter, status, details)
             return n_iter, status
         dtype = spectra.result_dtype
         if corrected is not None:
@@ -66,17 +74,26 @@ class Job:
             block = np.array(values[at], dtype, order="C")
             if spectra.mask is not None:
                 block[spectra.mask[at]] = np.nan
+            fitted = None if baseline is None else baseline[at]
+            self._turn(block)
             self._call(
                 None,
-                None if baseline is None else baseline[at],
+                fitted,
                 block,
                 weights if weights is None or weights.ndim == 1 else weights[at],
                 n_iter[at],
                 status[at],
+                {name: (size, array[at]) for name, (size, array) in details.items()},
             )
+            self._turn(block)
+            self._turn(fitted)
             if corrected is not None:
                 corrected[at] = block
         return n_iter, status
+
+    def _turn(self, values: NDArray[Any] | None) -> None:
+        if self.down and values is not None:
+            np.subtract(0, values, out=values)  # Negation would leave -0.0.
 
     def _call(
         self,
@@ -86,6 +103,7 @@ class Job:
         weights: Any,
         n_iter: NDArray[np.int64],
         status: NDArray[np.uint8],
+        details: Outputs,
     ) -> None:
         channels = (corrected if spectra is None else spectra).shape[-1]
         shape = (status.size, channels)
@@ -97,9 +115,10 @@ class Job:
             None if corrected is None else corrected.reshape(shape),
             self.exclude,
             None if weights is None else weights.reshape(math.prod(weights.shape[:-1]), channels),
-            n_iter.reshape(-1),
-            status.reshape(-1),
+            n_iter.ravel(),
+            status.ravel(),
             self.threads,
+            [(name, size, array.ravel()) for name, (size, array) in details.items()],
         )
         if self.kernel is None:
             _core.fit_baselines(self.method, *arguments)

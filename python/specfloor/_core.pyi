@@ -22,6 +22,7 @@ def fit_baselines(
     n_iter: NDArray[np.int64],
     status: NDArray[np.uint8],
     threads: int,
+    details: list[tuple[str, int | None, NDArray[np.float64]]],
 ) -> None: ...
 def solve_banded(
     columns: NDArray[np.float64], width: int, rows: NDArray[np.float64]

@@ -1,39 +1,43 @@
 """Baseline methods. Each takes spectra with channels along the last axis, and gives a fit."""
 
-from ._fit import BaselineFit
-from ._methods import METHODS, check_method as check_method, correct
-from ._penalized import airpls, arpls, asls, eilers, iarpls, psalsa
-from ._polynomial import imodpoly, modpoly
-from ._rbe import rbe
-from ._rubberband import rubberband
+# Each family lists its own methods.
+# ruff: noqa: F403
+from . import (
+    _auto,
+    _classification,
+    _morphological,
+    _optimizers,
+    _other,
+    _polynomial,
+    _smoothing,
+    _spline,
+    _whittaker,
+)
+from ._auto import *
+from ._classification import *
+from ._correct import correct
+from ._methods import METHODS, SHORT_LIST as SHORT_LIST, check_method as check_method
+from ._morphological import *
+from ._optimizers import *
+from ._other import *
+from ._polynomial import *
+from ._result import BaselineFit
+from ._smoothing import *
 from ._spbc import Model as Model, check_analyte as check_analyte, fit_models as fit_models, spbc
-from ._spdbc import PeakFit, spdbc
-from ._wavelet import wavelet
-from ._window import local_median, rolling_ball, snip
+from ._spline import *
+from ._whittaker import *
 
 # What is imported but not listed serves the later packages, and is no part of the interface.
-__all__ = [
-    "METHODS",
-    "BaselineFit",
-    "PeakFit",
-    "airpls",
-    "arpls",
-    "asls",
-    "correct",
-    "eilers",
-    "iarpls",
-    "imodpoly",
-    "local_median",
-    "modpoly",
-    "psalsa",
-    "rbe",
-    "rolling_ball",
-    "rubberband",
-    "snip",
-    "spbc",
-    "spdbc",
-    "wavelet",
-]
+__all__ = ["METHODS", "BaselineFit", "correct", "spbc"]
+__all__ += _whittaker.__all__
+__all__ += _spline.__all__
+__all__ += _polynomial.__all__
+__all__ += _morphological.__all__
+__all__ += _smoothing.__all__
+__all__ += _classification.__all__
+__all__ += _optimizers.__all__
+__all__ += _other.__all__
+__all__ += _auto.__all__
 
 
 def __dir__() -> list[str]:

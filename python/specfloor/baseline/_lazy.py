@@ -1,63 +1,62 @@
 """Baselines of a Dask array, as Dask arrays."""
 
-from collections.abc import Callable
+import copy
 from functools import partial
 from typing import Any
 
 import dask.array as da
 import numpy as np
-from numpy.typing import NDArray
 
-from .._batch import Job
 from .._data import Unwrapped, unwrap
-
-_FitBlock = Callable[..., tuple[Any, Any, Any, Any]]
+from ._fit import Task
+from ._recipe import Array
 
 
 def fit_lazily(
-    fit_block: _FitBlock,
-    job: Job,
-    spectra: Unwrapped,
-    weights: NDArray[np.float64] | None,
-    keep_baseline: bool,
-) -> tuple[Any, Any, Any, Any]:
-    """Return what `fit_block` returns for an array in memory, and compute nothing."""
+    task: Task, spectra: Unwrapped, weights: Array | None, keep_baseline: bool
+) -> tuple[Any, Any, Any, Any, Any]:
+    """Return what `task.fit` returns for an array in memory, and compute nothing."""
     values, dtype = spectra.values, spectra.result_dtype
     n = values.shape[-1]
+    # The caller may change `exclude`, the axis or the weights before compute().
+    task = copy.deepcopy(task)
     # An empty batch raises now what a wrong parameter would raise at compute().
-    fit_block(job, Unwrapped(np.empty((0, n), dtype)), None, False)
+    task.fit(Unwrapped(np.empty((0, n), dtype)), None, False)
     if values.numblocks[-1] > 1:
         # Joining the channels makes blocks larger, so Dask may cut the other axes anew.
         values = values.rechunk({**dict.fromkeys(range(values.ndim - 1), "auto"), -1: -1})
     arrays = [values]
     if weights is not None:
-        arrays.append(da.from_array(weights, chunks=values.chunks[-weights.ndim :]))
-    packed = da.map_blocks(
-        partial(_fit_and_pack, fit_block, job, keep_baseline),
-        *arrays,
-        chunks=(*values.chunks[:-1], (2 * n + 2 if keep_baseline else n,)),
-        meta=np.empty((0,) * values.ndim, dtype),
+        arrays.append(da.from_array(weights.copy(), chunks=values.chunks[-weights.ndim :]))
+    like = values._meta.astype(dtype)
+    # Each block of `fits` is a dict of arrays, which only `field` may read.
+    fits = da.map_blocks(
+        partial(_fit_block, task, keep_baseline), *arrays, chunks=values.chunks, meta=like
     )
+
+    def field(key: Any, tail: tuple[int, ...], kind: Any = None) -> Any:
+        meta = like if kind is None else np.empty(like.shape, kind)
+        chunks = (*values.chunks[:-1], tail or (1,))
+        picked = fits.map_blocks(partial(_pick, key, not tail), chunks=chunks, meta=meta)
+        return picked if tail else picked[..., 0]
+
     if not keep_baseline:
-        return None, packed, None, None
-    baseline, corrected = packed[..., :n], packed[..., n : 2 * n]
-    return baseline, corrected, packed[..., -2].astype(np.int64), packed[..., -1] != 0
+        return None, field(1, (n,)), None, None, {}
+    details = {name: field(name, each.tail(n), each.dtype) for name, each in task.details.items()}
+    return field(0, (n,)), field(1, (n,)), field(2, (), np.int64), field(3, (), bool), details
 
 
-def _fit_and_pack(
-    fit_block: _FitBlock,
-    job: Job,
-    keep_baseline: bool,
-    block: Any,
-    weights: Any = None,
-    block_info: Any = None,
-) -> Any:
-    """Fit one block. A task has one result, so the four fields are joined along the channels."""
+def _fit_block(
+    task: Task, keep_baseline: bool, block: Any, weights: Any = None, block_info: Any = None
+) -> dict[Any, Any]:
+    """Return the fields of one block's fit by their places, and its details by their names."""
     spectra = unwrap(block)
     origin = tuple(start for start, _ in block_info[0]["array-location"][:-1])
     weights = None if weights is None else np.ascontiguousarray(weights)
-    baseline, corrected, *per_spectrum = fit_block(job, spectra, weights, keep_baseline, origin)
-    if not keep_baseline:
-        return spectra.wrap(corrected)
-    tail = np.stack(per_spectrum, axis=-1).astype(corrected.dtype)
-    return np.concatenate([baseline, corrected, tail], axis=-1)
+    baseline, corrected, *rest, details = task.fit(spectra, weights, keep_baseline, origin)
+    fields = [spectra.wrap(baseline) if keep_baseline else None, spectra.wrap(corrected), *rest]
+    return dict(enumerate(fields)) | details
+
+
+def _pick(key: Any, add_axis: bool, fit: dict[Any, Any]) -> Any:
+    return np.asarray(fit[key])[..., None] if add_axis else fit[key]

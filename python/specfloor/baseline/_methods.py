@@ -1,144 +1,268 @@
-"""The table of methods, and `correct`, which runs any of them by name."""
+"""The description of a method, and the table of them."""
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from functools import wraps
-from types import MappingProxyType
-from typing import Any, TypeVar, cast
+from dataclasses import fields
+from functools import cached_property, wraps
+from types import MappingProxyType, NoneType
+from typing import Annotated, Any, Literal, ParamSpec, Union, get_args, get_origin
 
-from numpy.typing import ArrayLike
+import numpy as np
 
-from .._runtime import check_choice, suggest
-from ._fit import BaselineFit
-from ._out import Correction
+from .._batch import Job
+from .._data import (
+    Axis,
+    Unwrapped,
+    check_exclude,
+    check_orientation,
+    check_weights,
+    find_axis,
+    is_lazy,
+    unwrap,
+)
+from .._runtime import check_bool, check_choice, suggest, thread_count
+from ._fit import Task
+from ._in_python import PythonKernel
+from ._out import write_to
+from ._parameters import Check
+from ._recipe import Array, Fitted, Plan, Recipe
+from ._result import BaselineFit
 
-_Function = TypeVar("_Function", bound=Callable[..., BaselineFit])
+_P = ParamSpec("_P")
 _Grid = Callable[[int], dict[str, list[Any]]]
-_COMMON = ("x_axis", "exclude", "threads")
+_AxisUse = Literal["direction", "positions", "both"] | None
+_COMMON = ("x_axis", "exclude", "threads", "peaks", "details")
 
 
-@dataclass(frozen=True)
 class Method:
     """An entry of `METHODS`.
 
     Attributes
     ----------
+    name : str
+    family : str
+        Such as "whittaker" or "polynomial".
     function : callable
         The method's function in `specfloor.baseline`.
     grid : callable
         Given a number of channels, it returns the values to search for each parameter.
+    uses_axis : bool
+        Whether the result can depend on the positions of the channels, or on their direction.
     """
 
-    function: Callable[..., BaselineFit]
-    grid: _Grid
+    def __init__(self, describe: Callable[..., Plan], grid: _Grid, axis: _AxisUse) -> None:
+        self.name = describe.__name__
+        self.family = describe.__module__.split(".")[2].lstrip("_")
+        self.grid = grid
+        self.uses_axis = axis is not None
+        self._describe, self._axis = describe, axis
+        signature = inspect.signature(describe)
+        _, *parameters = signature.parameters.values()
+        self._own = {each.name: each for each in parameters if each.name not in _COMMON}
+        self._defaults = {name: each.default for name, each in self._own.items()}
+        self._checked_defaults: tuple[int, dict[str, Any]] = -1, {}
+        self._positional = [each.name for each in parameters if each.kind != each.KEYWORD_ONLY]
+
+        @wraps(describe)
+        def function(X: Any, *args: Any, **given: Any) -> BaselineFit:
+            return self.fit(X, self._by_name(args, given) if args else given)
+
+        # `help` shows the types without their checks, and what the user gets.
+        shown = [p.replace(annotation=_bare(p.annotation)) for p in signature.parameters.values()]
+        function.__annotations__ = {p.name: p.annotation for p in shown} | {"return": BaselineFit}
+        vars(function)["__signature__"] = inspect.Signature(shown, return_annotation=BaselineFit)
+        self.function: Callable[..., BaselineFit] = function
 
     @property
     def defaults(self) -> dict[str, Any]:
         """The method's own parameters, with their defaults."""
-        _, *parameters = inspect.signature(self.function).parameters.values()
-        return {each.name: each.default for each in parameters if each.name not in _COMMON}
+        return dict(self._defaults)
+
+    @cached_property
+    def _checks(self) -> dict[str, tuple[Check | None, bool]]:
+        """Each parameter's check, and whether None passes without it."""
+        found = {}
+        for name, each in self._own.items():
+            is_union = get_origin(each.annotation) is Union
+            kinds = get_args(each.annotation) if is_union else (each.annotation,)
+            checks = (kind.__metadata__[0] for kind in kinds if get_origin(kind) is Annotated)
+            found[name] = next(checks, None), NoneType in kinds
+        return found
+
+    def _by_name(self, args: tuple[Any, ...], given: dict[str, Any]) -> dict[str, Any]:
+        named = dict(zip(self._positional, args, strict=False))
+        if len(named) < len(args):
+            raise TypeError(
+                f"{self.name} takes at most {len(named) + 1} positional arguments, but got "
+                f"{len(args) + 1}. Pass the others by name."
+            )
+        for name in named.keys() & given.keys():
+            raise TypeError(f"{self.name} got multiple values for argument {name!r}.")
+        return named | given
+
+    def check_names(self, names: Iterable[str]) -> None:
+        """Refuse a parameter that the method does not have, and name the nearest."""
+        known = [*self._own, *_COMMON]
+        for name in names:
+            if name not in known:
+                raise TypeError(
+                    f"{self.name} has no parameter {name!r}.{suggest(name, known)} "
+                    f"It takes {', '.join(known)}."
+                )
+
+    def _checked(self, given: Mapping[str, Any], n: int) -> dict[str, Any]:
+        if not given.keys() <= self._own.keys():
+            self.check_names(given)
+        channels, known = self._checked_defaults
+        # Defaults are checked once for a number of channels, and only when they are needed.
+        if channels != n:
+            known = {}
+            self._checked_defaults = n, known
+        values = known.copy()
+        for name, value in given.items():
+            values[name] = self._check(name, value, n)
+        if len(values) < len(self._defaults):
+            for name, value in self._defaults.items():
+                if name not in values:
+                    values[name] = known[name] = self._check(name, value, n)
+        return values
+
+    def _check(self, name: str, value: Any, n: int) -> Any:
+        check, optional = self._checks[name]
+        return value if check is None or (optional and value is None) else check(name, value, n)
+
+    def plan(
+        self, given: Mapping[str, Any], axis: Axis | None, n: int
+    ) -> tuple[Recipe, dict[str, Any], Any]:
+        """Check the method's own parameters; return its recipe, its settings and the weights."""
+        settings = self._checked(given, n)
+        recipe = self._describe(None, **settings)
+        if not isinstance(recipe, Recipe):
+            recipe = recipe(_positions(axis, n))
+        weights = settings.pop("weights", None)
+        for name in recipe.omit:
+            del settings[name]
+        if self._axis in ("direction", "both"):
+            settings["descending"] = bool(axis is not None and n and axis[-1] < axis[0])
+        if self._axis in ("positions", "both"):
+            settings["x_axis"] = _positions(axis, n)
+        if recipe.extra:
+            settings.update(recipe.extra)
+        return recipe, settings, weights
+
+    def _task(
+        self, given: dict[str, Any], axis: Axis | None, shape: Any, threads: int, whole: bool
+    ) -> tuple[Task, Array | None, type[BaselineFit]]:
+        n, exclude, peaks = shape[-1], given.pop("exclude", None), given.pop("peaks", "up")
+        large = check_bool("details", given.pop("details")) if "details" in given else False
+        recipe, settings, weights = self.plan(given, axis, n)
+        job = Job(
+            recipe.core or self.name,
+            settings,
+            None if exclude is None else check_exclude(exclude, n),
+            threads,
+            recipe.compute and PythonKernel(recipe.compute, _positions(axis, n), large, fit_rows),
+            check_choice("peaks", peaks, ("up", "down")) == "down",
+        )
+        declared = recipe.details if whole and recipe.details else {}
+        details = {name: each for name, each in declared.items() if large or each.always}
+        weights = None if weights is None else check_weights(weights, shape)
+        return Task(self.name, job, details), weights, recipe.result
+
+    def fit(self, X: Any, given: dict[str, Any], whole: bool = True, out: Any = None) -> Any:
+        """Return the fit of `X`; unless `whole`, only the corrected spectra, which go to `out`.
+
+        `given` holds the parameters by name, and is used up.
+        """
+        spectra = unwrap(X)
+        shape, lazy = spectra.values.shape, is_lazy(spectra.values)
+        if lazy and np.isnan(shape).any():
+            raise ValueError(
+                f"X has the unknown shape {shape}. Call X.compute_chunk_sizes() first."
+            )
+        check_orientation(spectra.values)
+        axis, threads = given.pop("x_axis", None), given.pop("threads", None)
+        if axis is not None or self.uses_axis:
+            axis = find_axis(X, axis, shape[-1])
+        # Dask runs blocks side by side already.
+        threads = 1 if lazy and threads is None else thread_count(threads)
+        task, weights, result = self._task(given, axis, shape, threads, whole)
+        if out is not None:
+            task.warn(write_to(out, task.job, spectra, weights)[1])
+            return out
+        if lazy:
+            from ._lazy import fit_lazily
+
+            baseline, corrected, *rest, details = fit_lazily(task, spectra, weights, whole)
+        else:
+            baseline, corrected, *rest, details = task.fit(spectra, weights, whole)
+        if not whole:
+            return spectra.wrap(corrected)
+        if result is not BaselineFit:
+            rest += [spectra.wrap(details[each.name]) for each in fields(result)[5:]]
+        return result(spectra.wrap(baseline), spectra.wrap(corrected), *rest, details=details)
+
+
+def _positions(axis: Axis | None, n: int) -> Axis:
+    return np.arange(n, dtype=np.float64) if axis is None else axis
+
+
+def _bare(annotation: Any) -> Any:
+    if get_origin(annotation) is Annotated:
+        return annotation.__origin__
+    if get_origin(annotation) is Union:
+        return Union[tuple(map(_bare, get_args(annotation)))]  # noqa: UP007
+    return annotation
 
 
 _TABLE: dict[str, Method] = {}
 METHODS: Mapping[str, Method] = MappingProxyType(_TABLE)
 
+SHORT_LIST = (
+    *("eilers", "asls", "airpls", "arpls", "iarpls", "psalsa", "modpoly", "imodpoly", "rbe"),
+    *("rubberband", "spdbc", "wavelet", "rolling_ball", "snip", "local_median"),
+)
+"""The methods that are tried when the user names none: quick ones, of most families."""
 
-def register(grid: _Grid) -> Callable[[_Function], _Function]:
-    """Enter a function in `METHODS`, with its default search grid.
 
-    From then on, a misspelt parameter gets the nearest name.
+def method(
+    grid: _Grid, axis: _AxisUse = None
+) -> Callable[[Callable[_P, Plan]], Callable[_P, BaselineFit]]:
+    """Make a baseline method of a function, and enter it in `METHODS` with its search grid.
+
+    The function is called with its own parameters, checked as their annotations say, and returns
+    a `Plan`. It never sees `X` or the parameters that all methods have. With `axis`, the core also
+    gets the flag `descending` ("direction"), the array `x_axis` ("positions"), or "both".
     """
 
-    def enter(function: _Function) -> _Function:
-        @wraps(function)
-        def method(*args: Any, **parameters: Any) -> BaselineFit:
-            try:
-                return function(*args, **parameters)
-            except TypeError as error:
-                raise (
-                    _unknown_parameter(function.__name__, parameters.keys() - {"X"}) or error
-                ) from None
-
-        _TABLE[function.__name__] = Method(method, grid)
-        return cast(_Function, method)
+    def enter(describe: Callable[_P, Plan]) -> Callable[_P, BaselineFit]:
+        _TABLE[describe.__name__] = entry = Method(describe, grid, axis)
+        return entry.function
 
     return enter
 
 
+# The nearest name in the table would be another method altogether.
+_NOT_BY_NAME = {
+    "spbc": "needs an analyte, so it cannot be run by name. Use specfloor.baseline.spbc or "
+    "specfloor.preprocessing.SPBC.",
+    "interp_pts": "needs points, so it cannot be run by name. Use specfloor.baseline.interp_pts.",
+    "collab_pls": "fits the spectra together, so it cannot be run by name. Use "
+    "specfloor.baseline.collab_pls.",
+}
+
+
 def check_method(method: Any, parameters: Iterable[str] = ()) -> Method:
     """Return the entry of `method`, if it exists and takes all of `parameters`."""
-    entry = _entry(method)
-    if error := _unknown_parameter(method, parameters):
-        raise error
+    if isinstance(method, str) and method.lower() in _NOT_BY_NAME:
+        raise ValueError(f"method={method!r} {_NOT_BY_NAME[method.lower()]}")
+    entry = _TABLE[check_choice("method", method, _TABLE)]
+    if parameters:
+        entry.check_names(parameters)
     return entry
 
 
-def _entry(method: Any) -> Method:
-    # The nearest name would be spdbc, which is another method altogether.
-    if isinstance(method, str) and method.lower() == "spbc":
-        raise ValueError(
-            f"method={method!r} needs an analyte, so it cannot be run by name. Use "
-            "specfloor.baseline.spbc or specfloor.preprocessing.SPBC."
-        )
-    return METHODS[check_choice("method", method, METHODS)]
-
-
-def _unknown_parameter(method: str, parameters: Iterable[str]) -> TypeError | None:
-    known = [*METHODS[method].defaults, *_COMMON]
-    for name in parameters:
-        if name not in known:
-            return TypeError(
-                f"{method} has no parameter {name!r}.{suggest(name, known)} "
-                f"It takes {', '.join(known)}."
-            )
-    return None
-
-
-def correct(
-    X: ArrayLike,
-    method: str = "arpls",
-    *,
-    out: Any = None,
-    x_axis: ArrayLike | None = None,
-    exclude: ArrayLike | None = None,
-    threads: int | None = None,
-    **parameters: Any,
-) -> Any:
-    """Subtract a baseline from each spectrum.
-
-    Parameters
-    ----------
-    X : array-like
-        One spectrum, a batch or an image cube, with channels along the last axis. NaN, infinite
-        and masked values are missing.
-    method : str
-        A name in `specfloor.baseline.METHODS`.
-    out : ndarray, optional
-        A float array of the shape of `X` to write to. `out=X` corrects in place, with no second
-        copy; after Ctrl-C it then holds some corrected spectra and some raw ones.
-    x_axis : array-like, optional
-        The position of each channel, rising or falling.
-    exclude : array-like of bool, optional
-        Channels to leave out of the fit. They are still corrected.
-    threads : int, optional
-        By default SPECFLOOR_NUM_THREADS, else OMP_NUM_THREADS, else the cores of this process.
-    **parameters
-        Passed to the method.
-
-    Returns
-    -------
-    array
-        The corrected spectra, with the shape and labels of `X`, or `out`.
-
-    Examples
-    --------
-    >>> import specfloor as sf
-    >>> sf.correct([1, 2, 3, 9, 5, 6, 7], "asls", p=1e-4).round(2) + 0
-    array([0., 0., 0., 5., 0., 0., 0.])
-    """
-    function = _entry(method).function
-    request = Correction(X, out)
-    return function(
-        request, x_axis=x_axis, exclude=exclude, threads=threads, **parameters
-    ).corrected
+def fit_rows(name: str, y: Array, axis: Axis | None, threads: int, /, **given: Any) -> Fitted:
+    """Fit float64 spectra for another method, which needs no labels and no warnings."""
+    task, weights, _ = check_method(name)._task(given, axis, y.shape, threads, True)
+    return task.run(Unwrapped(y), weights, np.empty(y.shape), None)

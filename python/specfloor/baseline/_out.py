@@ -1,6 +1,5 @@
 """The `out` argument of `correct`."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,17 +7,6 @@ from numpy.typing import NDArray
 
 from .._batch import Job
 from .._data import Unwrapped, is_instance, is_lazy
-
-
-@dataclass(slots=True)
-class Correction:
-    """Passed to a method in place of the spectra, it asks for the corrected spectra alone.
-
-    So a method's function needs to know nothing of `correct` and `out`.
-    """
-
-    X: Any
-    out: Any
 
 
 def write_to(

@@ -11,7 +11,7 @@ from .._core import spbc_ils
 from .._data import as_floats, is_lazy, unwrap
 from .._runtime import check_choice, check_float, check_int, name_spectra, thread_count
 from ..linalg import whittaker
-from ._fit import BaselineFit
+from ._result import BaselineFit
 
 
 def spbc(

@@ -6,9 +6,10 @@ use numpy::{
 };
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
-use pyo3::types::PyDict;
-use specfloor_core::baseline::{self, Setting, Settings};
-use specfloor_core::batch::{Batch, Rows, Values, ValuesMut};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyString};
+use specfloor_core::baseline;
+use specfloor_core::batch::{Batch, DetailRows, Rows, Values, ValuesMut};
+use specfloor_core::settings::{Setting, Settings};
 
 use crate::call::detached;
 
@@ -24,7 +25,8 @@ enum Output<'py> {
 }
 
 enum Given<'py> {
-    Number(f64),
+    Plain(Setting<'static>),
+    Text(PyBackedStr),
     Array(PyReadonlyArray1<'py, f64>),
 }
 
@@ -62,21 +64,32 @@ impl<'py> Output<'py> {
 
 impl<'py> Given<'py> {
     fn new(value: &Bound<'py, PyAny>) -> PyResult<Self> {
-        Ok(match value.cast::<PyArray1<f64>>() {
-            Ok(array) => Self::Array(array.try_readonly()?),
-            Err(_) => Self::Number(value.extract()?),
+        Ok(if let Ok(number) = value.cast::<PyFloat>() {
+            Self::Plain(Setting::Number(number.value()))
+        } else if let Ok(flag) = value.cast::<PyBool>() {
+            Self::Plain(Setting::Flag(flag.is_true()))
+        } else if value.is_none() {
+            Self::Plain(Setting::None)
+        } else if value.is_instance_of::<PyString>() {
+            Self::Text(value.extract()?)
+        } else if let Ok(array) = value.cast::<PyArray1<f64>>() {
+            Self::Array(array.try_readonly()?)
+        } else {
+            Self::Plain(Setting::Whole(value.extract()?))
         })
     }
 
     fn setting(&self) -> PyResult<Setting<'_>> {
         Ok(match self {
-            Self::Number(value) => Setting::Number(*value),
+            Self::Plain(value) => *value,
+            Self::Text(text) => Setting::Text(text),
             Self::Array(array) => Setting::Array(array.as_slice()?),
         })
     }
 }
 
-/// Fill `baseline`, `corrected`, `n_iter` and `status`. Without `spectra`, correct in place.
+/// Fill `baseline`, `corrected`, `n_iter`, `status` and `details`. Without `spectra`, correct in
+/// place. A detail is a name, the values for each spectrum (`None`: one a channel) and a flat array.
 #[pyfunction]
 #[allow(clippy::too_many_arguments, clippy::needless_pass_by_value)]
 pub fn fit_baselines<'py>(
@@ -91,15 +104,20 @@ pub fn fit_baselines<'py>(
     mut n_iter: PyReadwriteArray1<'py, i64>,
     mut status: PyReadwriteArray1<'py, u8>,
     threads: usize,
+    mut details: Vec<(PyBackedStr, Option<usize>, PyReadwriteArray1<'py, f64>)>,
 ) -> PyResult<()> {
     let py = settings.py();
-    let given = (settings.iter().filter(|(_, value)| !value.is_none()))
+    let given = settings
+        .iter()
         .map(|(name, value)| Ok((name.extract::<PyBackedStr>()?, Given::new(&value)?)))
         .collect::<PyResult<Vec<_>>>()?;
     let settings = given
         .iter()
         .map(|(name, value)| Ok((&**name, value.setting()?)));
-    let settings = Settings(settings.collect::<PyResult<_>>()?);
+    let settings: Settings = settings.collect::<PyResult<_>>()?;
+    let details = details
+        .iter_mut()
+        .map(|(name, size, values)| Ok(DetailRows::new(name, *size, values.as_slice_mut()?)));
     let spectra = spectra.map(Input::new).transpose()?;
     let mut baseline = baseline.map(Output::new).transpose()?;
     let mut corrected = corrected.map(Output::new).transpose()?;
@@ -118,6 +136,7 @@ pub fn fit_baselines<'py>(
             .transpose()?,
         n_iter: n_iter.as_slice_mut()?,
         status: status.as_slice_mut()?,
+        details: details.collect::<PyResult<_>>()?,
     };
     detached(py, |interrupted| {
         baseline::run(

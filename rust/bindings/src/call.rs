@@ -2,9 +2,10 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use specfloor_core::Error;
+use specfloor_core::memory::Exhausted;
 
 pyo3::import_exception!(numpy.linalg, LinAlgError);
 
@@ -34,9 +35,15 @@ pub fn detached<T: Send>(
         Ok(Err(Error::Invalid(message))) => Err(PyValueError::new_err(message)),
         Ok(Err(Error::Singular(message))) => Err(LinAlgError::new_err(message)),
         Ok(Err(Error::Interrupted)) => Err(PyKeyboardInterrupt::new_err(())),
-        Err(_) => Err(PyRuntimeError::new_err(
-            "specfloor's core failed on this input. That is a bug: please report it, with the \
-             message printed above.",
-        )),
+        Err(payload) => Err(match payload.downcast_ref() {
+            Some(Exhausted { bytes }) => PyMemoryError::new_err(format!(
+                "Unable to allocate {bytes} bytes of working memory. Free some memory, or use \
+                 fewer threads or smaller arrays."
+            )),
+            None => PyRuntimeError::new_err(
+                "specfloor's core failed on this input. That is a bug: please report it, with the \
+                 message printed above.",
+            ),
+        }),
     }
 }

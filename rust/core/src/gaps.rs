@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::baseline::Settings;
-use crate::batch::{Batch, Outcome, Worker};
+use crate::batch::{Batch, Outcome, Row, Worker};
+use crate::memory::Grow;
+use crate::settings::Settings;
 
 /// The first run of NaN at or after `from`.
 fn next_gap(values: &[f64], from: usize) -> Option<Range<usize>> {
@@ -101,8 +102,72 @@ pub struct Span<'a> {
     pub start: usize,
 }
 
-/// As [`Batch::each`], but fit only the [`Span`] of each spectrum; beyond it the baseline stays
-/// level. The flag `descending` of `settings` tells that the axis falls.
+/// Cuts the [`Span`] out of one spectrum after another.
+pub struct Spans {
+    descending: bool,
+    copy: Vec<f64>,
+    weights: Vec<f64>,
+}
+
+impl Spans {
+    pub fn new(descending: bool) -> Self {
+        Self {
+            descending,
+            copy: Vec::new(),
+            weights: Vec::new(),
+        }
+    }
+
+    pub fn cut(&mut self, spectrum: &[f64], weights: Option<&[f64]>) -> Span<'_> {
+        self.copy.copy_from(spectrum);
+        self.weights.copy_from(weights.unwrap_or_default());
+        if self.descending {
+            self.copy.reverse();
+            self.weights.reverse();
+        }
+        let start = self.copy.iter().position(|y| !y.is_nan()).unwrap_or(0);
+        let last = self.copy.iter().rposition(|y| !y.is_nan()).unwrap_or(0);
+        Span {
+            values: &mut self.copy[start..=last],
+            weights: self.weights.get(start..=last),
+            start,
+        }
+    }
+
+    /// Fit the span alone; beyond it the baseline stays level. `fit` writes a detail that has a
+    /// value for each channel from index 0, for the span's channels.
+    pub fn fit(
+        &mut self,
+        spectrum: &[f64],
+        weights: Option<&[f64]>,
+        baseline: &mut [f64],
+        worker: &mut Worker,
+        fit: impl FnOnce(Span, &mut [f64], &mut Worker) -> Outcome,
+    ) -> Outcome {
+        let span = self.cut(spectrum, weights);
+        let (start, last) = (span.start, span.start + span.values.len() - 1);
+        let outcome = fit(span, &mut baseline[start..=last], worker);
+        let (left, right) = (baseline[start], baseline[last]);
+        baseline[..start].fill(left);
+        baseline[last..].fill(right);
+        self.put_back(0, baseline);
+        for detail in worker.row.iter_mut().flat_map(Row::channel_details) {
+            self.put_back(start, detail);
+        }
+        outcome
+    }
+
+    /// Move the values of a span that begins at `start` from the front to their own channels.
+    pub fn put_back(&self, start: usize, values: &mut [f64]) {
+        values.rotate_right(start);
+        if self.descending {
+            values.reverse();
+        }
+    }
+}
+
+/// As [`Batch::each`], but through [`Spans::fit`]. The flag `descending` of `settings` tells that
+/// the axis falls.
 pub fn each_span<F>(
     settings: &Settings,
     batch: Batch,
@@ -113,33 +178,9 @@ where
 {
     let descending = settings.flag("descending")?;
     batch.each_weighted(1, || {
-        let (mut fit, mut copy, mut weights) = (make_fit(), Vec::new(), Vec::new());
+        let (mut fit, mut spans) = (make_fit(), Spans::new(descending));
         move |spectrum: &[f64], given: Option<&[f64]>, baseline: &mut [f64], worker: &mut Worker| {
-            spectrum.clone_into(&mut copy);
-            given.unwrap_or_default().clone_into(&mut weights);
-            if descending {
-                copy.reverse();
-                weights.reverse();
-            }
-            let start = copy.iter().position(|y| !y.is_nan()).unwrap_or(0);
-            let last = copy.iter().rposition(|y| !y.is_nan()).unwrap_or(0);
-            let (values, weights) = (&mut copy[start..=last], weights.get(start..=last));
-            let outcome = fit(
-                Span {
-                    values,
-                    weights,
-                    start,
-                },
-                &mut baseline[start..=last],
-                worker,
-            );
-            let (left, right) = (baseline[start], baseline[last]);
-            baseline[..start].fill(left);
-            baseline[last..].fill(right);
-            if descending {
-                baseline.reverse();
-            }
-            outcome
+            spans.fit(spectrum, given, baseline, worker, &mut fit)
         }
     })
 }

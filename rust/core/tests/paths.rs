@@ -1,8 +1,9 @@
 //! Every vector path of this CPU against the general solver and against the portable path.
 
-use specfloor_core::baseline::{self, Setting, Settings};
+use specfloor_core::baseline;
 use specfloor_core::batch::{Batch, Rows, Values, ValuesMut};
 use specfloor_core::linalg::Whittaker;
+use specfloor_core::settings::{Setting, Settings};
 use specfloor_core::simd::Path;
 
 const CHANNELS: usize = 333;
@@ -16,20 +17,24 @@ fn spectra(count: usize) -> Vec<f64> {
     (0..count * CHANNELS).map(value).collect()
 }
 
-fn baselines(method: &str, order: f64, spectra: &[f64]) -> Vec<f64> {
-    let numbers = [
-        ("lam", 1e4),
-        ("diff_order", order),
-        ("max_iter", 20.0),
-        ("tol", 1e-3),
-        ("p", 0.02),
-        ("normalize_weights", 0.0),
+fn baselines(method: &str, order: i64, spectra: &[f64]) -> Vec<f64> {
+    let mut settings = vec![
+        ("lam", Setting::Number(1e4)),
+        ("diff_order", Setting::Whole(order)),
     ];
-    let settings = Settings(
-        numbers
-            .map(|(name, value)| (name, Setting::Number(value)))
-            .to_vec(),
-    );
+    if method != "eilers" {
+        settings.extend([
+            ("max_iter", Setting::Whole(20)),
+            ("tol", Setting::Number(1e-3)),
+        ]);
+    }
+    settings.extend_from_slice(match method {
+        "asls" => &[("p", Setting::Number(0.02))],
+        "psalsa" => &[("p", Setting::Number(0.02)), ("k", Setting::None)],
+        "airpls" => &[("normalize_weights", Setting::Flag(false))],
+        _ => &[],
+    });
+    let settings: Settings = settings.into_iter().collect();
     let (count, mut result) = (spectra.len() / CHANNELS, vec![0.0; spectra.len()]);
     let rows = Rows {
         channels: CHANNELS,
@@ -40,6 +45,7 @@ fn baselines(method: &str, order: f64, spectra: &[f64]) -> Vec<f64> {
         weights: None,
         n_iter: &mut vec![0; count],
         status: &mut vec![0; count],
+        details: Vec::new(),
     };
     let interrupted = &mut || false;
     baseline::run(

@@ -1,47 +1,40 @@
-//! The baseline methods, one a file. Each has `run(&Settings, Batch) -> Result<()>`.
+//! The baseline methods, one a file, in families. Each family lists its own.
 
-mod settings;
-
-pub use settings::{Setting, Settings};
+mod auto;
+mod classification;
+mod morphological;
+mod optimizers;
+mod other;
+mod polynomial;
+mod smoothing;
+mod spline;
+mod whittaker;
 
 use crate::batch::Batch;
+use crate::settings::Settings;
 use crate::{Error, Result};
 
-mod airpls;
-mod arpls;
-mod asls;
-mod eilers;
-mod iarpls;
-mod imodpoly;
-mod local_median;
-mod modpoly;
-mod psalsa;
-mod rbe;
-mod rolling_ball;
-mod rubberband;
-mod snip;
-mod spdbc;
-mod wavelet;
+/// A method's name, and its `run`.
+type Method = (&'static str, fn(&Settings, Batch) -> Result<()>);
+
+const FAMILIES: &[&[Method]] = &[
+    auto::METHODS,
+    classification::METHODS,
+    morphological::METHODS,
+    optimizers::METHODS,
+    other::METHODS,
+    polynomial::METHODS,
+    smoothing::METHODS,
+    spline::METHODS,
+    whittaker::METHODS,
+];
 
 /// Fit the baselines of a batch by the method of this name.
 pub fn run(method: &str, settings: &Settings, batch: Batch) -> Result<()> {
-    let run = match method {
-        "airpls" => airpls::run,
-        "arpls" => arpls::run,
-        "asls" => asls::run,
-        "eilers" => eilers::run,
-        "iarpls" => iarpls::run,
-        "imodpoly" => imodpoly::run,
-        "local_median" => local_median::run,
-        "modpoly" => modpoly::run,
-        "psalsa" => psalsa::run,
-        "rbe" => rbe::run,
-        "rolling_ball" => rolling_ball::run,
-        "rubberband" => rubberband::run,
-        "snip" => snip::run,
-        "spdbc" => spdbc::run,
-        "wavelet" => wavelet::run,
-        _ => return Err(Error::Invalid(format!("{method} is not a baseline method"))),
+    let mut methods = FAMILIES.iter().copied().flatten();
+    let Some((_, run)) = methods.find(|(name, _)| *name == method) else {
+        return Err(Error::Invalid(format!("{method} is not a baseline method")));
     };
-    run(settings, batch)
+    run(settings, batch)?;
+    settings.check_all_read()
 }

@@ -1,13 +1,15 @@
-//! A batch of spectra, dealt out to threads one row at a time.
+//! A batch of spectra, handed out to threads one row at a time.
 
+mod details;
 mod row;
 mod workers;
 
+pub use details::{Detail, DetailRows};
 pub use row::{Outcome, Row, Rows, Status, Values, ValuesMut};
 pub use workers::Worker;
 
-use crate::Result;
 use crate::simd::Path;
+use crate::{Result, memory};
 
 /// One call's work: the spectra, and how to spread them.
 pub struct Batch<'a> {
@@ -20,6 +22,11 @@ pub struct Batch<'a> {
 impl Batch<'_> {
     pub fn channels(&self) -> usize {
         self.rows.channels
+    }
+
+    /// The key to a further output, for [`Row::detail`] and [`Worker::detail`].
+    pub fn detail(&self, name: &str) -> Detail {
+        Detail::claim(name, &self.rows.details)
     }
 
     /// Fit each spectrum alone. This is all that most methods need of threads and data types.
@@ -48,7 +55,7 @@ impl Batch<'_> {
         let (channels, path) = (self.channels(), Path::current());
         self.spread(1, |worker| {
             let mut fit = make_fit();
-            let (mut spectrum, mut baseline) = (vec![0.0; channels], vec![0.0; channels]);
+            let (mut spectrum, mut baseline) = (memory::zeros(channels), memory::zeros(channels));
             while let Some(row) = worker.next_row() {
                 let usable = path.vectorize(
                     #[inline(always)]
@@ -61,8 +68,11 @@ impl Batch<'_> {
                     row.fail(Status::TooFewPoints);
                     continue;
                 }
-                let outcome = fit(&spectrum, row.weights, &mut baseline, worker);
-                if !worker.should_stop() {
+                let weights = worker.row.insert(row).weights;
+                let outcome = fit(&spectrum, weights, &mut baseline, worker);
+                if let Some(row) = worker.row.take()
+                    && !worker.should_stop()
+                {
                     path.vectorize(
                         #[inline(always)]
                         || row.finish(&baseline, outcome),

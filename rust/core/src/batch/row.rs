@@ -1,8 +1,9 @@
 //! The caller's arrays, cut into rows. Data types and missing values are handled here alone.
 
+use super::details::{Detail, DetailRow, DetailRows};
 use crate::{Error, Result};
 
-/// How a fit ended. The numbers are read by `baseline/_fit.py`.
+/// How a fit ended. The numbers are read by `_batch.py`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Status {
@@ -142,10 +143,14 @@ pub struct Rows<'a> {
     pub weights: Option<&'a [f64]>,
     pub n_iter: &'a mut [i64],
     pub status: &'a mut [u8],
+    pub details: Vec<DetailRows<'a>>,
 }
 
 impl Rows<'_> {
     pub(super) fn check(&self) -> Result<()> {
+        for detail in &self.details {
+            detail.check(self.status.len(), self.channels)?;
+        }
         let size = self.status.len() * self.channels;
         let outputs = [&self.baseline, &self.corrected];
         let mut arrays = outputs
@@ -187,6 +192,11 @@ impl<'a> Iterator for Rows<'a> {
                 .as_mut()
                 .and_then(|values| values.take_front(n)),
             exclude: self.exclude,
+            details: self
+                .details
+                .iter_mut()
+                .map(|each| each.take_front(n))
+                .collect(),
             weights: match &mut self.weights {
                 Some(weights) if weights.len() > n => weights.split_off(..n),
                 last => *last,
@@ -210,12 +220,25 @@ pub struct Row<'a> {
     pub weights: Option<&'a [f64]>,
     n_iter: &'a mut i64,
     status: &'a mut u8,
+    details: Vec<DetailRow<'a>>,
 }
 
 impl Row<'_> {
-    /// Copy the spectrum, with NaN at the channels that the fit must not use.
+    /// The place for a further output, if the caller wants it.
     #[inline(always)]
-    pub fn read(&self, into: &mut [f64]) {
+    pub fn detail(&mut self, detail: Detail) -> Option<&mut [f64]> {
+        Some(self.details[detail.0?].values)
+    }
+
+    /// The outputs that have a value for each channel.
+    pub fn channel_details(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        let per_channel = self.details.iter_mut().filter(|each| each.per_channel);
+        per_channel.map(|each| &mut *each.values)
+    }
+
+    /// Copy the spectrum, excluded channels too, with NaN where a value is missing.
+    #[inline(always)]
+    pub fn read_whole(&self, into: &mut [f64]) {
         if let Some(source) = self
             .spectrum
             .or(self.corrected.as_ref().map(ValuesMut::view))
@@ -224,6 +247,12 @@ impl Row<'_> {
                 *y = present(value);
             });
         }
+    }
+
+    /// Copy the spectrum, with NaN at the channels that the fit must not use.
+    #[inline(always)]
+    pub fn read(&self, into: &mut [f64]) {
+        self.read_whole(into);
         for (y, &excluded) in into.iter_mut().zip(self.exclude.unwrap_or_default()) {
             *y = if excluded { f64::NAN } else { *y };
         }
@@ -265,6 +294,9 @@ impl Row<'_> {
     pub fn fail(self, status: Status) {
         for target in [self.baseline, self.corrected].into_iter().flatten() {
             either!(ValuesMut, target, target => target.fill(Stored::narrow(f64::NAN)));
+        }
+        for detail in self.details {
+            detail.values.fill(f64::NAN);
         }
         *self.n_iter = 0;
         *self.status = status as u8;

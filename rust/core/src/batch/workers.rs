@@ -1,12 +1,13 @@
 //! Threads. They are scoped to the call, because a pool that outlives it would hang after `fork`.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::{Batch, Row, Rows};
+use super::{Batch, Detail, Row, Rows};
 use crate::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
@@ -17,6 +18,8 @@ const VALUES_PER_THREAD: usize = 16_384;
 pub struct Worker<'w, 'a> {
     rows: &'w Mutex<Rows<'a>>,
     stopped: &'w AtomicBool,
+    /// The row that [`Batch::each`] is fitting.
+    pub row: Option<Row<'a>>,
     /// Only the calling thread can hear of an interrupt; it tells the others through `stopped`.
     interrupted: Option<(&'w mut dyn FnMut() -> bool, Instant)>,
 }
@@ -30,6 +33,12 @@ impl<'a> Worker<'_, 'a> {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .next()
+    }
+
+    /// [`Row::detail`] of the row that [`Batch::each`] is fitting.
+    #[inline(always)]
+    pub fn detail(&mut self, detail: Detail) -> Option<&mut [f64]> {
+        self.row.as_mut()?.detail(detail)
     }
 
     /// Whether the user has asked to stop. It costs one look at the clock.
@@ -62,28 +71,46 @@ impl<'a> Batch<'a> {
         let mut caller = Worker {
             rows,
             stopped,
+            row: None,
             interrupted,
         };
-        thread::scope(|scope| {
-            let (alive, all_done) = mpsc::channel::<()>();
-            for _ in 1..self.threads.min(useful) {
-                let (alive, work) = (alive.clone(), &work);
-                // Where the system refuses a thread, the others do its share.
-                let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                    work(&mut Worker {
-                        rows,
-                        stopped,
-                        interrupted: None,
-                    });
-                    drop(alive);
-                });
+        // A thread that runs out of memory stops the others, and the caller hears why.
+        let failure = Mutex::new(None);
+        let work = |worker: &mut Worker<'_, 'a>| {
+            if let Err(payload) = catch_unwind(AssertUnwindSafe(|| work(worker))) {
+                stopped.store(true, Ordering::Relaxed);
+                *failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(payload);
             }
-            drop(alive);
+        };
+        let threads = self.threads.min(useful);
+        if threads <= 1 {
             work(&mut caller);
-            while all_done.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                caller.should_stop();
-            }
-        });
+        } else {
+            thread::scope(|scope| {
+                let (alive, all_done) = mpsc::channel::<()>();
+                for _ in 1..threads {
+                    let (alive, work) = (alive.clone(), &work);
+                    // Where the system refuses a thread, the others do its part.
+                    let _ = thread::Builder::new().spawn_scoped(scope, move || {
+                        work(&mut Worker {
+                            rows,
+                            stopped,
+                            row: None,
+                            interrupted: None,
+                        });
+                        drop(alive);
+                    });
+                }
+                drop(alive);
+                work(&mut caller);
+                while all_done.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    caller.should_stop();
+                }
+            });
+        }
+        if let Some(payload) = failure.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            resume_unwind(payload);
+        }
         if stopped.load(Ordering::Relaxed) {
             Err(Error::Interrupted)
         } else {

@@ -13,9 +13,9 @@ pub use rule::{Negatives, Plan, Rule, held, tally_negatives};
 
 use pulp::Scalar;
 
-use crate::baseline::Settings;
 use crate::batch::Batch;
 use crate::linalg::{Whittaker, probe};
+use crate::settings::Settings;
 use crate::simd::{Lanes, Path, Vector};
 use crate::{Error, Result};
 use engine::Engine;

@@ -7,8 +7,8 @@ mod fit;
 pub use fit::Fit;
 
 use crate::Result;
-use crate::baseline::Settings;
 use crate::batch::{Batch, Outcome, Status, Worker};
+use crate::settings::Settings;
 use crate::simd::{Lanes, Path, Vector};
 use crate::summary::Extent;
 

@@ -1,0 +1,3 @@
+"""The method that chooses its own parameters."""
+
+__all__: list[str] = []

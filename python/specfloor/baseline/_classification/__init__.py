@@ -1,0 +1,5 @@
+"""Methods that first decide which channels are baseline."""
+
+from ._rubberband import rubberband
+
+__all__ = ["rubberband"]

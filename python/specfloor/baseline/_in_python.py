@@ -1,0 +1,65 @@
+"""Holds a method that is written in Python to the rules that the core keeps for the others."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._batch import Status
+from .._data import Axis
+from ._recipe import Array, Fitted, Rows
+
+
+@dataclass(slots=True)
+class PythonKernel:
+    """Takes the arguments of `_core.fit_baselines`, and corrects in place."""
+
+    compute: Callable[[Rows], Fitted]
+    axis: Axis
+    large_details: bool
+    run: Callable[..., Fitted]
+
+    def __call__(
+        self,
+        settings: Any,
+        channels: int,
+        spectra: None,
+        baseline: NDArray[Any] | None,
+        corrected: NDArray[Any],
+        exclude: NDArray[np.bool_] | None,
+        weights: Array | None,
+        n_iter: NDArray[np.int64],
+        status: NDArray[np.uint8],
+        threads: int,
+        details: list[tuple[str, int | None, Array]],
+    ) -> None:
+        y = corrected.astype(np.float64)
+        usable = np.isfinite(y)
+        if not usable.all():
+            corrected[~usable] = y[~usable] = np.nan
+        if exclude is not None:
+            y[:, exclude], usable[:, exclude] = np.nan, False
+        alive = usable.any(axis=1)
+        at = slice(None) if alive.all() else alive
+        z = np.full(y.shape, np.nan)
+        status[:] = Status.TOO_FEW_POINTS
+        if alive.any():
+            if weights is not None:
+                weights = weights[0] if len(weights) == 1 else weights[at]
+            rows = Rows(y[at], weights, self.axis, threads, self.large_details, self.run)
+            with np.errstate(all="ignore"):
+                fitted = self.compute(rows)
+            z[at], n_iter[at], status[at] = fitted.baseline, fitted.n_iter, fitted.status
+            status[(status < Status.TOO_FEW_POINTS) & ~np.isfinite(z).all(axis=1)] = Status.FAILED
+            failed = status >= Status.TOO_FEW_POINTS
+            z[failed], n_iter[failed] = np.nan, 0
+            for name, _, flat in details:
+                target, values = flat.reshape(len(y), -1), np.asarray(fitted.details[name])
+                target[at] = values[:, None] if values.ndim == 1 else values
+                target[failed] = np.nan
+        with np.errstate(all="ignore"):
+            if baseline is not None:
+                baseline[...] = z
+            np.subtract(corrected, z, out=corrected)

@@ -1,0 +1,3 @@
+"""Methods that run another method."""
+
+__all__: list[str] = []

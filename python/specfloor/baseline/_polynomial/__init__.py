@@ -1,0 +1,5 @@
+"""Polynomial methods."""
+
+from ._clipped import imodpoly, modpoly
+
+__all__ = ["imodpoly", "modpoly"]

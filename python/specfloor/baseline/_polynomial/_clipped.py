@@ -1,0 +1,106 @@
+"""Polynomial baselines: fit, cut off what lies above the fit, and fit again.
+
+Names, defaults and stopping rules are those of pybaselines.
+"""
+
+from typing import Annotated, Any
+
+from numpy.typing import ArrayLike
+
+from .._methods import method
+from .._parameters import Count, Flag, NonNegative, Peaks, Weights, whole
+from .._recipe import Plan, Recipe
+
+# The basis takes a vector for each order, and time with the square of the order.
+PolyOrder = Annotated[int, whole(0, 100)]
+
+
+def _grid(n_channels: int) -> dict[str, list[Any]]:
+    return {"poly_order": [order for order in (1, 2, 3, 4, 5, 7) if order < n_channels] or [0]}
+
+
+@method(_grid, axis="positions")
+def modpoly(
+    X: ArrayLike,
+    poly_order: PolyOrder = 2,
+    tol: NonNegative = 1e-3,
+    max_iter: Count = 250,
+    weights: Weights = None,
+    use_original: Flag = False,
+    mask_initial_peaks: Flag = False,
+    *,
+    x_axis: ArrayLike | None = None,
+    exclude: ArrayLike | None = None,
+    threads: int | None = None,
+    peaks: Peaks = "up",
+    details: bool = False,
+) -> Plan:
+    """Fit a polynomial that sinks under the peaks (Lieber and Mahadevan-Jansen, 2003).
+
+    Parameters
+    ----------
+    X : array-like
+        Spectra, with channels along the last axis.
+    poly_order : int
+        The degree of the polynomial, up to 100. A spectrum needs one more usable point than that.
+    tol : float
+        The fit stops when the baseline changes by less than this fraction of its norm. So an offset
+        in the spectra makes it stop sooner.
+    max_iter : int
+        The most times that the spectrum is clipped, so `max_iter + 1` fits at most.
+    weights : array-like, optional
+        Least-squares weights of every fit: one for each channel, or for each value of `X`.
+    use_original : bool
+        Whether each step clips the original spectrum, so that a fit that sank too far can rise
+        again. Otherwise it clips what the last step left (Gan, Ruan and Mo, 2006).
+    mask_initial_peaks : bool
+        Whether to leave out the points more than a standard deviation above the first fit.
+    x_axis, exclude, threads, peaks
+        As in `specfloor.correct`. The baseline is a polynomial in `x_axis`.
+
+    Examples
+    --------
+    >>> modpoly([1, 2, 3, 9, 5, 6, 7], poly_order=1, tol=1e-6).baseline.round(3)
+    array([1., 2., 3., 4., 5., 6., 7.])
+    """
+    return Recipe()
+
+
+@method(_grid, axis="positions")
+def imodpoly(
+    X: ArrayLike,
+    poly_order: PolyOrder = 2,
+    tol: NonNegative = 1e-3,
+    max_iter: Count = 250,
+    weights: Weights = None,
+    use_original: Flag = False,
+    mask_initial_peaks: Flag = True,
+    *,
+    num_std: NonNegative = 1.0,
+    x_axis: ArrayLike | None = None,
+    exclude: ArrayLike | None = None,
+    threads: int | None = None,
+    peaks: Peaks = "up",
+    details: bool = False,
+) -> Plan:
+    """Fit a polynomial that stays in the noise (Zhao, Lui, McLean and Zeng, 2007).
+
+    Unlike `modpoly`, it clips only what lies well above the fit.
+
+    Parameters
+    ----------
+    X, poly_order, max_iter, weights, use_original, mask_initial_peaks
+        As in `modpoly`.
+    tol : float
+        The fit stops when the residuals' standard deviation changes by less than this fraction.
+    num_std : float
+        The spectrum is clipped this many standard deviations above the fit.
+    x_axis, exclude, threads, peaks
+        As in `specfloor.correct`. The baseline is a polynomial in `x_axis`.
+
+    Examples
+    --------
+    >>> imodpoly([1, 2, 3, 9, 5, 6, 7], poly_order=1).baseline.round(3)
+    array([1., 2., 3., 4., 5., 6., 7.])
+    """
+    return Recipe()

@@ -1,0 +1,3 @@
+"""Methods that fit a penalized spline."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+//! The method that chooses its own parameters.
+
+pub const METHODS: &[super::Method] = &[];

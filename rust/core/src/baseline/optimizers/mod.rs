@@ -1,0 +1,3 @@
+//! Methods that run another method.
+
+pub const METHODS: &[super::Method] = &[];

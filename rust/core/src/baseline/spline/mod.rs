@@ -1,0 +1,3 @@
+//! Methods that fit a penalized spline.
+
+pub const METHODS: &[super::Method] = &[];

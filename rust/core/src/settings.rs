@@ -1,0 +1,99 @@
+//! A method's parameters by name, so that one binding serves every method.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::{Error, Result, memory};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Setting<'a> {
+    None,
+    Flag(bool),
+    Whole(i64),
+    Number(f64),
+    Text(&'a str),
+    Array(&'a [f64]),
+}
+
+/// The Python layer has checked the values. Asking for a setting that is missing or of another
+/// type is an error, and so is never asking for one that is there.
+#[derive(Debug, Default)]
+pub struct Settings<'a>(Vec<(&'a str, Setting<'a>, AtomicBool)>);
+
+impl<'a> FromIterator<(&'a str, Setting<'a>)> for Settings<'a> {
+    fn from_iter<I: IntoIterator<Item = (&'a str, Setting<'a>)>>(given: I) -> Self {
+        let unread = |(name, value)| (name, value, AtomicBool::new(false));
+        Self(given.into_iter().map(unread).collect())
+    }
+}
+
+impl<'a> Settings<'a> {
+    fn read<T>(
+        &self,
+        name: &str,
+        kind: &str,
+        convert: impl FnOnce(Setting<'a>) -> Option<T>,
+    ) -> Result<T> {
+        let Some((_, value, read)) = self.0.iter().find(|(key, ..)| *key == name) else {
+            return Err(Error::Invalid(format!("the setting {name} is missing")));
+        };
+        read.store(true, Ordering::Relaxed);
+        convert(*value).ok_or_else(|| Error::Invalid(format!("the setting {name} must be {kind}")))
+    }
+
+    pub fn number(&self, name: &str) -> Result<f64> {
+        self.read(name, "a number", |value| match value {
+            Setting::Number(number) => Some(number),
+            Setting::Whole(whole) => Some(whole as f64),
+            _ => None,
+        })
+    }
+
+    pub fn count(&self, name: &str) -> Result<usize> {
+        self.read(name, "a count", |value| match value {
+            Setting::Whole(whole) => whole.try_into().ok(),
+            _ => None,
+        })
+    }
+
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        self.read(name, "a flag", |value| match value {
+            Setting::Flag(flag) => Some(flag),
+            _ => None,
+        })
+    }
+
+    pub fn text(&self, name: &str) -> Result<&'a str> {
+        self.read(name, "text", |value| match value {
+            Setting::Text(text) => Some(text),
+            _ => None,
+        })
+    }
+
+    pub fn array(&self, name: &str) -> Result<&'a [f64]> {
+        self.read(name, "an array", |value| match value {
+            Setting::Array(values) => Some(values),
+            _ => None,
+        })
+    }
+
+    #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
+    pub fn counts(&self, name: &str) -> Result<Vec<usize>> {
+        let values = self.array(name)?.iter();
+        Ok(memory::collect(values.map(|&value| value as usize)))
+    }
+
+    /// A setting that may be `None` in Python: `settings.optional("k", Settings::number)`.
+    pub fn optional<T>(&self, name: &str, get: fn(&Self, &str) -> Result<T>) -> Result<Option<T>> {
+        if self.read(name, "", |value| Some(matches!(value, Setting::None)))? {
+            return Ok(None);
+        }
+        get(self, name).map(Some)
+    }
+
+    pub fn check_all_read(&self) -> Result<()> {
+        let mut unread = self.0.iter().filter(|each| !each.2.load(Ordering::Relaxed));
+        unread.next().map_or(Ok(()), |(name, ..)| {
+            Err(Error::Invalid(format!("the setting {name} is never read")))
+        })
+    }
+}
