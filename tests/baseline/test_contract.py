@@ -94,7 +94,7 @@ def test_out_receives_the_result(name):
 
 
 def test_labels_are_kept(name, method):
-    expected = method(X)
+    expected = method(X, x_axis=DATA.x_axis)
     frame = pd.DataFrame(X, index=list("abcdefghijkl"), columns=DATA.x_axis)
     for field in ("baseline", "corrected"):
         values = pd.DataFrame(getattr(expected, field), frame.index, frame.columns)
@@ -174,7 +174,7 @@ def test_very_short_spectra_get_a_result_a_warning_or_a_clear_error(method, n):
         except ValueError as error:
             fit, message = None, str(error)
     if fit is None:
-        assert "channels" in message
+        assert "channel" in message
     else:
         assert fit.baseline.shape == (3, n)
         assert np.isfinite(fit.baseline).all() or (caught and not fit.converged.any())
