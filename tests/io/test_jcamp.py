@@ -1,4 +1,5 @@
 import re
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -48,7 +49,7 @@ def test_linked_blocks_of_pairs_are_stacked_with_their_titles(read):
     assert spectra.x_axis.tolist() == [400, 402, 406]
     assert spectra.meta["title"].tolist() == ["a", "b"]
     with pytest.raises(ValueError, match="'b' is not on the axis of 'a'"):
-        read(text.replace("203,5", "204,5"), "a.dx")
+        read(text.replace("203,5", "205,5"), "a.dx")
 
 
 @pytest.mark.parametrize(
@@ -76,3 +77,94 @@ def test_public_test_files_match_their_headers_and_the_jcamp_package(name):
     assert spectra.x_axis[[0, -1]].tolist() == [float(stated["FIRSTX"]), float(stated["LASTX"])]
     assert_allclose(spectra.X[0, 0], float(stated["FIRSTY"]), atol=5e-7)
     assert_array_equal(spectra.X[0], pytest.importorskip("jcamp").readfile(path)["y"])
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [["1 5 6", "3 7 8", "5 9 4", "7 3 2"], ["1EF", "3GH", "5ID", "7CB"], ["1 5", "2 6", "3 7"]],
+    ids=["plain", "squeezed", "one a line"],
+)
+def test_any_two_lines_swapped_are_refused(read, lines):
+    n_points = 8 if len(lines) == 4 else 3
+    assert read(jcamp("\n".join(lines), n_points), "a.jdx").X[0, :3].tolist() == [5, 6, 7]
+    for first, second in combinations(range(len(lines)), 2):
+        swapped = list(lines)
+        swapped[first], swapped[second] = lines[second], lines[first]
+        with pytest.raises(ValueError, match=r"line \d starts at X = .* swapped"):
+            read(jcamp("\n".join(swapped), n_points), "a.jdx")
+
+
+def test_a_line_that_took_the_place_of_another_is_refused(read):
+    with pytest.raises(ValueError, match=r"line 8 starts at X = 4, .* lies at 7"):
+        read(jcamp("1 1 2 3\n4 4 5 6\n4 4 5 6\n10 7 8 9", 12), "a.jdx")
+
+
+@pytest.mark.filterwarnings("error")
+def test_x_may_be_scaled_rounded_or_a_point_off(read):
+    for table, records in [("10EF\n30GH\n50ID", "##XFACTOR=0.1\n"), ("1EJ\n3FJJ\n5HJn", "")]:
+        assert read(jcamp(table, 6, records), "a.jdx").X.tolist() == [[5, 6, 7, 8, 9, 4]]
+    with pytest.warns(sf.SpecfloorWarning, match="axis is taken from the header"):
+        assert read(jcamp("100EF\n300GH\n500ID", 6), "a.jdx").x_axis[-1] == 6
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("1.0E12\n2.0e12\n3.0E3", [512, -512, 53]),
+        ("1.0E12E13\n3.0E14", [512, 513, 514]),
+        ("1.0E12 7\n3.0A1", [512, 7, 11]),
+        ("1.0E0 1.5E2 2E3\n3.0E0 1e-2", [150, 2000, 0.01]),
+        ("1+1.5E2-2.5E+1\n3+4", [150, -25, 4]),
+    ],
+)
+def test_e_is_a_digit_in_a_compressed_table_and_an_exponent_in_a_plain_one(read, table, expected):
+    assert read(jcamp(table, 3), "a.jdx").X.tolist() == [expected]
+
+
+NTUPLES = """##TITLE=run
+##JCAMP-DX=5.01
+##DATA TYPE=INFRARED SPECTRUM
+##RESOLUTION=4
+##NTUPLES=INFRARED SPECTRUM
+##VAR_NAME=WAVENUMBER, REAL, IMAG,
+  TIME
+##SYMBOL=X, R, I, T
+##VAR_DIM=4, 4, 4, 2
+##UNITS=1/CM, ABSORBANCE, ARBITRARY UNITS, SECONDS
+##FIRST=406, 0.5, 10, 0
+##LAST=400, 2, 40, 2.5
+##FACTOR=2, 0.5, 10, 1
+##PAGE=T=0
+##DATA TABLE=(X++(R..R)), XYDATA
+203AJ
+202BJJ
+##PAGE=T=0
+##DATA TABLE=(X++(I..I)), XYDATA
+203 1 2 3 4
+##PAGE=T=2.5
+##NPOINTS=4
+##DATA TABLE=(XR..XR), XYPOINTS
+203,8 202,6 201,4 200,2
+##END NTUPLES=INFRARED SPECTRUM
+##END=
+"""
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_pages_of_ntuples_are_spectra(read):
+    spectra = read(NTUPLES, "a.jdx")
+    assert spectra.X.tolist() == [[0.5, 1, 1.5, 2], [4, 3, 2, 1]]
+    assert spectra.x_axis.tolist() == [406, 404, 402, 400]
+    assert spectra.meta["time"].tolist() == [0, 2.5]
+    assert (spectra.x_unit, spectra.y_unit) == ("cm-1", "absorbance")
+    assert spectra.info.items() >= {"resolution": 4, "data type": "INFRARED SPECTRUM"}.items()
+    assert read(NTUPLES, "a.jdx", variable="IMAG").X.tolist() == [[10, 20, 30, 40]]
+
+
+def test_pages_on_different_axes_are_read_one_at_a_time(read):
+    text = NTUPLES.replace("200,2", "190,2")
+    with pytest.raises(ValueError, match=r'variable="T=2\.5"'):
+        read(text, "a.jdx")
+    assert read(text, "a.jdx", variable="T=2.5").x_axis[-1] == 380
+    with pytest.raises(ValueError, match=r"form \(X\+\+\(Q..Q\)\)"):
+        read(NTUPLES.replace("I..I", "Q..Q"), "a.jdx")

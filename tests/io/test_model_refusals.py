@@ -150,11 +150,28 @@ def test_a_random_generator_out_of_range_is_refused(path):
     assert_refused(path, "random generator")
 
 
-@pytest.mark.parametrize("depth", [60, 10**5])
+@pytest.mark.parametrize("depth", [60, 4 * 10**4])
 def test_deep_nesting_is_refused(path, depth):
     text = f'{{"format": "specfloor model", "version": 1, "model": {"[" * depth}{"]" * depth}}}'
     write_members(path, {"model.json": text})
     assert_refused(path, "damaged")
+
+
+@pytest.mark.parametrize("item", ["[]", "{}", "0", '""'])
+def test_millions_of_values_in_a_small_file_are_refused_unparsed(path, item):
+    text = f'{{"format": "specfloor model", "version": 1, "model": [{f"{item}," * 3_000_000}0]}}'
+    write_members(path, {"model.json": text}, zipfile.ZIP_DEFLATED)
+    assert_refused(path, "too large: the limit for its size")
+
+
+def test_a_model_may_hold_a_label_for_each_of_very_many_spectra(path, monkeypatch):
+    monkeypatch.setattr(_archive, "_FREE_VALUES", 1000)
+    labels, arrays = ["a"] * 5000, {"arrays/0.npy": np.zeros(5000)}
+    _archive.write_archive(str(path), labels, arrays)
+    with _archive.open_archive(str(path)) as archive:
+        assert archive.model == labels
+    with pytest.raises(_archive.Refusal, match="limit for its size"):
+        _archive.write_archive(str(path), labels, {})
 
 
 def test_a_pickled_array_is_never_loaded(path):

@@ -108,7 +108,7 @@ def test_columns_come_back_with_their_names(tmp_path, name):
 def test_text_is_what_another_reader_expects(tmp_path):
     sf.write(tmp_path / "a.csv", SPECTRA)
     _, *rows = csv.reader((tmp_path / "a.csv").read_text("utf-8").splitlines())
-    assert [row[0] for row in rows] == NAMES
+    assert [row[0] for row in rows] == [*NAMES[:4], "'=1+1"]
     assert [row[2:] for row in rows] == [list(map(repr, row)) for row in SPECTRA.X.tolist()]
 
 
@@ -125,6 +125,27 @@ def test_a_label_that_starts_with_an_equals_sign_is_no_formula(tmp_path):
         (name, "s") for name in ["=name", *NAMES]
     ]
     assert (sheet["B2"].value, sheet["B2"].data_type) == (X[0, 0], "n")
+
+
+FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t=1", "'=1", "''-x", '=T("a,b")', "\uff1d1"]
+HARMLESS = ["-5", "+5", "-1.5e-3", "-", "'a", "'-5", "a=b"]
+
+
+@pytest.mark.parametrize("layout", ["rows", "columns"])
+@pytest.mark.parametrize("name", ["a.csv", "a.tsv", "a.xlsx"])
+def test_no_label_is_run_by_a_spreadsheet_and_each_comes_back(tmp_path, layout, name):
+    pytest.importorskip("openpyxl")
+    labels = FORMULAS + HARMLESS
+    meta = {"name": labels, "=y": -np.arange(len(labels)) - 0.5}
+    spectra = sf.Spectra(-np.resize(X, (len(labels), 40)), x_axis, meta)
+    sf.write(tmp_path / name, spectra, layout=layout)
+    assert_same(sf.read(tmp_path / name), spectra)
+    if name != "a.xlsx":
+        with open(tmp_path / name, encoding="utf-8", newline="") as file:
+            table = csv.reader(file, delimiter="," if name == "a.csv" else "\t")
+            cells = {cell for row in table for cell in row}
+        assert cells >= {"'=y", "-0.5", *HARMLESS, *(f"'{label}" for label in FORMULAS)}
+        assert not cells & {"=y", "=1+1", "+A1", "-2+3", "@SUM(A1)", " =1"}
 
 
 def test_a_data_frame_keeps_its_labels(tmp_path):

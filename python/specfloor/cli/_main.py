@@ -4,23 +4,24 @@ import argparse
 import os
 import signal
 import sys
-import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .._core import __version__
 from .._runtime import SpecfloorWarning, suggest
+from .._runtime._signals import ENDING_SIGNALS, handling
 from . import _calibrate, _correct, _demo, _predict
 from ._messages import describe, say
 
 _COMMANDS = {"demo": _demo, "correct": _correct, "calibrate": _calibrate, "predict": _predict}
 _EXAMPLES = """\
 examples:
-  specfloor demo
+  specfloor correct plate.csv -o corrected.csv --method auto
   specfloor correct plate.csv -o corrected.csv --method arpls --lam 1e5
   specfloor calibrate plate.csv --target iodine -o model.specfloor
   specfloor predict model.specfloor new.csv -o predictions.csv
+  specfloor demo
 
 Each command has its own --help."""
 
@@ -39,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """
     try:
         arguments = _parse(argv)
-        with _plain_warnings(), _exit_on_termination():
+        with _plain_warnings(), handling(ENDING_SIGNALS, _exit):
             _COMMANDS[arguments.command].run(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
@@ -107,14 +108,8 @@ def _plain_warnings() -> Iterator[None]:
         yield
 
 
-@contextmanager
-def _exit_on_termination() -> Iterator[None]:
-    """Let a scheduler's SIGTERM unwind the stack, so that no unfinished file is left behind."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    earlier = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
+def _exit(number: int, _: object) -> None:
+    """Unwind the stack after a hang-up or a scheduler's SIGTERM, so that nothing is left behind."""
+    # A shell passes a hang-up on, so it comes twice, and the second must not stop the tidying.
+    signal.signal(number, signal.SIG_IGN)
+    sys.exit(128 + number)

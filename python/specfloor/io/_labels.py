@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .._core import Dialect
 from ._blocks import Column
 
 _MISSING = frozenset(["", "NA", "NaN", "nan", "n/a", "N/A", "#N/A", "null", "NULL"])
@@ -13,6 +14,23 @@ _WHOLE = re.compile(r"0|-?[1-9]\d{0,14}", re.ASCII)
 _FRACTION = re.compile(
     r"[-+]?(0|[1-9]\d*)?\.\d+([eE][-+]?\d+)?|[-+]?[1-9][eE][-+]\d+|-?inf|-0", re.ASCII
 )
+_GROUP_MARKS = re.compile("[ '\xa0\u202f\u2009\u2019]")
+_NOT_PLAIN = re.compile(f"[,\u2212]|{_GROUP_MARKS.pattern}")
+_TO_POINT = str.maketrans(",", ".", ".")
+# What a spreadsheet would run, also behind blanks that it trims. A label that has apostrophes
+# there already gets one more, so that reading can tell the two apart.
+_FORMULA = re.compile(r"'*\s*[-+=@\uff1d\uff0b\uff0d\uff20]")
+_SIGNED_NUMBER = re.compile(r"[-+]((\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|inf)?", re.ASCII)
+
+
+def guarded(cell: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """Undo `guarded`."""
+    return cell[1:] if cell[:1] == "'" and guarded(cell[1:]) == cell else cell
 
 
 def typed(column: Column) -> np.ndarray:
@@ -31,12 +49,23 @@ def typed(column: Column) -> np.ndarray:
     return np.array(column, dtype=str)
 
 
-def with_decimal_points(column: list[str], decimal: str) -> list[str]:
-    """Respell a column of numbers that have decimal commas. A column of text stays as typed."""
-    if decimal == ".":
+def from_text(column: list[str], dialect: Dialect) -> list[str]:
+    """Return a file's labels as they were meant: numbers with a point, and text as typed."""
+    cells = "".join(column)
+    if "'" in cells:
+        column = list(map(unguarded, column))
+    # Without a decimal mark, "12 345" and "1.204" are as likely the names of samples.
+    if dialect.decimal not in cells or not _NOT_PLAIN.search(cells):
         return column
-    respelt = [cell.replace(",", ".") for cell in column]
+    respelt = [_respelt(cell, dialect) for cell in column]
     return respelt if typed(respelt).dtype.kind == "f" else column
+
+
+def _respelt(cell: str, dialect: Dialect) -> str:
+    if dialect.number(cell) is None:
+        return cell
+    digits = _GROUP_MARKS.sub("", cell).replace("\u2212", "-")
+    return digits.replace(",", "") if dialect.decimal == "." else digits.translate(_TO_POINT)
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core import Dialect
 from ._blocks import Block, Column, as_text, block_rows, join
-from ._labels import typed
+from ._labels import guarded, typed
 
 # Text of this size stays in the cache, and in memory that is mapped already.
 _VALUES_A_WRITE = 1 << 14
@@ -70,8 +70,9 @@ def _cells(column: Column, separator: str, decimal: str) -> list[str]:
 
 
 def quoted(cell: str, separator: str) -> str:
-    """Return `cell` as it must stand in a line of text."""
+    """Return `cell` as it must stand in a line of text, where no spreadsheet may run it."""
+    # A file name that is not valid in the system's encoding cannot be written as it is.
+    cell = guarded(cell if cell.isascii() else cell.encode(errors="replace").decode())
     if separator in cell or _NEEDS_QUOTES.search(cell) or (not cell and separator == " "):
         return '"' + cell.replace('"', '""') + '"'
-    # A file name that is not valid in the system's encoding cannot be written as it is.
-    return cell if cell.isascii() else cell.encode(errors="replace").decode()
+    return cell

@@ -38,7 +38,8 @@ fn signed(py: Python<'_>, counts: impl IntoIterator<Item = usize>) -> Bound<'_, 
 #[pymethods]
 impl Dialect {
     #[new]
-    fn new(separator: char, decimal: char, grouping: bool) -> PyResult<Self> {
+    #[pyo3(signature = (separator, decimal, grouping, spaced = false))]
+    fn new(separator: char, decimal: char, grouping: bool, spaced: bool) -> PyResult<Self> {
         let (separator, decimal) = (separator.try_into(), decimal.try_into());
         let (Ok(separator), Ok(decimal)) = (separator, decimal) else {
             return Err(pyo3::exceptions::PyValueError::new_err(
@@ -49,6 +50,7 @@ impl Dialect {
             separator,
             decimal,
             grouping,
+            spaced,
         }))
     }
 

@@ -6,7 +6,7 @@ import json
 import math
 import os
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,9 +23,14 @@ MAX_JSON_BYTES = 64 * 2**20
 MAX_MEMBERS = 100_000
 # Arrays are written uncompressed, so only a file made to exhaust memory swells this much.
 MAX_SWELLING = 100
+# Each value of JSON costs time and memory however well it packs, so their number is held to the
+# file's size. Long lists are labels, which come with arrays that have a row for each.
+_FREE_VALUES, _BYTES_A_VALUE = 500_000, 8
+_FREE_CONTAINERS, _BYTES_A_CONTAINER = 50_000, 64
 # Room for MAX_MEMBERS entries in the zip's directory.
 _MAX_DIRECTORY_BYTES = 12 * 2**20
 _NPY_HEADER_BYTES = 1024
+_LEAST_MEMBER_BYTES = 200
 
 _FORMAT = "specfloor model"
 _JSON = "model.json"
@@ -50,6 +55,7 @@ def write_archive(path: str, model: Any, arrays: dict[str, NDArray]) -> None:
     text = json.dumps({**header, "model": model}, allow_nan=False).encode()
     sizes = [each.nbytes + _NPY_HEADER_BYTES for each in arrays.values()]
     _check_size(len(text) + sum(sizes), len(text), len(sizes) + 1)
+    _check_count([text], sum(each.nbytes + _LEAST_MEMBER_BYTES for each in arrays.values()))
     with atomic_write(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr(_entry(_JSON, len(text)), text, zipfile.ZIP_DEFLATED)
         for (name, array), size in zip(arrays.items(), sizes, strict=True):
@@ -77,6 +83,24 @@ def _check_size(unpacked: int, json_bytes: int, members: int) -> None:
             )
 
 
+def _check_count(pieces: Iterable[bytes], file_bytes: int) -> bytes:
+    """Return the JSON in `pieces`, unless it holds far more than a model of its size would."""
+    most_values = _FREE_VALUES + file_bytes // _BYTES_A_VALUE
+    most_containers = _FREE_CONTAINERS + file_bytes // _BYTES_A_CONTAINER
+    n_values, n_containers, kept = 0, 0, []
+    for piece in pieces:
+        n_values += piece.count(b",")
+        n_containers += piece.count(b"[") + piece.count(b"{")
+        if n_values > most_values or n_containers > most_containers:
+            raise Refusal(
+                f"is too large: the limit for its size is {most_values:,} values in "
+                f"{most_containers:,} lists and objects, and its JSON has more. A model holds "
+                "long runs of numbers as arrays, not as lists."
+            )
+        kept.append(piece)
+    return b"".join(kept)
+
+
 class Archive:
     """An open model file whose sizes and header have passed."""
 
@@ -95,7 +119,8 @@ class Archive:
         entry = self._take(_JSON)
         with members.open(entry) as member:
             # With no size, read() inflates all that is there, whatever the directory declares.
-            document = json.loads(member.read(entry.file_size))
+            pieces = iter(lambda: member.read(1 << 16), b"")
+            document = json.loads(_check_count(pieces, file_bytes))
         if not isinstance(document, dict) or document.get("format") != _FORMAT:
             raise Refusal(f"{_NOT_A_MODEL}: its {_JSON} is of another format. {_REMEDY}")
         self.version: Any = document.get("version")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._data import axis_difference
 from .._blocks import Block, Column, block_rows
-from .._labels import with_decimal_points
+from .._labels import from_text
 from ._axis import ordered_length
 from ._body import Rows, count_numbers, table_rows
 from ._column_head import names_of_keys, names_of_spectra
@@ -58,7 +58,7 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
     for spectrum in chain(_spectra_in_turn(sample, layout), [None]):
         if spectrum is None or (X and len(X) == block_rows(len(X[0]))):
             meta: dict[str, Column] = {
-                name: with_decimal_points(list(column), sample.dialect.decimal)
+                name: from_text(list(column), sample.dialect)
                 for name, column in zip(names, zip(*keys, strict=True), strict=True)
             }
             yield Block(np.array(X), x_axis, meta, sample.done())

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._labels import distinct_names, with_decimal_points
+from .._labels import distinct_names, from_text, unguarded
 from ._axis import FEW, continues, is_ordered, may_be_damaged
 from ._columns import ColumnLayout
 from ._sample import Sample
@@ -19,8 +19,8 @@ def names_of_spectra(sample: Sample, layout: ColumnLayout) -> dict[str, list[str
         names = [cells[column] for column in layout.spectra]
         is_units = len(set(names)) == 1 and sample.dialect.number(names[0]) is None
         if any(names) and not is_units and len(names) > 1:
-            found.append((cells[layout.axis], with_decimal_points(names, sample.dialect.decimal)))
-    keys = distinct_names(["name", *(key for key, _ in found[1:])])
+            found.append((cells[layout.axis], from_text(names, sample.dialect)))
+    keys = distinct_names(["name", *(unguarded(key) for key, _ in found[1:])])
     return {key: names for key, (_, names) in zip(keys, found, strict=False)}
 
 
@@ -29,7 +29,7 @@ def names_of_keys(sample: Sample, layout: ColumnLayout) -> list[str]:
     lines = _header_lines(sample, layout)
     names = lines[0] if lines else [""] * sample.width
     keys = np.flatnonzero(~layout.is_number)
-    return distinct_names(names[key].lstrip("# ") for key in keys)
+    return distinct_names(unguarded(names[key].lstrip("# ")) for key in keys)
 
 
 def _header_lines(sample: Sample, layout: ColumnLayout) -> list[list[str]]:

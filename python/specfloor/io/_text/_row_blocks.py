@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._blocks import Block, Column
-from .._labels import with_decimal_points
+from .._labels import from_text
 from ._body import Rows, count_numbers, table_rows, with_last
 from ._rows import RowLayout
 from ._sample import Sample
@@ -40,7 +40,7 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
                 f"To leave it out, pass last_line={line - 1}."
             )
         meta: dict[str, Column] = {
-            name: with_decimal_points(column[:size], sample.dialect.decimal)
+            name: from_text(column[:size], sample.dialect)
             for name, column in zip(layout.label_names, _label_columns(rows), strict=True)
         }
         yield Block(X, layout.x_axis, meta, sample.done())

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from .._labels import distinct_names
+from .._labels import distinct_names, unguarded
 from ._affixes import PLAIN, Affixes, position
 from ._axis import (
     FEW,
@@ -41,7 +41,7 @@ class RowLayout:
     @property
     def label_names(self) -> list[str]:
         names = self.names[: self.channels.start] + self.names[self.channels.stop :]
-        return distinct_names(names)
+        return distinct_names(map(unguarded, names))
 
     @property
     def is_bare(self) -> bool:

@@ -2,7 +2,7 @@
 
 use super::Dialect;
 
-/// Write one line for each of `prefixes`: the prefix, then its equal share of `values`.
+/// Write one line for each of `prefixes`: the prefix, then its equal part of `values`.
 pub fn format_rows<T: zmij::Float>(values: &[T], prefixes: &[String], dialect: Dialect) -> Vec<u8> {
     let width = values.len().checked_div(prefixes.len()).unwrap_or(0);
     let mut text = Vec::with_capacity(values.len() * 20);

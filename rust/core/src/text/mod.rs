@@ -19,4 +19,6 @@ pub struct Dialect {
     pub decimal: u8,
     /// Whether the other of those two marks may group thousands.
     pub grouping: bool,
+    /// Whether a plain space may group thousands.
+    pub spaced: bool,
 }

@@ -20,6 +20,8 @@ const MISSING: [&str; 14] = [
     "-nan(ind)",
 ];
 const MINUS_SIGN: &[u8] = "\u{2212}".as_bytes();
+/// No-break and thin spaces and apostrophes, which between digits can only group them.
+const GROUP_MARKS: [&str; 5] = ["\u{a0}", "\u{202f}", "\u{2009}", "'", "\u{2019}"];
 
 impl Dialect {
     /// The number in `cell`, NaN if the cell marks a missing value, or `None` if it is text.
@@ -37,7 +39,6 @@ impl Dialect {
         {
             return Some(value);
         }
-        let group_mark = if self.decimal == b'.' { b',' } else { b'.' };
         let (sign, digits) = match cell {
             [b'-', rest @ ..] => (b'-', rest),
             [b'+', rest @ ..] => (b'+', rest),
@@ -46,15 +47,15 @@ impl Dialect {
                 .map_or((b'+', cell), |rest| (b'-', rest)),
         };
         let mut plain = [sign; 64];
-        let grouped = digits.contains(&group_mark);
-        if digits.len() >= plain.len()
-            || digits.last() == Some(&b',')
-            || (grouped && !(self.grouping && self.is_grouped(digits, group_mark)))
-        {
+        if digits.len() >= plain.len() || digits.last() == Some(&b',') {
+            return None;
+        }
+        let (whole, rest) = digits.split_at(self.grouped_length(digits));
+        if rest.contains(&self.other_mark()) {
             return None;
         }
         let mut length = 1;
-        for &byte in digits.iter().filter(|&&byte| byte != group_mark) {
+        for &byte in whole.iter().filter(|b| b.is_ascii_digit()).chain(rest) {
             plain[length] = if byte == self.decimal { b'.' } else { byte };
             // Fortran writes 1.5D+03.
             if matches!(byte, b'+' | b'-') && plain[length - 1] == b'D' {
@@ -65,14 +66,32 @@ impl Dialect {
         fast_float2::parse(&plain[..length]).ok()
     }
 
-    /// Whether `mark` stands between groups of three digits, and before the decimal mark only.
-    fn is_grouped(self, digits: &[u8], mark: u8) -> bool {
-        let end = digits.iter().position(|&byte| byte == self.decimal);
-        let (whole, fraction) = digits.split_at(end.unwrap_or(digits.len()));
-        let mut groups = whole.split(|&byte| byte == mark);
-        let first = groups.next().unwrap_or_default();
-        matches!(first, [b'1'..=b'9', ..] if first.len() <= 3)
-            && groups.all(|group| group.len() == 3 && group.iter().all(u8::is_ascii_digit))
-            && !fraction.contains(&mark)
+    fn other_mark(self) -> u8 {
+        if self.decimal == b'.' { b',' } else { b'.' }
+    }
+
+    /// The bytes that `digits` start with in groups of three, such as `1,204`; or else zero.
+    fn grouped_length(self, digits: &[u8]) -> usize {
+        let count = |text: &[u8]| text.iter().take_while(|b| b.is_ascii_digit()).count();
+        let mut end = count(digits);
+        if !(1..=3).contains(&end) || digits[0] == b'0' {
+            return 0;
+        }
+        let mark = match &digits[end..] {
+            [byte, ..] if *byte == self.decimal => return 0,
+            [b' ', ..] if self.spaced => " ".as_bytes(),
+            [b'.' | b',', ..] if self.grouping => &digits[end..=end],
+            rest => match GROUP_MARKS.iter().find(|m| rest.starts_with(m.as_bytes())) {
+                Some(mark) => mark.as_bytes(),
+                None => return 0,
+            },
+        };
+        while let Some(group) = digits[end..].strip_prefix(mark) {
+            if count(group) != 3 {
+                return 0;
+            }
+            end += mark.len() + 3;
+        }
+        end
     }
 }
