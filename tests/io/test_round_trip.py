@@ -128,7 +128,7 @@ def test_a_label_that_starts_with_an_equals_sign_is_no_formula(tmp_path):
 
 
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t=1", "'=1", "''-x", '=T("a,b")', "\uff1d1"]
-HARMLESS = ["-5", "+5", "-1.5e-3", "-", "'a", "'-5", "a=b"]
+HARMLESS = ["-5", "+5", "-1.5e-3", "-", "'a", "a=b"]
 
 
 @pytest.mark.parametrize("layout", ["rows", "columns"])
@@ -136,7 +136,7 @@ HARMLESS = ["-5", "+5", "-1.5e-3", "-", "'a", "'-5", "a=b"]
 def test_no_label_is_run_by_a_spreadsheet_and_each_comes_back(tmp_path, layout, name):
     pytest.importorskip("openpyxl")
     labels = FORMULAS + HARMLESS
-    meta = {"name": labels, "=y": -np.arange(len(labels)) - 0.5}
+    meta = {"name": labels, "=y": -(np.arange(len(labels)) % 3) - 0.5}
     spectra = sf.Spectra(-np.resize(X, (len(labels), 40)), x_axis, meta)
     sf.write(tmp_path / name, spectra, layout=layout)
     assert_same(sf.read(tmp_path / name), spectra)

@@ -10,12 +10,12 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..._data import check_same_axis
 from ..._runtime import check_choice
 from .._blocks import About, Block, Column
 from .._decode import text_chunks
 from .._labels import distinct_names, typed
 from .._options import ReadOptions
+from .._text._axis import check_stackable
 from .._units import x_unit_in, y_unit_in
 from ._records import TABLES, Record, records_in
 from ._tables import spectrum_of
@@ -38,7 +38,7 @@ def jcamp_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
     with np.errstate(all="ignore"):
         axes, spectra = zip(*(spectrum_of(record, name) for record in records), strict=True)
     for record, x_axis in zip(records, axes, strict=True):
-        check_same_axis(
+        check_stackable(
             x_axis,
             axes[0],
             subject=repr(record.name),

@@ -101,7 +101,7 @@ def _as_block(page: Record, block: Record) -> Record:
 
     if "DATATABLE" not in page.tables:
         return Record(stated, page.tables, block.spellings)
-    form = stated["DATATABLE"].replace(" ", "").upper().partition("),")[0].removesuffix(")") + ")"
+    form = stated["DATATABLE"].replace(" ", "").upper().rpartition(")")[0] + ")"
     run, pairs = _RUN.fullmatch(form), _PAIRS.fullmatch(form)
     both = pairs[1] if pairs else ""
     found = (

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..._data import check_same_axis, describe_axis
+
 # So few values may rise or fall by chance.
 FEW = 8
 _NO_NUMBER = ("nan", "inf", "infinity", "na", "n/a")
@@ -61,3 +63,15 @@ def stands_apart(x_axis: np.ndarray, X: np.ndarray) -> bool:
         return False
     between = np.median(np.abs(np.diff(X, axis=0)))
     return bool(np.median(np.abs(X[0] - x_axis)) > 5 * between)
+
+
+def check_stackable(
+    axis: np.ndarray, expected: np.ndarray, *, subject: str, owner: str, remedy: str
+) -> None:
+    """Apply the axis rule, which lets channel numbers pass for any axis; in a file they cannot."""
+    check_same_axis(axis, expected, subject=subject, owner=owner, remedy=remedy)
+    if (is_counter(axis) or is_counter(expected)) and not np.array_equal(axis, expected):
+        raise ValueError(
+            f"{subject} is not on {owner}: it has {describe_axis(axis)}, against "
+            f"{describe_axis(expected)}. {remedy}"
+        )
