@@ -1,10 +1,14 @@
 """The arguments and the steps that the commands share for reading and writing."""
 
 import argparse
+import math
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
+from typing import Any
+
+import numpy as np
 
 from .._runtime import progress_bar
 from ..io import (
@@ -38,7 +42,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     add("--first-line", type=int, metavar="N", help="the first line to read, counted from 1")
     add("--last-line", type=int, metavar="N", help="the last line to read")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--variable", metavar="NAME", help="the matrix in a .npz or .mat file")
+    add("--variable", metavar="NAME", help="the block or matrix of a file that has several")
     add(
         "--columns",
         nargs="+",
@@ -47,6 +51,28 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="the columns that hold the spectra, by name or by number, counted from 1",
     )
+    add("--resample", action="store_true", help="put spectra on the range that all of them cover")
+    add(
+        "--resample-to",
+        dest="resample",
+        nargs=3,
+        type=float,
+        action=_EvenAxis,
+        default=False,
+        metavar=("FIRST", "LAST", "STEP"),
+        help="put spectra on this axis",
+    )
+
+
+class _EvenAxis(argparse.Action):
+    def __call__(self, parser: Any, arguments: Any, values: Any, flag: str | None = None) -> None:
+        first, last, step = values
+        # The margin keeps a last channel that the division puts just outside.
+        n_steps = abs((last - first) / step) + 1e-9 if step else 0
+        if not 1 <= n_steps < 1e8:
+            parser.error(f"{flag} needs a STEP that gives from 2 to 100 million channels.")
+        step = math.copysign(step, last - first)
+        setattr(arguments, self.dest, first + step * np.arange(int(n_steps) + 1))
 
 
 def _separator(word: str) -> str:

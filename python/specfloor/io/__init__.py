@@ -2,6 +2,7 @@
 
 from .._data import Spectra
 from ._blocks import About as About, Block as Block, as_text as as_text, join as join
+from ._files import file_format as file_format
 from ._labels import distinct_names as distinct_names, typed as typed
 from ._model import load, save
 from ._options import LAYOUTS as LAYOUTS, ReadOptions as ReadOptions

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 BLOCK_VALUES = 1 << 19
+# `read` maps a cube of this size into memory, rather than loading it.
+MAPPED_BYTES = 1 << 28
 
 # A list holds the cells of a text file as they were typed; an array, values that came with a type.
 Column = list[str] | np.ndarray
@@ -66,7 +68,21 @@ def join(blocks: Iterable[Block]) -> Block:
         return parts[0]
     meta = {name: _join_columns([part.meta[name] for part in parts]) for name in parts[0].meta}
     X = np.concatenate([part.X for part in parts])
-    return parts[0]._replace(X=X, meta=meta, done=parts[-1].done)
+    return parts[0]._replace(X=X, meta=meta, done=parts[-1].done, about=parts[-1].about)
+
+
+def spool(file: IO[bytes], blocks: Iterable[Block]) -> tuple[Block, np.dtype, int]:
+    """Write the bare values, and return the rest, their type and the number of channels.
+
+    The rest is a block without channels. The type is that of the first block.
+    """
+    rest: list[Block] = []
+    for block in blocks:
+        if not rest:
+            dtype, n_channels = block.X.dtype, block.X.shape[1]
+        file.write(np.ascontiguousarray(block.X, dtype).tobytes())
+        rest.append(block._replace(X=np.empty((len(block.X), 0))))
+    return join(rest), dtype, n_channels
 
 
 def as_text(column: Column) -> list[str]:

@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from .._data import check_axis
 from .._runtime import check_bool, check_choice, check_int
 
 LAYOUTS = ("rows", "columns", "long")
@@ -25,8 +28,11 @@ class ReadOptions:
     sheet: str | None = None
     variable: str | None = None
     columns: Sequence[str | int] | None = None
+    resample: Any = False
+    """False, True, or the axis as an array."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "resample", _checked_resample(self.resample))
         if self.columns is not None:
             object.__setattr__(self, "columns", _checked_columns(self.columns))
         check_bool("has_axis", self.has_axis)
@@ -59,6 +65,17 @@ def _checked_columns(columns: Any) -> tuple[str | int, ...]:
     if not chosen:
         raise ValueError("columns is empty. Give names, or numbers counted from 1.")
     return chosen
+
+
+def _checked_resample(resample: Any) -> bool | np.ndarray:
+    if resample is None or isinstance(resample, bool | np.bool_):
+        return bool(resample)
+    if np.ndim(resample) != 1 or len(resample) < 2:
+        raise ValueError(
+            f"resample={resample!r:.60} is not allowed: it must be True, False or an axis of at "
+            "least two channels, such as np.arange(400, 1801, 2)."
+        )
+    return check_axis(resample, len(resample))
 
 
 def check_separator(separator: object) -> None:

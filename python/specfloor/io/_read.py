@@ -1,25 +1,26 @@
 """Read spectra from a file of any known format, a folder or a list of files."""
 
+import math
 import os
-import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain
 from pathlib import Path
+from tempfile import TemporaryFile
 
-from .._data import Spectra, axis_difference
-from .._runtime import warn
-from ._blocks import Block, block_rows, join
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._data import Spectra
+from . import _blocks
+from ._blocks import Block, join, spool
+from ._common_axis import resampled
+from ._files import files_in, mapped_file
 from ._labels import typed
 from ._options import ReadOptions
-from ._text import text_blocks
+from ._stack import pieces_of_file, pieces_of_files, stacked
 
 PathLike = str | os.PathLike[str]
-
-_JCAMP_SUFFIXES = {".jdx", ".dx", ".jcamp", ".jcm"}
-_JCAMP_LABEL = re.compile(rb"## *(JCAMP.?DX|XYDATA|XYPOINTS|PEAK.?TABLE) *=", re.IGNORECASE)
-_SUFFIXES_IN_FOLDERS = {
-    *(".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt", ".prn", ".xy"),
-    *(".npy", ".npz", ".mat", ".xlsx", ".xlsm", *_JCAMP_SUFFIXES),
-}
 
 
 def read(
@@ -36,11 +37,14 @@ def read(
     sheet: str | None = None,
     variable: str | None = None,
     columns: Sequence[str | int] | None = None,
+    resample: bool | ArrayLike = False,
 ) -> Spectra:
-    """Read spectra from a text export, .xlsx, .npy, .npz, .mat or JCAMP-DX.
+    """Read spectra from an instrument's file, a text export, a workbook or a matrix.
 
-    Tables are recognized by their structure, so most need no option. Where a file could be read in
-    two ways, the error names the option that settles it.
+    The formats are Galactic SPC, Bruker OPUS, Renishaw WDF, Thermo OMNIC, PerkinElmer SP, ASD,
+    ENVI, mzML, imzML, JCAMP-DX, text, Excel, Parquet, NumPy and MATLAB. A file is recognized by its
+    content and a table by its structure, so most need no option. Where a file could be read in two
+    ways, the error names the option that settles it.
 
     Parameters
     ----------
@@ -63,15 +67,20 @@ def read(
     sheet : str, optional
         The sheet of a workbook that has several.
     variable : str, optional
-        The matrix of spectra in a .npz or .mat file that has several.
+        The block or matrix to read from a file that has several, such as "reference" in an OPUS
+        file. For instruments' files, ``info["variables"]`` lists them.
     columns : list of str or int, optional
         The columns of a table that hold the spectra, by name or by number, counted from 1.
+    resample : bool or array, default False
+        Put spectra whose axes differ on one axis: the one given or, with True, the part of the
+        first spectrum's axis that all of them cover. Otherwise different axes are an error.
 
     Returns
     -------
     Spectra
         With the channels in the file's order, and NaN for empty cells. A column of labels holds
-        numbers only if that loses nothing: "007" stays text.
+        numbers only if that loses nothing: "007" stays text. Units, `map_shape` and `info` are set
+        where the file states them. A cube of 256 MiB or more is mapped into memory, not loaded.
 
     Examples
     --------
@@ -96,104 +105,45 @@ def read(
         sheet,
         variable,
         columns,
+        resample,
     )
-    whole = join(read_blocks(source, options))
+    whole = None
+    if isinstance(source, str | os.PathLike) and options.resample is False:
+        whole = mapped_file(Path(source).expanduser(), options)
+    whole = whole or _gathered(read_blocks(source, options))
     meta = {name: typed(cells) for name, cells in whole.meta.items()}
     return Spectra(whole.X, whole.x_axis, meta, **whole.about._asdict())
 
 
+def _gathered(blocks: Iterator[Block]) -> Block:
+    """Join the blocks: in memory or, for a large map, in a mapped file that has no name."""
+    first = next(blocks)
+    count = math.prod(first.about.map_shape or (0,))
+    if count * first.X[:1].nbytes < _blocks.MAPPED_BYTES:
+        return join(chain([first], blocks))
+    with TemporaryFile() as file:
+        rest, dtype, n_channels = spool(file, chain([first], blocks))
+        file.flush()
+        return rest._replace(X=np.memmap(file, dtype, "r+", shape=(len(rest.X), n_channels)))
+
+
 def read_blocks(source: PathLike | Iterable[PathLike], options: ReadOptions) -> Iterator[Block]:
     """Yield at least one block. All have the same axis and the same names of labels."""
-    if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if not path.is_dir():
-            return _file_blocks(path, options)
-        return _stacked(_files_in(path), options)
+    if not isinstance(source, str | os.PathLike):
+        pieces = partial(pieces_of_files, _listed(source), options)
+    elif (path := Path(source).expanduser()).is_dir():
+        pieces = partial(pieces_of_files, files_in(path), options)
+    else:
+        pieces = partial(pieces_of_file, path, options)
+    if options.resample is False:
+        return stacked(pieces())
+    return stacked(resampled(pieces, None if options.resample is True else options.resample))
+
+
+def _listed(source: Iterable[PathLike]) -> list[Path]:
     paths = list(source) if isinstance(source, Iterable) and not hasattr(source, "read") else None
     if paths is None or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise TypeError(f"source must be a path or a list of paths, not {type(source).__name__}.")
     if not paths:
         raise ValueError("The list of files is empty.")
-    return _stacked([Path(path).expanduser() for path in paths], options)
-
-
-def _file_blocks(path: Path, options: ReadOptions) -> Iterator[Block]:
-    """Yield the blocks of one file. The readers of other formats than text load when needed."""
-    suffix = path.suffix.lower()
-    try:
-        with open(path, "rb") as file:
-            if suffix in (".npy", ".npz", ".mat"):
-                from ._matrices import matrix_blocks
-
-                yield from matrix_blocks(file, suffix, options)
-            elif suffix in (".xlsx", ".xlsm"):
-                from ._excel import excel_blocks
-
-                yield from excel_blocks(file, str(path), options)
-            elif suffix in _JCAMP_SUFFIXES or _JCAMP_LABEL.search(file.peek()):
-                from ._jcamp import jcamp_blocks
-
-                yield from jcamp_blocks(file, str(path), options)
-            else:
-                yield from text_blocks(file, str(path), os.fstat(file.fileno()).st_size, options)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error.__cause__
-
-
-def _files_in(folder: Path) -> list[Path]:
-    """Return the spectra files in `folder`, with "run2" before "run10"."""
-
-    def natural(path: Path) -> tuple[list[str | int], str]:
-        parts = re.split(r"([0-9]+)", path.name.lower())
-        return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
-
-    visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    files = sorted((path for path in visible if path.is_file()), key=natural)
-    if not files:
-        raise ValueError(f"{folder}: the folder has no files.")
-    known = [path for path in files if path.suffix.lower() in _SUFFIXES_IN_FOLDERS]
-    if known and len(known) < len(files):
-        others = [path.name for path in files if path.suffix.lower() not in _SUFFIXES_IN_FOLDERS]
-        warn(
-            f"{folder}: {len(others)} of the files are left out by their suffix, such as "
-            f"{others[0]!r}. To choose the files yourself, pass a list of them."
-        )
-    return known or files
-
-
-def _stacked(paths: list[Path], options: ReadOptions) -> Iterator[Block]:
-    """Yield the spectra of several files, gathered into blocks of the usual size."""
-    names = [path.name for path in paths]
-    if len(set(names)) < len(set(paths)):
-        names = [str(path) for path in paths]
-    first: Block | None = None
-    waiting: list[Block] = []
-    n_waiting = 0
-    for index, (path, name) in enumerate(zip(paths, names, strict=True)):
-        for block in _file_blocks(path, options):
-            first = first or block
-            _check_alike(block, path, first, paths[0])
-            key = "file"
-            while key in block.meta:
-                key = f"source_{key}"
-            meta = {key: [name] * len(block.X), **block.meta}
-            waiting.append(Block(block.X, first.x_axis, meta, (index + block.done) / len(paths)))
-            n_waiting += len(block.X)
-            if n_waiting >= block_rows(block.X.shape[1]):
-                yield join(waiting)
-                waiting, n_waiting = [], 0
-    if waiting:
-        yield join(waiting)
-
-
-def _check_alike(block: Block, path: Path, first: Block, first_path: Path) -> None:
-    if difference := axis_difference(block.positions, first.positions):
-        raise ValueError(
-            f"{path} is not on the axis of {first_path}: {difference}. Read the files apart, and "
-            "put them on one axis with numpy.interp if they belong together."
-        )
-    if set(block.meta) != set(first.meta):
-        raise ValueError(
-            f"{path} has the labels {list(block.meta)}, but {first_path} has {list(first.meta)}. "
-            "Read the files apart, or give their columns the same names."
-        )
+    return [Path(path).expanduser() for path in paths]

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._data import Spectra
-from .._runtime import atomic_write, check_choice, suggest, warn
-from ._blocks import Block, split
+from .._runtime import atomic_write, check_choice, suggest
+from ._blocks import About, Block, split
+from ._formats import FORMATS, function
 from ._options import check_separator
 from ._read import PathLike
 from ._tables import in_columns, in_rows, write_text
@@ -19,7 +20,8 @@ _SEPARATORS = {
     **dict.fromkeys(("", ".csv", ".dpt"), ","),
     **dict.fromkeys((".tsv", ".txt", ".dat", ".asc", ".prn", ".xy"), "\t"),
 }
-_SUFFIXES = (*filter(None, _SEPARATORS), ".xlsx", ".npz", ".npy", ".mat")
+_WRITERS = {suffix: each.writer for each in FORMATS if each.writer for suffix in each.suffixes}
+_SUFFIXES = (*filter(None, _SEPARATORS), ".xlsx", *_WRITERS)
 
 
 def write(
@@ -37,7 +39,8 @@ def write(
     Parameters
     ----------
     path : path
-        The suffix sets the format: .csv, .tsv or .txt for UTF-8 text, .xlsx, .npz or .mat. A .npy
+        The suffix sets the format: .csv, .tsv or .txt for UTF-8 text, .xlsx, .npz, .mat,
+        .parquet, or .hdr for ENVI. The last four keep the units, `map_shape` and `info`. A .npy
         file holds the intensities alone.
     spectra : Spectra, DataFrame or array
         A DataFrame's columns that are named by numbers are the channels. Its other columns and its
@@ -67,7 +70,8 @@ def write(
         whole, x_axis = spectra, spectra.x_axis
     else:
         whole, x_axis = Spectra(spectra), None
-    write_blocks(path, split(whole.X, x_axis, whole.meta), layout, separator, decimal)
+    about = About(whole.x_unit, whole.y_unit, whole.map_shape, whole.info)
+    write_blocks(path, split(whole.X, x_axis, whole.meta, about), layout, separator, decimal)
 
 
 def write_blocks(
@@ -94,19 +98,16 @@ def write_blocks(
     if separator == decimal:
         raise ValueError('A comma cannot be both marks. Pass separator=";" or decimal=".".')
 
+    if suffix in _WRITERS:
+        function(_WRITERS[suffix])(Path(path).expanduser(), blocks)
+        return
     with atomic_write(path) as file:
         if suffix in _SEPARATORS:
             write_text(file, lay_out(blocks), separator, decimal)
-        elif suffix == ".xlsx":
+        else:
             from ._excel import write_excel
 
             write_excel(file, lay_out(blocks))
-        else:
-            from ._matrices import write_mat, write_npy, write_npz
-
-            rest = {".npy": write_npy, ".npz": write_npz, ".mat": write_mat}[suffix](file, blocks)
-            if rest is not None and (rest.meta or rest.x_axis is not None):
-                warn(f"{path}: a .npy file holds no axis and no labels. To keep them, write .npz.")
 
 
 def _from_frame(frame: Any) -> Spectra:

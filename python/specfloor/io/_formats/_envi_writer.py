@@ -1,0 +1,86 @@
+"""Write a map as an ENVI cube, pixel by pixel, and other spectra as an ENVI spectral library."""
+
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._runtime import atomic_write, warn
+from .._blocks import Block, as_text
+from ._companions import ENVI_DATA, beside
+from ._envi import described
+from ._envi_header import LAYOUT, PER_BAND, UNITS, format_header
+
+
+def write_envi(path: Path, blocks: Iterable[Block]) -> None:
+    rest = iter(blocks)
+    first = next(rest)
+    shape, (_, bands), dtype = first.about.map_shape, first.X.shape, first.X.dtype.newbyteorder("<")
+    if not first.X.size:
+        raise ValueError("An ENVI file cannot hold a table without spectra. Write .csv instead.")
+    labels = [name for name in first.meta if not (shape and name.startswith("index_"))]
+    # A library has a name for each spectrum, and a cube has nothing.
+    label = None if shape or not labels else "name" if "name" in labels else labels[0]
+    names: list[str] = []
+    count = 0
+    # Both drafts are complete before either file is replaced.
+    with atomic_write(path) as header, atomic_write(_data_path(path, bool(shape))) as data:
+        for block in chain([first], rest):
+            data.write(np.ascontiguousarray(block.X, dtype).data)
+            names += as_text(block.meta[label]) if label else []
+            count += len(block.X)
+        if shape:
+            size = {"samples": shape[-1], "lines": count // shape[-1], "bands": bands}
+        else:
+            size = {"samples": bands, "lines": count, "bands": 1}
+        x_unit, y_unit, _, info = block.about
+        optional = {
+            "wavelength units": UNITS.get(x_unit or "", x_unit),
+            "data units": y_unit,
+            "spectra names": names,
+            "wavelength": None if first.x_axis is None else first.x_axis.tolist(),
+        }
+        fields = {
+            **size,
+            "header offset": 0,
+            "file type": "ENVI Standard" if shape else "ENVI Spectral Library",
+            "data type": 4 if dtype.itemsize == 4 else 5,
+            "interleave": "bip" if shape else "bsq",
+            "byte order": 0,
+            **_settings(info, bands),
+            **{key: value for key, value in optional.items() if value},
+        }
+        header.write(format_header(fields))
+        header.flush()
+    if lost := [name for name in labels if name != label]:
+        warn(f"{path}: ENVI has no place for the labels {lost}. To keep them, write .npz.")
+
+
+def _data_path(header: Path, is_cube: bool) -> Path:
+    """Return the data file of the cube that is replaced, or else a name that destroys nothing."""
+    try:
+        return described(header, quiet=True).data
+    except (OSError, ValueError):
+        path = header.with_suffix(".img" if is_cube else ".sli")
+    if path in beside(header, ENVI_DATA) and not header.exists():
+        raise ValueError(
+            f"{header} would keep its numbers in {path.name}, which exists and belongs to no "
+            "such header. Choose another name, or remove that file."
+        )
+    return path
+
+
+def _settings(info: Mapping[str, Any], bands: int) -> dict[str, Any]:
+    """Return the settings without those that describe other bands than are written."""
+    stale = [key for key in PER_BAND if key in info and np.size(info[key]) != bands]
+    shown = np.atleast_1d(info.get("default bands", 0))
+    if stale or shown.dtype.kind not in "iuf" or (shown > bands).any():
+        stale.append("default bands")
+    left_out = (*LAYOUT, *stale, "")
+    return {
+        str(key): value
+        for key, value in info.items()
+        if " ".join(str(key).lower().split()) not in left_out
+    }

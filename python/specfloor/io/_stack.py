@@ -1,0 +1,138 @@
+"""Make one table of spectra that come from several files, or each with an axis of its own."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from .._data import check_same_axis, describe_axis
+from .._runtime import warn
+from ._blocks import About, Block, Column, block_rows, join
+from ._files import file_blocks
+from ._options import ReadOptions
+
+# What `info` says of a lone spectrum tells it from the others in a folder.
+_OWN_SETTINGS = ("name", "time")
+
+
+class Piece(NamedTuple):
+    """A block, and where it is from."""
+
+    block: Block
+    path: Path
+    start: int
+    """How many spectra of its file come before it."""
+    is_small: bool
+    """Whether it is worth joining to its neighbours."""
+
+    def __str__(self) -> str:
+        return f"spectrum {self.start + 1} of {self.path}" if self.start else str(self.path)
+
+
+def pieces_of_file(path: Path, options: ReadOptions) -> Iterator[Piece]:
+    start = 0
+    for block, kind in file_blocks(path, options):
+        yield Piece(block, path, start, kind.ragged)
+        start += len(block.X)
+
+
+def pieces_of_files(paths: list[Path], options: ReadOptions) -> Iterator[Piece]:
+    """Yield the blocks of each file, with its name as a label."""
+    names = [path.name for path in paths]
+    if len(set(names)) < len(set(paths)):
+        names = [str(path) for path in paths]
+    own: list[str] | None = None
+    for index, (path, name) in enumerate(zip(paths, names, strict=True)):
+        for piece in pieces_of_file(path, options):
+            X, _, labels, done, about = piece.block
+            if own is None:
+                own = [key for key in _OWN_SETTINGS if key in about.info and key not in labels]
+            key = "file"
+            while key in labels:
+                key = f"source_{key}"
+            shared = {key: name, **{each: str(about.info.get(each, "")) for each in own}}
+            meta: dict[str, Column] = {each: [value] * len(X) for each, value in shared.items()}
+            block = piece.block._replace(
+                meta=meta | labels,
+                done=(index + done) / len(paths),
+                about=about if len(paths) == 1 else about._replace(map_shape=None),
+            )
+            yield piece._replace(block=block, is_small=True)
+
+
+def stacked(pieces: Iterable[Piece]) -> Iterator[Block]:
+    """Yield blocks of the usual size, all on the first one's axis and with its labels."""
+    waiting: list[Block] = []
+    n_waiting = 0
+    for piece in _alike(pieces):
+        if not piece.is_small:
+            yield piece.block
+            continue
+        if n_waiting >= block_rows(piece.block.X.shape[1]):
+            yield join(waiting)
+            waiting, n_waiting = [], 0
+        waiting.append(piece.block)
+        n_waiting += len(piece.block.X)
+    if waiting:
+        yield join(waiting)._replace(done=1.0)
+
+
+def _alike(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    rest = iter(pieces)
+    first = next(rest)
+    if not first.block.X.shape[1]:
+        raise ValueError(f"{first}: its first spectrum has no points.")
+    yield first
+    about = first.block.about
+    low = high = first.block.positions
+    for piece in rest:
+        block = piece.block
+        x_axis = block.positions
+        # An axis between those that have passed needs no check, and no warning of its own.
+        if len(x_axis) != len(low) or not ((low <= x_axis) & (x_axis <= high)).all():
+            _check_axis(piece, first)
+            low, high = np.minimum(low, x_axis), np.maximum(high, x_axis)
+        if set(block.meta) != set(first.block.meta):
+            raise ValueError(
+                f"{piece} has the labels {list(block.meta)}, but {first} has "
+                f"{list(first.block.meta)}. Read the files apart, or give their columns the same "
+                "names."
+            )
+        about = _in_common(about, piece, first)
+        yield piece._replace(block=block._replace(x_axis=first.block.x_axis, about=about))
+
+
+def _check_axis(piece: Piece, first: Piece) -> None:
+    check_same_unit(piece, first)
+    remedy = "Pass resample=True to put all on one axis, or read them apart."
+    if piece.block.about.info.get("centroided"):
+        remedy = "These are lists of peaks: give resample= an axis to sum them into its channels."
+    subject, owner = str(piece), f"the axis of {first}"
+    new, old = piece.block.positions, first.block.positions
+    check_same_axis(new, old, subject=subject, owner=owner, remedy=remedy)
+    if len(new) != len(old):
+        raise ValueError(
+            f"{subject} is not on {owner}: it has {describe_axis(new)}, against "
+            f"{describe_axis(old)}. {remedy}"
+        )
+
+
+def check_same_unit(piece: Piece, first: Piece) -> None:
+    new, old = piece.block.about.x_unit, first.block.about.x_unit
+    if new and old and new != old:
+        raise ValueError(f"The axis of {piece} is in {new}, but that of {first} is in {old}.")
+
+
+def _in_common(about: About, piece: Piece, first: Piece) -> About:
+    """Return what holds for the spectra so far, and also for `piece`."""
+    new = piece.block.about
+    if new is about:
+        return about
+    check_same_unit(piece, first)
+    y_unit = about.y_unit
+    if y_unit and new.y_unit and new.y_unit != y_unit:
+        warn(f"{piece} holds {new.y_unit}, but {first} holds {y_unit}. They are read as they are.")
+        y_unit = None
+    info = {key: value for key, value in about.info.items() if new.info.get(key) == value}
+    return about._replace(y_unit=y_unit, info=info)
