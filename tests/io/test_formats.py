@@ -33,8 +33,8 @@ def test_a_folder_is_read_in_natural_order_and_a_list_in_its_own(folder):
     ("table", "message"),
     [
         (columns(1)[:-1], "39 channels"),
-        (columns(1)[::-1], "channel 1 is at 497.53"),
-        ([[x + 0.01, y] for x, y in columns(1)], "402.61 against 402.6"),
+        (columns(1)[::-1], "runs the other way"),
+        ([[x + 2, y] for x, y in columns(1)], r"404\.6 instead of at 402\.6"),
     ],
 )
 def test_files_on_different_axes_are_not_stacked(folder, table, message):

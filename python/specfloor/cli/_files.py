@@ -5,6 +5,7 @@ import math
 import os
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
@@ -83,6 +84,7 @@ def input_blocks(arguments: argparse.Namespace) -> Iterator[Block]:
     """Yield the input, and show at a terminal how much of it is done."""
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
     source = arguments.input[0] if len(arguments.input) == 1 else arguments.input
+    _check_not_fed_back(arguments)
     blocks = read_blocks(source, ReadOptions(**options))
     if arguments.quiet or not sys.stderr.isatty():
         yield from blocks
@@ -91,6 +93,16 @@ def input_blocks(arguments: argparse.Namespace) -> Iterator[Block]:
         for block in blocks:
             yield block
             bar.update(block.done - bar.n)
+
+
+def _check_not_fed_back(arguments: argparse.Namespace) -> None:
+    """Refuse `a.csv -o - >> a.csv`, which would read its own output without end."""
+    if getattr(arguments, "output", None) not in (STDOUT, "/dev/stdout", "/dev/fd/1"):
+        return
+    for path in arguments.input:
+        with suppress(OSError):
+            if os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(1)):
+                raise ValueError(f"{path} is both the input and standard output. Write elsewhere.")
 
 
 def write_output(path: str, blocks: Iterable[Block], layout: str = "rows") -> None:

@@ -75,7 +75,9 @@ def _lines(facts: dict[str, Any], x_axis: np.ndarray | None) -> list[str]:
         "axis": f"{axis} {facts['x_unit'] or ''}",
         "values": f"{facts['min']:g} to {facts['max']:g}{y_unit}{missing}",
     }
-    labels = {key: [*cells, *["..."] * (count > len(cells))] for key, cells in facts["labels"].items()}
+    labels = {
+        key: [*cells, *["..."] * (count > len(cells))] for key, cells in facts["labels"].items()
+    }
     lines = [facts["path"], *_table(main, "  ")]
     for title, entries in (("labels", labels), ("settings", facts["info"])):
         lines += [f"  {title}", *_table(entries, "    ")] if entries else []

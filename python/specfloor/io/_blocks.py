@@ -6,6 +6,8 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from .._runtime import warn
+
 BLOCK_VALUES = 1 << 19
 # `read` maps a cube of this size into memory, rather than loading it.
 MAPPED_BYTES = 1 << 28
@@ -80,7 +82,10 @@ def spool(file: IO[bytes], blocks: Iterable[Block]) -> tuple[Block, np.dtype, in
     for block in blocks:
         if not rest:
             dtype, n_channels = block.X.dtype, block.X.shape[1]
-        file.write(np.ascontiguousarray(block.X, dtype).tobytes())
+        values = np.ascontiguousarray(block.X, dtype)
+        if dtype != block.X.dtype and not np.array_equal(values, block.X, equal_nan=True):
+            warn("The first spectra are in single precision, so later ones are rounded to that.")
+        file.write(values.reshape(-1).view(np.uint8).data)
         rest.append(block._replace(X=np.empty((len(block.X), 0))))
     return join(rest), dtype, n_channels
 

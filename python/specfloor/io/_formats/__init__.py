@@ -42,7 +42,7 @@ _XML = rb"(\xef\xbb\xbf)?\s*<.*<(indexed)?mzML\b"
 TEXT = Format(
     "text",
     "._plain:plain_blocks",
-    (".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt", ".prn", ".xy"),
+    (".csv", ".tsv", ".txt", ".dat", ".asc", ".dpt", ".prn", ".xy", ".asp"),
     takes=_BOTH,
 )
 JCAMP = Format(
@@ -78,9 +78,16 @@ FORMATS = (
         "ASD", "._asd:asd_blocks", (".asd",), rb"(ASD|as[2-9]).{0,480}\0\0\0", takes=("variable",)
     ),
     Format(
-        "MATLAB", "._matlab:mat_blocks", (".mat",), rb"MATLAB \d\.\d MAT", "._matlab:write_mat", _BOTH
+        "MATLAB",
+        "._matlab:mat_blocks",
+        (".mat",),
+        rb"MATLAB \d\.\d MAT",
+        "._matlab:write_mat",
+        _BOTH,
     ),
-    Format("NumPy array", "._numpy:npy_blocks", (".npy",), rb"\x93NUMPY", "._numpy:write_npy", _BOTH),
+    Format(
+        "NumPy array", "._numpy:npy_blocks", (".npy",), rb"\x93NUMPY", "._numpy:write_npy", _BOTH
+    ),
     Format(
         "NumPy archive",
         "._numpy:npz_blocks",
@@ -105,9 +112,7 @@ FORMATS = (
         ("columns",),
     ),
     ENVI,
-    Format(
-        "imzML", "._imzml:imzml_blocks", (".imzml",), _XML + rb".*\"IMS[:\"]", ragged=True
-    ),
+    Format("imzML", "._imzml:imzml_blocks", (".imzml",), _XML + rb".*\"IMS[:\"]", ragged=True),
     Format("mzML", "._mzml:mzml_blocks", (".mzml",), _XML, takes=("variable",), ragged=True),
     Format(
         "mzML",
@@ -138,7 +143,9 @@ _NOT_READ = {
     rb"\s*<.*<mz(XML|Data)\b": "mzXML or mzData. Convert it to mzML, for example with msconvert",
     rb"\x1f\x8b\x08": "compressed with gzip. Unpack it first",
 }
-_CONTROLS = re.compile(rb"[\0-\x08\x0e-\x19]")
+_NOT_ASCII = re.compile(rb"[^\t-\r -~]")
+# In UTF-16, a zero is half of a character.
+_NOT_TEXT = re.compile(rb"[\1-\x08]|\0{4}")
 
 
 def function(name: str) -> Callable[..., Any]:
@@ -160,9 +167,8 @@ def by_signature(start: bytes) -> Format | None:
 def format_of(path: Path, start: bytes) -> Format:
     """Return the format of the file that begins with `start`: by its content, then its suffix."""
     named, signed = by_suffix(path), by_signature(start)
-    is_binary = bool(_CONTROLS.search(start))
     # The data of a cube have no signature, and may start like anything.
-    if is_binary and named in (None, TEXT) and envi_header_of(path):
+    if named in (None, TEXT) and _NOT_ASCII.search(start) and envi_header_of(path):
         return ENVI
     if signed is not None:
         return signed
@@ -172,4 +178,5 @@ def format_of(path: Path, start: bytes) -> Format:
         if re.match(signature, start, re.DOTALL):
             raise ValueError(f"this cannot be read: it is {what}.")
     # Instruments also export text under the suffix of their binary format.
-    return named if named is not None and (is_binary or not start or named is JCAMP) else TEXT
+    is_text = bool(start) and not _NOT_TEXT.search(start)
+    return TEXT if named is None or (is_text and named is not JCAMP) else named

@@ -92,7 +92,7 @@ def mapped_cube(name: str) -> Block | None:
 
 
 def described(path: Path, quiet: bool = False) -> Cube:
-    """Read the header of `path`, which is either of the two files, and check it against the data."""
+    """Read the header of `path`, which is either of the two files, and check its sizes."""
     header = envi_header_of(path) if path.suffix.lower() != ".hdr" else None
     with open(header or path, "rb") as file:
         fields = parse_header(file.read(min(MOST_BYTES + 1, (header or path).stat().st_size)))
@@ -107,7 +107,9 @@ def described(path: Path, quiet: bool = False) -> Cube:
     order = {"0": "<", "1": ">"}.get(fields.get("byte order", "0"))
     interleave = fields.get("interleave", "bsq" if bands == 1 else "").lower()
     if order is None or interleave not in ("bsq", "bil", "bip"):
-        raise ValueError("the header needs an interleave of bsq, bil or bip, and byte order 0 or 1.")
+        raise ValueError(
+            "the header needs an interleave of bsq, bil or bip, and byte order 0 or 1."
+        )
     dtype = np.dtype(TYPES[kind])
     length = offset + lines * samples * bands * dtype.itemsize
     data = path if header else _data_file(path, length)

@@ -1,5 +1,6 @@
 """Write a map as an ENVI cube, pixel by pixel, and other spectra as an ENVI spectral library."""
 
+import sys
 from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._runtime import atomic_write, warn
-from .._blocks import Block, as_text
+from .._blocks import Block, as_text, spool
 from ._companions import ENVI_DATA, beside
 from ._envi import described
 from ._envi_header import LAYOUT, PER_BAND, UNITS, format_header
@@ -17,29 +18,29 @@ from ._envi_header import LAYOUT, PER_BAND, UNITS, format_header
 def write_envi(path: Path, blocks: Iterable[Block]) -> None:
     rest = iter(blocks)
     first = next(rest)
-    shape, (_, bands), dtype = first.about.map_shape, first.X.shape, first.X.dtype.newbyteorder("<")
+    shape = first.about.map_shape
     if not first.X.size:
         raise ValueError("An ENVI file cannot hold a table without spectra. Write .csv instead.")
     labels = [name for name in first.meta if not (shape and name.startswith("index_"))]
     # A library has a name for each spectrum, and a cube has nothing.
     label = None if shape or not labels else "name" if "name" in labels else labels[0]
-    names: list[str] = []
-    count = 0
+    named = (
+        block._replace(meta={label: block.meta[label]} if label else {})
+        for block in chain([first], rest)
+    )
     # Both drafts are complete before either file is replaced.
     with atomic_write(path) as header, atomic_write(_data_path(path, bool(shape))) as data:
-        for block in chain([first], rest):
-            data.write(np.ascontiguousarray(block.X, dtype).data)
-            names += as_text(block.meta[label]) if label else []
-            count += len(block.X)
+        whole, dtype, bands = spool(data, named)
+        count = len(whole.X)
         if shape:
             size = {"samples": shape[-1], "lines": count // shape[-1], "bands": bands}
         else:
             size = {"samples": bands, "lines": count, "bands": 1}
-        x_unit, y_unit, _, info = block.about
+        x_unit, y_unit, _, info = whole.about
         optional = {
             "wavelength units": UNITS.get(x_unit or "", x_unit),
             "data units": y_unit,
-            "spectra names": names,
+            "spectra names": label and as_text(whole.meta[label]),
             "wavelength": None if first.x_axis is None else first.x_axis.tolist(),
         }
         fields = {
@@ -48,7 +49,7 @@ def write_envi(path: Path, blocks: Iterable[Block]) -> None:
             "file type": "ENVI Standard" if shape else "ENVI Spectral Library",
             "data type": 4 if dtype.itemsize == 4 else 5,
             "interleave": "bip" if shape else "bsq",
-            "byte order": 0,
+            "byte order": int(sys.byteorder == "big"),
             **_settings(info, bands),
             **{key: value for key, value in optional.items() if value},
         }

@@ -36,7 +36,9 @@ def gzipped_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[
         raise damaged(f"it cannot be unpacked ({error})") from None
 
 
-def _blocks(document: Document, file: IO[bytes], name: str, variable: str | None) -> Iterator[Block]:
+def _blocks(
+    document: Document, file: IO[bytes], name: str, variable: str | None
+) -> Iterator[Block]:
     """Yield the spectra of one MS level, by default the lowest, or the one with an id."""
     size = os.fstat(file.fileno()).st_size
     wanted, count = variable or "ms1", 0

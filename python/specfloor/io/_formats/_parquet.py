@@ -4,23 +4,21 @@ A table of any other layout is handed to the reader of text, so that one set of 
 its columns are.
 """
 
-import math
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._data import only_count
 from ..._runtime import atomic_write, check_choice, require
 from .._blocks import NOTHING_KNOWN, Block, Column, as_text, block_rows, spool
 from .._labels import distinct_names
 from .._options import ReadOptions
 from .._text import text_blocks
+from .._text._axis import is_counter, is_ordered
 from ._about import KEY, from_json, to_json
 from ._binary import unreadable_as
 from ._matrices import column_indices, stored_labels
@@ -43,11 +41,10 @@ def parquet_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[
     numeric = [at for at, t in enumerate(kinds) if types.is_floating(t) or types.is_integer(t)]
     nested = [at for at, kind in enumerate(kinds) if types.is_nested(kind)]
     channels = [at for at in numeric if _NUMBER.fullmatch(names[at])]
-    positions = np.array([float(names[at]) for at in channels])
     about = from_json(stored, count) if stored else NOTHING_KNOWN
     if nested and len(channels) < 2:
         blocks = _from_lists(table, nested, options)
-    elif options.layout in (None, "rows") and _is_wide(positions, numeric, options, bool(stored)):
+    elif _is_wide(table, channels, numeric, options.layout or ("rows" if stored else None)):
         labels = [at for at in range(len(names)) if at not in channels and at not in nested]
         if options.columns is not None:
             channels = column_indices(options.columns, names)
@@ -64,11 +61,16 @@ def parquet_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[
         yield block._replace(done=n_read / count, about=about)
 
 
-def _is_wide(positions: np.ndarray, numeric: list[int], options: ReadOptions, is_own: bool) -> bool:
-    if is_own or options.layout == "rows" or len(positions) < 2:
-        return bool(len(positions)) and (is_own or len(positions) > 1)
-    # Columns that only count may be spectra, if another could be their axis.
-    return not only_count(positions) or len(numeric) == len(positions)
+def _is_wide(table: Any, channels: list[int], numeric: list[int], layout: str | None) -> bool:
+    """Tell whether the columns that are named by numbers are beyond doubt the channels."""
+    if layout is not None or len(channels) < 2:
+        return layout == "rows" and bool(channels)
+    positions = np.array([float(table.schema_arrow.names[at]) for at in channels])
+    # A column before them could be the axis of spectra that are named by numbers.
+    before = [at for at in numeric if at < channels[0]][:2]
+    columns = _labels(next(_batches(table, 256)), before).values() if before else ()
+    rivals = [c for c in map(np.asarray, columns) if is_ordered(c) and not is_counter(c)]
+    return is_ordered(positions) and not rivals
 
 
 def _batches(table: Any, size: int) -> Iterator[Any]:
@@ -140,8 +142,6 @@ def write_parquet(path: Path, blocks: Iterable[Block]) -> None:
     parquet = require("pyarrow.parquet", "files", "Writing a Parquet file")
     import pyarrow as pa
 
-
-
     with TemporaryFile() as spectra, atomic_write(path) as file:
         rest, dtype, n_channels = spool(spectra, blocks)
         labels = stored_labels(rest)
@@ -150,7 +150,9 @@ def write_parquet(path: Path, blocks: Iterable[Block]) -> None:
             raise ValueError(f"A label named {label!r} would be read back as a channel. Rename it.")
         arrays = [pa.array(column) for column in labels.values()]
         kinds = [*(array.type for array in arrays), *[pa.from_numpy_dtype(dtype)] * n_channels]
-        schema = pa.schema(zip([*labels, *channels], kinds, strict=True), {KEY: to_json(rest.about)})
+        schema = pa.schema(
+            zip([*labels, *channels], kinds, strict=True), {KEY: to_json(rest.about)}
+        )
         size = _BLOCKS_A_GROUP * block_rows(n_channels)
         spectra.seek(0)
         with parquet.ParquetWriter(

@@ -71,7 +71,9 @@ def _members(source: Binary) -> dict[int, bytes]:
 
 
 def _text(value: bytes) -> str:
-    return decoded(value[4 : 4 + int.from_bytes(value[2:4], "little")]) if value[:2] == _TEXT else ""
+    return (
+        decoded(value[4 : 4 + int.from_bytes(value[2:4], "little")]) if value[:2] == _TEXT else ""
+    )
 
 
 def _settings(history: bytes) -> dict[str, Any]:

@@ -84,6 +84,8 @@ def spc_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
         return np.array(spectra, np.float32 if single else np.float64)
 
     if header.flags & _OWN_AXES:
+        if about.x_unit == "m/z":
+            about = about._replace(info={**about.info, "centroided": True})
         for row in order:
             at, n_points = subfiles[row][:2]
             x_axis = source.array(at - 4 * n_points, "f4", n_points, "an axis")
@@ -159,7 +161,7 @@ def _log(source: Binary, at: int, name: str) -> dict[str, Any]:
     text = source.read(at + text_at, length, "the log") if length > 0 else b""
     if at + size > source.size:
         # Programs miscount the log, but a text that has its end was not cut.
-        if not text.endswith((b"\0", b"\n")):
+        if not text.endswith((b"\0", b"\r\n")):
             source.check(at, size, "the log")
         warn(f"{name}: the log is shorter than it says, so settings may be missing from info.")
     pairs = (line.partition("=") for line in decoded(text).splitlines())
@@ -183,7 +185,7 @@ def _subfiles(source: Binary, header: _Header) -> list[_Subfile]:
         if not flags & _MULTI or (header.exponent == _FLOATS and exponent == 0):
             exponent = header.exponent
         n_points = n_points if own_axes else header.n_points
-        if n_points == 0:
+        if n_points == 0 and not own_axes:
             raise damaged(f"subfile {index + 1} has no points")
         at += _SUBHEADER + 4 * n_points * own_axes
         length = n_points * (2 if flags & _SHORT and exponent != _FLOATS else 4)

@@ -106,7 +106,9 @@ def _origins(
             meta[name] = np.array([time.isoformat(timespec="milliseconds") for time in values])
         else:
             meta[name] = np.array(values, np.float64)
-            units["position_unit" if name in ("x", "y", "z") else f"{name}_unit"] = _unit(origin.dataunit)
+            units["position_unit" if name in ("x", "y", "z") else f"{name}_unit"] = _unit(
+                origin.dataunit
+            )
     return meta, stated(**units)
 
 

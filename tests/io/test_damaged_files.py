@@ -1,0 +1,101 @@
+"""A damaged file is read or refused by name, and never asks for much memory.
+
+Set SPECFLOOR_FUZZ_ROUNDS for a longer run.
+"""
+
+import os
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import instrument_samples as samples
+import specfloor as sf
+from instrument_samples import X, x_axis
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore::specfloor.SpecfloorWarning")
+ROUNDS = int(os.environ.get("SPECFLOOR_FUZZ_ROUNDS", "150"))
+HEADER, DATA = samples.envi(X.reshape(2, 3, 12), "bil")
+XML, IBD = samples.imzml()
+FILES = {
+    "floats.spc": samples.spc(planes=2),
+    "short.spc": samples.spc(kind="i2", axis=x_axis),
+    "own.spc": samples.spc(X[:2], "i4", own_axes=[x_axis] * 2, directory=True),
+    "old.spc": samples.old_spc(X[:1]),
+    "a.0": samples.opus(),
+    "series.0": samples.opus([(0x10100F, X)]),
+    "a.wdf": samples.wdf(),
+    "a.spa": samples.omnic(X[:1]),
+    "a.spg": samples.omnic(X[:2]),
+    "a.sp": samples.perkin_elmer(),
+    "a.asd": samples.asd(),
+    "a.hdr": HEADER,
+    "a.mzML": samples.mzml(),
+    "a.imzML": XML,
+}
+EXTREMES = [
+    b"\0" * 4,
+    b"\xff" * 4,
+    b"\xff\xff\xff\x7f",
+    b"\0\0\0\x80",
+    b"\xfc\xff",
+    b"\0\0\x80\x7f",
+]
+
+
+@pytest.fixture(params=FILES)
+def path(request, tmp_path):
+    if library := {".0": "brukeropus", ".wdf": "wdf"}.get(os.path.splitext(request.param)[1]):
+        pytest.importorskip(library)
+    (tmp_path / "a.raw").write_bytes(DATA)
+    (tmp_path / "a.ibd").write_bytes(IBD)
+    (tmp_path / request.param).write_bytes(FILES[request.param])
+    return tmp_path / request.param
+
+
+def outcome(path, content):
+    """Return the spectra, or None after a refusal that names the file."""
+    path.write_bytes(content)
+    try:
+        return sf.read(path)
+    except ValueError as error:
+        message = str(error)
+    assert path.name in message
+    return None
+
+
+def mutated(content, rng):
+    raw = bytearray(content)
+    for _ in range(rng.integers(1, 4)):
+        at, kind = int(rng.integers(len(raw))), rng.integers(5)
+        if kind == 0:
+            raw[at] ^= 1 << rng.integers(8)
+        elif kind == 1:
+            raw[at] = rng.integers(256)
+        elif kind == 2:
+            raw[at : at + 1] = b"9" * rng.integers(12)
+        else:
+            extreme = EXTREMES[rng.integers(len(EXTREMES))]
+            raw[at & ~1 : (at & ~1) + len(extreme)] = extreme
+    return bytes(raw)
+
+
+def test_a_file_that_is_cut_off_never_gives_other_numbers(path):
+    whole, content = sf.read(path), FILES[path.name]
+    for size in np.unique(np.linspace(0, len(content) - 1, ROUNDS // 3, dtype=int)):
+        if (spectra := outcome(path, content[:size])) is not None:
+            # Lines of text may be lost whole: the last of a header, or of a log.
+            assert content[:size].endswith(b"\n") or path.suffix == ".hdr"
+            np.testing.assert_array_equal(spectra.X, whole.X)
+
+
+def test_changed_bytes_are_read_or_refused(path):
+    sf.read(path)
+    rng = np.random.default_rng(len(FILES[path.name]))
+    tracemalloc.start()
+    try:
+        for _ in range(ROUNDS):
+            outcome(path, mutated(FILES[path.name], rng))
+            assert tracemalloc.get_traced_memory()[1] < 30e6
+    finally:
+        tracemalloc.stop()
