@@ -179,7 +179,9 @@ def _real_files():
 @pytest.mark.parametrize(("name", "expected"), _real_files())
 def test_real_files(name, expected):
     pytest.importorskip("brukeropus")
-    spectra = sf.read(shared_path(f"instruments/{name}"), variable="ms1" if "tiny" in name else None)
+    spectra = sf.read(
+        shared_path(f"instruments/{name}"), variable="ms1" if "tiny" in name else None
+    )
     # Of an mzML file, only the first spectrum is described.
     assert list((spectra[0] if name.endswith(".mzML") else spectra).shape) == expected["shape"]
     assert_allclose(spectra.x_axis[[0, -1]], [expected["x_first"], expected["x_last"]], 1e-12)

@@ -181,11 +181,10 @@ class TestParquet:
         assert_array_equal(spectra.X, X / 7)
         assert_array_equal(spectra.x_axis, x_axis)
 
-    def test_spectra_that_are_named_by_numbers_are_not_silently_channels(self, table):
+    def test_spectra_that_are_named_by_numbers_are_not_taken_for_channels(self, table):
         columns = {"shift": x_axis, **{f"{k}.5": row for k, row in enumerate(X)}}
-        with pytest.raises(ValueError, match="layout="):
-            table(columns)
-        assert_array_equal(table(columns, layout="columns").X, X)
+        assert_array_equal(table(columns).X, X)
+        assert_array_equal(table(columns, layout="rows").X, X.T)
 
     def test_a_spectrum_a_list(self, table):
         assert_array_equal(table({"tree": NAMES, "spectrum": list(X)}).X, X)
