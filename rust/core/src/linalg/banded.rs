@@ -71,3 +71,41 @@ impl BandedCholesky {
         }
     }
 }
+
+/// Replace `x` by the solution for a matrix stored as for [`BandedCholesky`], which is overwritten.
+/// Return false if it is not positive definite. Its condition is not checked.
+#[must_use]
+pub fn solve_banded(columns: &mut [f64], width: usize, x: &mut [f64]) -> bool {
+    // A constant lets the compiler unroll the small loops.
+    match width {
+        3 => eliminate(columns, 3, x),
+        4 => eliminate(columns, 4, x),
+        5 => eliminate(columns, 5, x),
+        _ => eliminate(columns, width, x),
+    }
+}
+
+#[inline(always)]
+fn eliminate(columns: &mut [f64], width: usize, x: &mut [f64]) -> bool {
+    let n = x.len();
+    for j in 0..n {
+        let (column, rest) = columns[j * width..].split_at_mut(width);
+        if column[0].is_nan() || column[0] <= 0.0 {
+            return false;
+        }
+        let (inverse, known) = (1.0 / column[0], x[j]);
+        x[j] *= inverse;
+        for k in (1..width).filter(|k| j + k < n) {
+            let factor = column[k] * inverse;
+            let later = rest[(k - 1) * width..].iter_mut();
+            later.zip(&column[k..]).for_each(|(a, l)| *a -= l * factor);
+            x[j + k] -= factor * known;
+            column[k] = factor;
+        }
+    }
+    for (j, column) in columns[..n * width].chunks_exact(width).enumerate().rev() {
+        let below = (1..width).rev().filter(|k| j + k < n);
+        x[j] = below.fold(x[j], |sum, k| sum - column[k] * x[j + k]);
+    }
+    true
+}

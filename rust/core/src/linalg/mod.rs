@@ -5,7 +5,7 @@ mod condition;
 mod tridiagonal;
 mod whittaker;
 
-pub use banded::BandedCholesky;
+pub use banded::{BandedCholesky, solve_banded};
 pub(crate) use condition::probe;
 pub use tridiagonal::Tridiagonal;
 pub use whittaker::Whittaker;

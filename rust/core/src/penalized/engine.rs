@@ -1,57 +1,93 @@
 //! The reweighting loop of one thread. A slot whose spectrum is finished takes the next one.
 
-use pulp::Scalar;
+use std::array::from_fn;
 
-use super::Problem;
-use super::rule::{Plan, Rule};
-use super::sheet::{Layer, MOST_LANES, Sheet};
-use super::sweeps::{Kernel, PerLane};
-use crate::batch::{Outcome, Row, Status, Worker};
-use crate::linalg::Whittaker;
-use crate::simd::{Lanes, Path, Vector};
+use super::problem::{Form, Problem};
+use super::rule::{End, FIGURES, Figures, Plan, Progress, Rule, Start};
+use super::sheet::{self, Layer, Layout, Sheet};
+use super::solver::{Parts, Round};
+use super::sweeps::{Habits, Inputs, Totals};
+use crate::batch::{Detail, Outcome, Row, Status, Worker};
+use crate::memory::{self, Grow};
 use crate::summary::Extent;
 
+/// A method with its type erased, so that the engine is compiled once.
+pub struct Recipe<'r> {
+    pub rule: &'r (dyn Fn() -> Box<dyn Rule + 'r> + Sync),
+    pub parts: for<'p> fn(&Problem<'p>, Layout) -> Parts<'p>,
+    pub habits: Habits,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy)]
+pub struct Outputs {
+    pub weights: Detail,
+    pub history: Detail,
+    pub stiffness: Detail,
+}
+
 /// A spectrum on its way.
-struct Fit<'a> {
+struct Fit<'a, 'r> {
     row: Row<'a>,
+    rule: Box<dyn Rule + 'r>,
     extent: Extent,
-    survey: f64,
-    solves: usize,
-    /// Whether the next solve is beyond the sweeps, and needs the general solver.
-    general: bool,
+    progress: Progress,
+    /// No weight of the next solve is above this.
+    heaviest: f64,
     /// The baseline before the last one allowed; empty until then.
     previous: Vec<f64>,
     ended: Option<Status>,
 }
 
-pub struct Engine<'k, R> {
-    rule: &'k R,
-    kernel: &'k dyn Kernel,
-    problem: Problem,
-    path: Path,
-    sheet: Sheet,
-    coefficients: [PerLane; 2],
-    /// One padded spectrum, on its way into or out of the sheet.
-    line: Vec<f64>,
+impl Fit<'_, '_> {
+    fn end(&mut self, end: End) {
+        self.ended = Some(match end {
+            End::Converged => Status::Converged,
+            End::Exhausted => Status::Settled,
+        });
+    }
 }
 
-impl<'k, R: Rule> Engine<'k, R> {
-    pub fn new(rule: &'k R, kernel: &'k dyn Kernel, problem: Problem, path: Path) -> Self {
-        let sheet = Sheet::new(&problem, kernel.width());
-        let (coefficients, line) = ([[0.0; MOST_LANES]; 2], vec![0.0; sheet.padded()]);
+pub struct Engine<'e> {
+    recipe: &'e Recipe<'e>,
+    problem: &'e Problem<'e>,
+    fresh: &'e Progress,
+    outputs: Outputs,
+    parts: Parts<'e>,
+    sheet: Sheet,
+    inputs: Inputs,
+    /// One padded spectrum, on its way into or out of the sheet.
+    line: Vec<f64>,
+    /// The first weights and the extra values, if the rule gives any.
+    first: [Vec<f64>; 2],
+    /// The weights and the extra layer of the last solve, if the caller wants them.
+    used: [Vec<f64>; 2],
+}
+
+impl<'e> Engine<'e> {
+    pub fn new(
+        recipe: &'e Recipe<'e>,
+        problem: &'e Problem<'e>,
+        layout: Layout,
+        fresh: &'e Progress,
+        outputs: Outputs,
+    ) -> Self {
         Self {
-            rule,
-            kernel,
+            recipe,
             problem,
-            path,
-            sheet,
-            coefficients,
-            line,
+            fresh,
+            outputs,
+            parts: (recipe.parts)(problem, layout),
+            sheet: Sheet::new(layout, recipe.habits.extra),
+            inputs: Inputs::new(problem.unit),
+            line: memory::zeros(layout.padded()),
+            first: Default::default(),
+            used: Default::default(),
         }
     }
 
     pub fn run(&mut self, worker: &mut Worker) {
-        let mut fits: Vec<Option<Fit>> = (0..self.kernel.width() / 2).map(|_| None).collect();
+        let mut fits: Vec<Option<Fit>> = (0..self.sheet.layout.slots()).map(|_| None).collect();
         while !worker.should_stop() {
             for (slot, place) in fits.iter_mut().enumerate() {
                 if let Some(fit) = place.take_if(|fit| fit.ended.is_some()) {
@@ -72,171 +108,215 @@ impl<'k, R: Rule> Engine<'k, R> {
 
     /// One solve and one renewal of the weights, for every slot.
     fn iterate(&mut self, fits: &mut [Option<Fit>]) {
-        let fused = R::POINTWISE && self.problem.in_lanes;
-        let mut figures = [[0.0; MOST_LANES]; 3];
-        if fused {
-            running(fits).for_each(|(slot, fit)| self.plan(slot, fit, [0.0; 3]));
-        }
-        if self.problem.in_lanes {
-            figures = self
-                .kernel
-                .solve(&mut self.sheet, &self.problem, &self.coefficients);
-        }
-        if !fused {
-            for (slot, fit) in running(fits) {
-                let half = |lane: usize| [0, 1, 2].map(|k| figures[k][lane]);
-                let tally = if fit.general {
-                    self.solve_alone(slot)
-                } else {
-                    Some(R::merge(half(2 * slot), half(2 * slot + 1)))
-                };
-                match tally {
-                    Some(tally) => self.plan(slot, fit, tally),
-                    None => fit.ended = Some(Status::Failed),
-                }
-            }
-            if running(fits).next().is_some() {
-                figures = self
-                    .kernel
-                    .reweigh(&mut self.sheet, &self.problem, &self.coefficients);
+        let pointwise = self.recipe.habits.pointwise;
+        for (k, (detail, layer)) in self.layered_outputs().into_iter().enumerate() {
+            if detail.wanted() {
+                self.used[k].copy_from(self.sheet.layer(layer));
             }
         }
+        let mut round = Round::default();
         for (slot, fit) in running(fits) {
-            let [change, norm] = [0, 1].map(|k| figures[k][2 * slot] + figures[k][2 * slot + 1]);
-            if R::STOPS_ON_WEIGHTS && change.sqrt() < self.problem.tol * norm.sqrt() {
-                fit.ended = Some(Status::Converged);
-            } else if fit.solves == self.problem.max_solves {
-                fit.ended = Some(Status::Settled);
-            } else if fit.solves + 1 == self.problem.max_solves {
-                fit.previous = self.baseline(slot, &fit.extent).to_vec();
+            round.heaviest[slot] = Some(fit.heaviest * self.problem.unit);
+            if pointwise {
+                self.plan(slot, fit, [0.0; FIGURES]);
             }
+        }
+        let solver = &mut self.parts.solver;
+        let mut fused = solver.solve(&mut self.sheet, &self.inputs, &mut round);
+        for (_, fit) in running(fits).filter(|(slot, _)| round.failed[*slot]) {
+            fit.ended = Some(Status::Failed);
+        }
+        if !pointwise {
+            let tally = fused.take();
+            let tally =
+                tally.unwrap_or_else(|| self.parts.weigher.tally(&mut self.sheet, &self.inputs));
+            for (slot, fit) in running(fits) {
+                let halves = self.sheet.layout.lanes(slot).map(|lane| from_fn(|k| tally[k][lane]));
+                let tally = halves.reduce(|left, right| fit.rule.merge(left, right));
+                self.plan(slot, fit, tally.unwrap_or_default());
+            }
+        }
+        if running(fits).next().is_some() {
+            let totals =
+                fused.unwrap_or_else(|| self.parts.weigher.reweigh(&mut self.sheet, &self.inputs));
+            running(fits).for_each(|(slot, fit)| self.judge(slot, fit, &totals));
         }
     }
 
-    fn plan(&mut self, slot: usize, fit: &mut Fit, tally: [f64; 3]) {
-        fit.solves += 1;
-        match self.rule.plan(fit.solves, tally, fit.survey) {
-            Plan::Stop => fit.ended = Some(Status::Converged),
+    fn plan(&mut self, slot: usize, fit: &mut Fit, tally: Figures) {
+        fit.progress.solves += 1;
+        if self.recipe.habits.reads_spline {
+            self.parts.solver.spline(slot, &mut fit.progress.spline);
+        }
+        match fit.rule.plan(&mut fit.progress, tally) {
+            Plan::End(end) => fit.end(end),
             Plan::Reweigh {
                 coefficients,
                 heaviest,
             } => {
-                for (lanes, value) in self.coefficients.iter_mut().zip(coefficients) {
-                    lanes[2 * slot..2 * slot + 2].fill(value);
+                for (lanes, value) in self.inputs.coefficients.iter_mut().zip(coefficients) {
+                    lanes[self.sheet.layout.lanes(slot)].fill(value);
                 }
-                fit.general = !self.problem.in_lanes || heaviest > self.problem.heaviest;
+                fit.heaviest = heaviest;
+            }
+        }
+        let keeps = self.recipe.habits.keeps;
+        if std::mem::take(&mut fit.progress.kept) || (fit.ended.is_some() && !keeps) {
+            self.report(slot, fit, false);
+        }
+    }
+
+    fn judge(&mut self, slot: usize, fit: &mut Fit, totals: &Totals) {
+        let lanes = self.sheet.layout.lanes(slot);
+        let [sums @ .., change, norm] = from_fn(|k| totals[k][lanes.clone()].iter().sum::<f64>())
+            as [f64; FIGURES + 2];
+        let change = change.sqrt() / norm.sqrt().max(f64::EPSILON * self.problem.unit);
+        let end = fit.rule.judge(&mut fit.progress, change, sums);
+        let Progress {
+            solves, max_solves, ..
+        } = fit.progress;
+        if let Some(end) = end.or((solves >= max_solves).then_some(End::Exhausted)) {
+            fit.end(end);
+            if !self.recipe.habits.keeps {
+                self.report(slot, fit, end == End::Exhausted);
+            }
+        } else if solves + 1 == max_solves {
+            fit.previous = memory::copy(self.baseline(Layer::Baseline, slot, &fit.extent));
+        }
+    }
+
+    fn layered_outputs(&self) -> [(Detail, Layer); 2] {
+        let Outputs {
+            weights, stiffness, ..
+        } = self.outputs;
+        [(weights, Layer::Weights), (stiffness, Layer::Extra)]
+    }
+
+    /// Hand over the weights and the stiffness of the last solve, or those `renewed` after it.
+    fn report(&mut self, slot: usize, fit: &mut Fit, renewed: bool) {
+        let (layout, units) = (self.sheet.layout, [self.problem.unit, 1.0]);
+        for (k, (detail, layer)) in self.layered_outputs().into_iter().enumerate() {
+            let Some(output) = fit.row.detail(detail) else {
+                continue;
+            };
+            let source = if renewed {
+                self.sheet.layer(layer)
+            } else {
+                &mut self.used[k]
+            };
+            sheet::read(&layout, source, slot, &mut self.line);
+            for (output, value) in output.iter_mut().zip(&self.line) {
+                *output = value / units[k];
             }
         }
     }
 
-    /// Solve one slot by the general solver, and return its tally.
-    fn solve_alone(&mut self, slot: usize) -> Option<[f64; 3]> {
-        let (mut y, mut w) = (self.line.clone(), self.line.clone());
-        self.sheet.unfold(Layer::Spectrum, slot, &mut y);
-        self.sheet.unfold(Layer::Weights, slot, &mut w);
-        let n = self.problem.channels;
-        self.line.fill(0.0);
-        if !Whittaker::new(self.problem.order).solve(&y[..n], &w[..n], &mut self.line[..n]) {
-            return None;
-        }
-        self.sheet.fold(Layer::Baseline, slot, &self.line);
-        let zero = Lanes::<_, 1>::zero(Scalar::new());
-        let (mut tally, mut figures) = ([zero; 3], [0.0; 3]);
-        y.iter()
-            .zip(&self.line)
-            .for_each(|(y, z)| R::tally(zero.splat(y - z), &mut tally));
-        (0..3).for_each(|k| tally[k].store(&mut figures[k..]));
-        Some(figures)
-    }
-
     /// Put a spectrum into a slot, centred and scaled, unless it has too few usable points.
-    fn admit<'a>(&mut self, slot: usize, row: Row<'a>) -> Option<Fit<'a>> {
-        let Problem {
-            channels,
-            order,
-            unit,
-            in_lanes,
-            ..
-        } = self.problem;
-        self.path.vectorize(
+    fn admit<'a>(&mut self, slot: usize, mut row: Row<'a>) -> Option<Fit<'a, 'e>> {
+        let (Problem { channels, unit, .. }, layout) = (*self.problem, self.sheet.layout);
+        let extent = layout.path.vectorize(
             #[inline(always)]
             || {
                 let (spectrum, padding) = self.line.split_at_mut(channels);
                 row.read(spectrum);
-                let extent = Extent::of(spectrum);
-                let usable = row.weights.map_or(extent.count, |weights| {
-                    spectrum
-                        .iter()
-                        .zip(weights)
-                        .filter(|(y, w)| !y.is_nan() && **w > 0.0)
-                        .count()
-                });
-                if usable < order {
-                    row.fail(Status::TooFewPoints);
-                    return None;
-                }
-                let (middle, scale) = (extent.middle(), extent.scale());
-                let survey = self.rule.survey(spectrum, scale);
                 padding.fill(f64::NAN);
-                self.sheet.start(slot, &self.line, [middle, scale, unit]);
-                if let Some(weights) = row.weights {
-                    self.sheet.unfold(Layer::Weights, slot, &mut self.line);
-                    self.line
-                        .iter_mut()
-                        .zip(weights)
-                        .for_each(|(w, given)| *w *= given);
-                    self.sheet.fold(Layer::Weights, slot, &self.line);
-                }
-                let (general, previous) = (!in_lanes, Vec::new());
-                Some(Fit {
-                    row,
-                    extent,
-                    survey,
-                    solves: 0,
-                    general,
-                    previous,
-                    ended: None,
-                })
+                let extent = Extent::of(spectrum);
+                let map = [extent.middle(), extent.scale(), unit];
+                self.sheet.start(slot, &self.line, map);
+                extent
             },
-        )
-    }
-
-    /// The baseline in a slot, in the units of its spectrum.
-    #[inline(always)]
-    fn baseline(&mut self, slot: usize, extent: &Extent) -> &[f64] {
-        self.sheet.unfold(Layer::Baseline, slot, &mut self.line);
-        let (middle, size) = (extent.middle(), 1.0 / extent.scale());
-        let baseline = &mut self.line[..self.problem.channels];
-        for z in baseline.iter_mut() {
-            *z = *z * size + middle;
+        );
+        let (mut rule, mut progress) = ((self.recipe.rule)(), self.fresh.clone());
+        let [weights, extra] = &mut self.first;
+        weights.clear();
+        extra.clear();
+        let spectrum = &self.line[..channels];
+        if extent.count >= self.problem.order {
+            rule.start(&mut Start {
+                spectrum,
+                extent,
+                given: row.weights,
+                weights,
+                extra,
+                progress: &mut progress,
+                path: layout.path,
+            });
         }
-        baseline
+        let mut usable = extent.count;
+        if let Some(first) = (!weights.is_empty()).then_some(&weights[..]).or(row.weights) {
+            for (y, w) in self.line.iter_mut().zip(first) {
+                *y = if y.is_nan() { 0.0 } else { w * unit };
+            }
+            self.line[channels..].fill(0.0);
+            usable = self.line.iter().filter(|w| **w > 0.0).count();
+            self.sheet.write(Layer::Weights, slot, &self.line);
+        }
+        if usable < self.problem.order {
+            row.fail(Status::TooFewPoints);
+            return None;
+        }
+        if !extra.is_empty() {
+            extra.resize_to(layout.padded(), 0.0);
+            self.sheet.write(Layer::Extra, slot, extra);
+        }
+        if let Some(history) = row.detail(self.outputs.history) {
+            progress.history = memory::filled(f64::NAN, history.len());
+        }
+        self.inputs.offset[layout.lanes(slot)].fill(extent.middle() * extent.scale());
+        Some(Fit {
+            row,
+            rule,
+            extent,
+            progress,
+            heaviest: 0.0,
+            previous: Vec::new(),
+            ended: None,
+        })
     }
 
-    fn retire(&mut self, slot: usize, fit: Fit) {
-        self.path.vectorize(
+    /// The baseline in a layer, in the units of its spectrum.
+    fn baseline(&mut self, layer: Layer, slot: usize, extent: &Extent) -> &[f64] {
+        let (middle, size) = (extent.middle(), 1.0 / extent.scale());
+        self.sheet.layout.path.vectorize(
             #[inline(always)]
             || {
-                let baseline = self.baseline(slot, &fit.extent);
-                let outcome = match fit.ended {
-                    Some(Status::Settled) | None => {
-                        Outcome::exhausted(fit.solves, &fit.previous, baseline, fit.extent.range())
-                    }
-                    Some(status) => Outcome {
-                        n_iter: fit.solves,
-                        status,
-                    },
-                };
-                fit.row.finish(baseline, outcome);
+                self.sheet.read(layer, slot, &mut self.line);
+                for z in &mut self.line {
+                    *z = *z * size + middle;
+                }
             },
+        );
+        &self.line[..self.problem.channels]
+    }
+
+    fn retire(&mut self, slot: usize, mut fit: Fit) {
+        if let Some(history) = fit.row.detail(self.outputs.history) {
+            history.copy_from_slice(&fit.progress.history);
+        }
+        let (path, n_iter) = (self.sheet.layout.path, fit.progress.solves);
+        let mut layer = Layer::Baseline;
+        if self.recipe.habits.keeps && n_iter > 1 {
+            fit.previous = memory::copy(self.baseline(layer, slot, &fit.extent));
+            layer = Layer::Extra;
+        }
+        let baseline = self.baseline(layer, slot, &fit.extent);
+        let outcome = match fit.ended {
+            Some(Status::Settled) | None => {
+                Outcome::exhausted(n_iter, &fit.previous, baseline, fit.extent.range())
+            }
+            Some(status) => Outcome { n_iter, status },
+        };
+        path.vectorize(
+            #[inline(always)]
+            || fit.row.finish(baseline, outcome),
         );
     }
 }
 
 /// The fits that have not ended, with their slots.
-fn running<'f, 'a>(
-    fits: &'f mut [Option<Fit<'a>>],
-) -> impl Iterator<Item = (usize, &'f mut Fit<'a>)> {
+fn running<'f, 'a, 'r>(
+    fits: &'f mut [Option<Fit<'a, 'r>>],
+) -> impl Iterator<Item = (usize, &'f mut Fit<'a, 'r>)> {
     let numbered = fits.iter_mut().enumerate();
     numbered.filter_map(|(slot, fit)| Some((slot, fit.as_mut().filter(|fit| fit.ended.is_none())?)))
 }

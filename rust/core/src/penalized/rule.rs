@@ -1,65 +1,138 @@
-//! What a penalized method has to say: how it weighs residuals, and when it stops.
+//! What a penalized method decides for one spectrum between solves: the coefficients of its
+//! weights, and when to stop.
 
-use crate::simd::Vector;
+use std::array::from_fn;
+
+use super::problem::Form;
+use crate::simd::Path;
+use crate::summary::{Extent, sum_by};
+
+pub const FIGURES: usize = 6;
+/// Sums over a spectrum's channels, or the coefficients of its weights.
+pub type Figures = [f64; FIGURES];
+
+/// Each spectrum gets its own copy of a rule.
+pub trait Rule {
+    fn form(&self) -> Form {
+        Form::Plain
+    }
+
+    /// Look at the spectrum before the first solve.
+    fn start(&mut self, _start: &mut Start) {}
+
+    /// Join the tallies of the two halves of a spectrum.
+    fn merge(&self, left: Figures, right: Figures) -> Figures {
+        from_fn(|k| left[k] + right[k])
+    }
+
+    /// Decide after a solve.
+    fn plan(&mut self, progress: &mut Progress, tally: Figures) -> Plan;
+
+    /// Decide once the weights have changed by the fraction `change` of their norm.
+    fn judge(&mut self, progress: &mut Progress, change: f64, _sums: Figures) -> Option<End> {
+        progress.meets(change).then_some(End::Converged)
+    }
+}
+
+/// A spectrum before its first solve.
+pub struct Start<'a> {
+    /// NaN where unusable.
+    pub spectrum: &'a [f64],
+    pub extent: Extent,
+    /// The caller's first weights.
+    pub given: Option<&'a [f64]>,
+    /// Fill this with the first weights, to replace the caller's.
+    pub weights: &'a mut Vec<f64>,
+    /// Fill this with the values of the extra layer.
+    pub extra: &'a mut Vec<f64>,
+    pub progress: &'a mut Progress,
+    pub path: Path,
+}
+
+impl Start<'_> {
+    /// The sum of `term` over the usable values, which it gets in the units of the residuals.
+    #[inline(always)]
+    pub fn sum(&self, term: impl Fn(f64) -> f64) -> f64 {
+        let scale = self.extent.scale();
+        self.path.vectorize(
+            #[inline(always)]
+            || sum_by(self.spectrum, |y| term(y * scale)),
+        )
+    }
+}
+
+/// How far the fit of one spectrum has come.
+#[derive(Clone)]
+pub struct Progress {
+    /// The solves so far.
+    pub solves: usize,
+    pub max_solves: usize,
+    pub tol: f64,
+    /// The spline's coefficients, on the scale of the residuals, if the rule's habits ask.
+    pub spline: Vec<f64>,
+    /// Whether the rule has just kept the baseline as its result; see `Habits::keeps`.
+    pub kept: bool,
+    /// Empty unless the caller wants it.
+    pub(super) history: Vec<f64>,
+    recorded: usize,
+}
+
+impl Progress {
+    pub(super) fn new(max_iter: usize, tol: f64) -> Self {
+        Self {
+            solves: 0,
+            max_solves: max_iter.saturating_add(1),
+            tol,
+            spline: Vec::new(),
+            kept: false,
+            history: Vec::new(),
+            recorded: 0,
+        }
+    }
+
+    /// Enter `measure` as the next of the history, and tell whether it is below `tol`.
+    pub fn meets(&mut self, measure: f64) -> bool {
+        self.record(self.recorded, measure);
+        self.recorded += 1;
+        measure < self.tol
+    }
+
+    pub fn record(&mut self, place: usize, measure: f64) {
+        if let Some(entry) = self.history.get_mut(place) {
+            *entry = measure;
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    Converged,
+    /// The iterations are used up.
+    Exhausted,
+}
 
 /// What follows a solve.
 pub enum Plan {
-    Stop,
+    End(End),
     /// Renew the weights with these coefficients. No weight will be above `heaviest`.
-    Reweigh {
-        coefficients: [f64; 2],
-        heaviest: f64,
-    },
+    Reweigh { coefficients: Figures, heaviest: f64 },
 }
 
 impl Plan {
+    pub const STOP: Self = Self::End(End::Converged);
+
     /// Renew weights that are at most 1.
-    pub fn reweigh(coefficients: [f64; 2]) -> Self {
+    pub fn reweigh(values: &[f64]) -> Self {
         Self::Reweigh {
-            coefficients,
+            coefficients: coefficients(values),
             heaviest: 1.0,
         }
     }
 }
 
-/// Residuals are `y - z`, times a power of two that brings the spectrum's range near 1. A missing
-/// channel has a huge positive residual, and gets no weight whatever the rule says.
-pub trait Rule: Sync + 'static {
-    const ITERATES: bool = true;
-    /// Whether `plan` needs no tally, so that weights can be renewed while the solve runs.
-    const POINTWISE: bool = false;
-    /// Whether the fit ends once the weights change by less than `tol` of their norm.
-    const STOPS_ON_WEIGHTS: bool = true;
-
-    /// One figure for `plan`, from the spectrum (NaN where unusable) and its residuals' `scale`.
-    fn survey(&self, _spectrum: &[f64], _scale: f64) -> f64 {
-        0.0
-    }
-
-    /// Add one residual to the three figures, each starting at 0, that `plan` gets.
-    #[inline(always)]
-    fn tally<V: Vector>(_residual: V, _tally: &mut [V; 3]) {}
-
-    /// Join the tallies of the two halves of a spectrum.
-    fn merge(left: [f64; 3], right: [f64; 3]) -> [f64; 3] {
-        [left[0] + right[0], left[1] + right[1], left[2] + right[2]]
-    }
-
-    /// Decide after solve number `solves`, counted from 1.
-    fn plan(&self, solves: usize, tally: [f64; 3], survey: f64) -> Plan;
-
-    /// The weight of a residual, times `unit`.
-    fn weight<V: Vector>(residual: V, coefficients: [V; 2], unit: V) -> V;
-}
-
-/// Tally the count, the sum and the sum of squares of the negative residuals.
-#[inline(always)]
-pub fn tally_negatives<V: Vector>(residual: V, [count, sum, squares]: &mut [V; 3]) {
-    let zero = residual.splat(0.0);
-    let negative = residual.min(zero);
-    *count = residual.if_below(zero, *count + zero.splat(1.0), *count);
-    *sum = *sum + negative;
-    *squares = squares.plus(negative, negative);
+/// `values`, padded with zeros.
+pub fn coefficients(values: &[f64]) -> Figures {
+    from_fn(|k| values.get(k).copied().unwrap_or(0.0))
 }
 
 /// The mean and the sample standard deviation of the negative residuals.
@@ -69,17 +142,11 @@ pub struct Negatives {
 }
 
 impl Negatives {
-    /// `None` for fewer than two, which ends the fit.
-    pub fn of([count, sum, squares]: [f64; 3]) -> Option<Self> {
+    /// From the figures of `Point::tally_negatives`. `None` for fewer than two, which ends the fit.
+    pub fn of([count, sum, squares, ..]: Figures) -> Option<Self> {
         let mean = sum / count;
         let variance = (squares - sum * mean) / (count - 1.0);
         let deviation = variance.max(f64::EPSILON * f64::EPSILON).sqrt();
         (count >= 2.0).then_some(Self { mean, deviation })
     }
-}
-
-/// An exponent of two, held to where products of weights stay normal numbers.
-#[inline(always)]
-pub fn held<V: Vector>(x: V) -> V {
-    x.min(x.splat(200.0)).max(x.splat(-200.0))
 }

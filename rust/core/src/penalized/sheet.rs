@@ -1,17 +1,21 @@
-//! Spectra laid out across lanes.
+//! Spectra laid out across lanes. Each takes a *slot*.
 //!
-//! A spectrum is folded in two. It takes a *slot* of two neighbouring lanes: one runs from its
-//! first channel to the middle, the other from its last channel to the middle. The halves are
-//! solved side by side, which halves both the chain of dependent steps and the memory that a full
-//! set of lanes needs. The outer ends are padded with missing channels, which change nothing.
+//! For the recurrence a spectrum is *folded* in two neighbouring lanes: one runs from its first
+//! channel to the middle, the other from its last channel to the middle. The halves are solved
+//! side by side, which halves both the chain of dependent steps and the memory that a full set of
+//! lanes needs. Otherwise a slot is one lane. A spectrum's end is padded with missing channels,
+//! which change nothing.
 
-use super::Problem;
-use super::fronts::CHECKPOINT;
+use std::ops::Range;
 
-pub const MOST_LANES: usize = 16;
+use crate::simd::{Aligned, MOST_LANES, Path};
+
 /// Stands for a missing value. It is finite, so its weight of 0 silences it with no test, and
 /// its residual is never negative.
 pub const MISSING: f64 = 1e100;
+
+/// One value for each lane.
+pub type PerLane = [f64; MOST_LANES];
 
 /// Names an array of the sheet.
 #[derive(Clone, Copy)]
@@ -19,99 +23,141 @@ pub enum Layer {
     Spectrum,
     Weights,
     Baseline,
+    /// Holds what the rule likes.
+    Extra,
 }
 
 /// Each array holds `depth` rows of `width` lanes.
-pub struct Sheet {
-    memory: Vec<f64>,
-    /// Where the first cache line of `memory` starts.
-    start: usize,
-    width: usize,
-    depth: usize,
-    checkpoints: usize,
+#[derive(Debug, Clone, Copy)]
+pub struct Layout {
+    pub path: Path,
+    /// Whether the sheet has only two lanes.
+    pub narrow: bool,
+    pub folded: bool,
+    pub width: usize,
+    pub depth: usize,
 }
 
-impl Sheet {
-    pub fn new(problem: &Problem, width: usize) -> Self {
-        // A whole number of the widest vectors, even where the sheet has only two lanes.
-        let depth = problem
-            .channels
-            .div_ceil(2)
-            .next_multiple_of(MOST_LANES / 2);
-        let checkpoints = depth.div_ceil(problem.stride) * CHECKPOINT * width;
-        let checkpoints = if problem.in_lanes { checkpoints } else { 0 };
-        let memory = vec![0.0; 3 * depth * width + checkpoints + 8];
-        let start = memory.as_ptr().align_offset(64).min(8);
+impl Layout {
+    pub fn new(path: Path, channels: usize, narrow: bool, folded: bool) -> Self {
+        let rows = channels.div_ceil(if folded { 2 } else { 1 });
         Self {
-            memory,
-            start,
-            width,
-            depth,
-            checkpoints,
+            path,
+            narrow,
+            folded,
+            width: path.width(narrow),
+            // A whole number of the widest vectors, even where the sheet has only two lanes.
+            depth: rows.next_multiple_of(MOST_LANES / 2),
         }
+    }
+
+    pub fn slots(&self) -> usize {
+        self.width / self.lanes(0).end
+    }
+
+    pub fn lanes(&self, slot: usize) -> Range<usize> {
+        let count = if self.folded { 2 } else { 1 };
+        slot * count..(slot + 1) * count
     }
 
     /// The length of a spectrum with its padding.
     pub fn padded(&self) -> usize {
-        2 * self.depth
+        self.depth * self.lanes(0).end
+    }
+}
+
+pub struct Sheet {
+    pub layout: Layout,
+    memory: Aligned,
+    /// From the start of one array to that of the next.
+    pitch: usize,
+}
+
+impl Sheet {
+    pub fn new(layout: Layout, extra: bool) -> Self {
+        // The arrays start at different places in a page, or their rows compete for the cache.
+        let pitch = (layout.depth * layout.width).next_multiple_of(512) + 128;
+        Self {
+            layout,
+            memory: Aligned::zeros(if extra { 4 } else { 3 } * pitch),
+            pitch,
+        }
     }
 
-    /// Spectra, weights, baselines and checkpoints.
+    /// The layers, in their order. The extra one may be empty.
     #[inline(always)]
     pub fn arrays(&mut self) -> [&mut [f64]; 4] {
-        let size = self.depth * self.width;
-        let (y, rest) = self.memory[self.start..].split_at_mut(size);
-        let (w, rest) = rest.split_at_mut(size);
-        let (z, rest) = rest.split_at_mut(size);
-        [y, w, z, &mut rest[..self.checkpoints]]
+        let size = self.layout.depth * self.layout.width;
+        let (y, rest) = self.memory.split_at_mut(self.pitch);
+        let (w, rest) = rest.split_at_mut(self.pitch);
+        let (z, extra) = rest.split_at_mut(self.pitch);
+        let extra = extra.get_mut(..size).unwrap_or_default();
+        [&mut y[..size], &mut w[..size], &mut z[..size], extra]
     }
 
     #[inline(always)]
-    fn slot(&mut self, layer: Layer, slot: usize) -> impl Iterator<Item = &mut [f64; 2]> {
-        let size = self.depth * self.width;
-        let array = &mut self.memory[self.start + layer as usize * size..][..size];
-        array
-            .as_chunks_mut()
-            .0
-            .chunks_exact_mut(self.width / 2)
-            .map(move |row| &mut row[slot])
+    pub fn layer(&mut self, layer: Layer) -> &mut [f64] {
+        let size = self.layout.depth * self.layout.width;
+        &mut self.memory[layer as usize * self.pitch..][..size]
     }
 
     /// Write `(y - middle) * scale` of a padded spectrum to a slot, with the weight `unit`
     /// wherever it is not NaN.
     #[inline(always)]
     pub fn start(&mut self, slot: usize, values: &[f64], [middle, scale, unit]: [f64; 3]) {
-        let (slots, (left, right)) = (self.width / 2, values.split_at(self.depth));
+        let value = |y: f64| (y - middle) * scale;
+        let spectrum = |y: f64| if y < MISSING { y } else { MISSING };
+        let weight = |y: f64| if y < MISSING { unit } else { 0.0 };
+        let Layout { width, depth, .. } = self.layout;
+        let folded = self.layout.folded;
         let [y, w, ..] = self.arrays();
-        let [y, w] = [y, w].map(|array| array.as_chunks_mut().0.chunks_exact_mut(slots));
-        for ((y, w), (&left, &right)) in y.zip(w).zip(left.iter().zip(right.iter().rev())) {
-            let pair = [left, right].map(|y| (y - middle) * scale);
-            y[slot] = pair.map(|y| if y < MISSING { y } else { MISSING });
-            w[slot] = pair.map(|y| if y < MISSING { unit } else { 0.0 });
+        if folded {
+            let (left, right) = values.split_at(depth);
+            let [y, w] = [y, w].map(|array| array.as_chunks_mut().0.chunks_exact_mut(width / 2));
+            for ((y, w), (&left, &right)) in y.zip(w).zip(left.iter().zip(right.iter().rev())) {
+                let pair = [left, right].map(value);
+                (y[slot], w[slot]) = (pair.map(spectrum), pair.map(weight));
+            }
+        } else {
+            let rows = y.chunks_exact_mut(width).zip(w.chunks_exact_mut(width));
+            for ((y, w), &given) in rows.zip(values) {
+                (y[slot], w[slot]) = (spectrum(value(given)), weight(value(given)));
+            }
         }
     }
 
     /// Write padded values to a slot.
-    #[inline(always)]
-    pub fn fold(&mut self, layer: Layer, slot: usize, values: &[f64]) {
-        let (left, right) = values.split_at(self.depth);
-        for (pair, (&left, &right)) in self
-            .slot(layer, slot)
-            .zip(left.iter().zip(right.iter().rev()))
-        {
-            *pair = [left, right];
+    pub fn write(&mut self, layer: Layer, slot: usize, values: &[f64]) {
+        let Layout { width, depth, .. } = self.layout;
+        let (folded, (left, right)) = (self.layout.folded, values.split_at(depth));
+        let rows = self.layer(layer).chunks_exact_mut(width).zip(left);
+        if folded {
+            for ((row, &left), &right) in rows.zip(right.iter().rev()) {
+                row.as_chunks_mut().0[slot] = [left, right];
+            }
+        } else {
+            rows.for_each(|(row, &value)| row[slot] = value);
         }
     }
 
     /// Read a slot into a padded spectrum.
     #[inline(always)]
-    pub fn unfold(&mut self, layer: Layer, slot: usize, values: &mut [f64]) {
-        let (left, right) = values.split_at_mut(self.depth);
-        for (pair, (left, right)) in self
-            .slot(layer, slot)
-            .zip(left.iter_mut().zip(right.iter_mut().rev()))
-        {
-            [*left, *right] = *pair;
+    pub fn read(&mut self, layer: Layer, slot: usize, values: &mut [f64]) {
+        let layout = self.layout;
+        read(&layout, self.layer(layer), slot, values);
+    }
+}
+
+/// As [`Sheet::read`], from a copy of a layer.
+#[inline(always)]
+pub fn read(layout: &Layout, layer: &[f64], slot: usize, values: &mut [f64]) {
+    let (left, right) = values.split_at_mut(layout.depth);
+    let rows = layer.chunks_exact(layout.width).zip(left);
+    if layout.folded {
+        for ((row, left), right) in rows.zip(right.iter_mut().rev()) {
+            [*left, *right] = row.as_chunks().0[slot];
         }
+    } else {
+        rows.for_each(|(row, value)| *value = row[slot]);
     }
 }

@@ -1,90 +1,202 @@
-//! The loops over channels. Each runs down all lanes of a [`Sheet`] at once.
+//! What a penalized method does at each channel, and the loops that apply it down all lanes.
 
 use std::array::from_fn;
 use std::marker::PhantomData;
 
-use super::Problem;
-use super::fronts::{CHECKPOINT, FRONT, Order};
-use super::rule::Rule;
-use super::sheet::{MISSING, MOST_LANES, Sheet};
-use crate::simd::Vector;
+use super::rule::FIGURES;
+use super::sheet::{MISSING, PerLane, Sheet};
+use crate::simd::{MOST_LANES, Vector};
 
-/// One value for each lane.
-pub type PerLane = [f64; MOST_LANES];
-
-/// The sweeps for one rule, order and vector unit, behind one interface.
-pub trait Kernel: Sync {
-    /// The number of lanes.
-    fn width(&self) -> usize;
-    /// Solve for `z` and return the rule's tally. A pointwise rule renews the weights on the way,
-    /// and the result is that of `reweigh`.
-    fn solve(
-        &self,
-        sheet: &mut Sheet,
-        problem: &Problem,
-        coefficients: &[PerLane; 2],
-    ) -> [PerLane; 3];
-    /// Renew the weights. Return the squared norms of their change and of the old weights.
-    fn reweigh(
-        &self,
-        sheet: &mut Sheet,
-        problem: &Problem,
-        coefficients: &[PerLane; 2],
-    ) -> [PerLane; 3];
+/// What the engine must know of a rule.
+#[derive(Debug, Clone, Copy)]
+#[allow(clippy::struct_excessive_bools)]
+pub struct Habits {
+    pub iterates: bool,
+    /// Its plan needs no tally, so that weights can be renewed while the solve runs.
+    pub pointwise: bool,
+    /// It is judged by the change of its weights.
+    pub compares: bool,
+    /// It can run on the recurrence. Others spare the build that code.
+    pub recurs: bool,
+    /// It has values in the extra layer.
+    pub extra: bool,
+    /// It adds up figures while it weighs.
+    pub sums: bool,
+    /// Its result is the baseline that it has kept in the extra layer.
+    pub keeps: bool,
+    /// It reads the spline's coefficients.
+    pub reads_spline: bool,
 }
 
-/// `V` spans the lanes of the sheet. `W` may be wider, for loops whose channels are independent.
-pub struct Sweeps<R, O, V, W> {
-    zero: V,
-    wide_zero: W,
-    kinds: PhantomData<(R, O)>,
+impl Habits {
+    pub const USUAL: Self = Self {
+        iterates: true,
+        pointwise: false,
+        compares: true,
+        recurs: true,
+        extra: false,
+        sums: false,
+        keeps: false,
+        reads_spline: false,
+    };
 }
 
-impl<R, O, V, W> Sweeps<R, O, V, W> {
-    pub fn new(zero: V, wide_zero: W) -> Self {
+pub trait Weights: 'static {
+    const HABITS: Habits = Habits::USUAL;
+
+    /// Add a channel to the figures, each starting at 0, that the rule's `plan` gets.
+    #[inline(always)]
+    fn tally<V: Vector>(_at: &mut Point<V>) {}
+
+    /// The weight of a channel, times `unit`. Figures added here go to the rule's `judge`.
+    fn weight<V: Vector>(at: &mut Point<V>) -> V;
+}
+
+/// Weights that never change.
+pub struct Fixed;
+
+impl Weights for Fixed {
+    const HABITS: Habits = Habits {
+        iterates: false,
+        ..Habits::USUAL
+    };
+
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        at.old
+    }
+}
+
+/// One channel of each lane. Spectra are centred, and multiplied by a power of two that brings
+/// their range near 1. A missing channel has a huge positive residual, and gets no weight whatever
+/// the rule says.
+pub struct Point<V> {
+    /// `y - z`.
+    pub residual: V,
+    pub baseline: V,
+    /// Adding this undoes the centring.
+    pub offset: V,
+    /// The weight in the last solve, times `unit`.
+    pub old: V,
+    /// The extra layer. What `weight` leaves here is stored.
+    pub extra: V,
+    pub unit: V,
+    pub coefficients: [V; FIGURES],
+    pub figures: [V; FIGURES],
+    /// The squared norms of the weights' change and of the old weights.
+    norms: [V; 2],
+}
+
+/// What the lanes of a sweep are told.
+pub struct Inputs {
+    pub coefficients: [PerLane; FIGURES],
+    pub offset: PerLane,
+    pub unit: f64,
+}
+
+impl Inputs {
+    pub fn new(unit: f64) -> Self {
         Self {
-            zero,
-            wide_zero,
-            kinds: PhantomData,
+            coefficients: [[0.0; MOST_LANES]; FIGURES],
+            offset: [0.0; MOST_LANES],
+            unit,
         }
     }
 }
 
-impl<R: Rule, O: Order, V: Vector + Sync, W: Vector + Sync> Kernel for Sweeps<R, O, V, W> {
-    fn width(&self) -> usize {
-        V::WIDTH
-    }
+/// The figures and the norms of a sweep.
+pub type Totals = [PerLane; FIGURES + 2];
 
-    fn solve(
-        &self,
-        sheet: &mut Sheet,
-        problem: &Problem,
-        coefficients: &[PerLane; 2],
-    ) -> [PerLane; 3] {
-        let middle = eliminate::<O, V>(self.zero, sheet, problem.stride);
-        self.zero.vectorize(
-            #[inline(always)]
-            || substitute::<R, O, V>(self.zero, sheet, problem, &middle, coefficients),
-        )
-    }
-
-    fn reweigh(
-        &self,
-        sheet: &mut Sheet,
-        problem: &Problem,
-        coefficients: &[PerLane; 2],
-    ) -> [PerLane; 3] {
-        let repeated = coefficients.map(|lanes| from_fn(|lane| lanes[lane % V::WIDTH]));
-        let mut norms = reweigh::<R, W>(self.wide_zero, sheet, problem.unit, &repeated);
-        for norm in &mut norms {
-            (V::WIDTH..W::WIDTH).for_each(|lane| norm[lane % V::WIDTH] += norm[lane]);
+impl<V: Vector> Point<V> {
+    #[inline(always)]
+    pub(super) fn new(zero: V, inputs: &Inputs) -> Self {
+        let mut coefficients = [zero; FIGURES];
+        for (vector, lanes) in coefficients.iter_mut().zip(&inputs.coefficients) {
+            *vector = zero.load(lanes);
         }
-        norms
+        Self {
+            residual: zero,
+            baseline: zero,
+            offset: zero.load(&inputs.offset),
+            old: zero,
+            extra: zero,
+            unit: zero.splat(inputs.unit),
+            coefficients,
+            figures: [zero; FIGURES],
+            norms: [zero; 2],
+        }
+    }
+
+    #[inline(always)]
+    pub fn constant(&self, value: f64) -> V {
+        self.unit.splat(value)
+    }
+
+    /// `value`, or 0 at a missing channel.
+    #[inline(always)]
+    pub fn present(&self, value: V) -> V {
+        let limit = self.constant(MISSING / 2.0);
+        self.residual.if_below(limit, value, self.constant(0.0))
+    }
+
+    /// `above` where the residual is positive, and `below` elsewhere.
+    #[inline(always)]
+    pub fn by_side(&self, above: V, below: V) -> V {
+        self.constant(0.0).if_below(self.residual, above, below)
+    }
+
+    /// Tally the count and the sum of the negative residuals, and return the residual if it is one.
+    #[inline(always)]
+    pub fn count_negatives(&mut self) -> V {
+        let (zero, [count, sum, ..]) = (self.constant(0.0), &mut self.figures);
+        let negative = self.residual.min(zero);
+        *count = *count + self.residual.if_below(zero, zero.splat(1.0), zero);
+        *sum = *sum + negative;
+        negative
+    }
+
+    /// Tally the count, the sum and the sum of squares of the negative residuals.
+    #[inline(always)]
+    pub fn tally_negatives(&mut self) {
+        let negative = self.count_negatives();
+        self.figures[2] = self.figures[2].plus(negative, negative);
+    }
+
+    /// Move to the channels that start at `place` of the layers.
+    #[inline(always)]
+    pub(super) fn visit<R: Weights>(&mut self, [y, w, z]: [V; 3], extra: &[f64], place: usize) {
+        (self.residual, self.old, self.baseline) = (y - z, w, z);
+        if R::HABITS.extra {
+            self.extra = y.load(&extra[place..]);
+        }
+    }
+
+    /// Store the new weights.
+    #[inline(always)]
+    pub(super) fn renew<R: Weights>(&mut self, w: &mut [f64], extra: &mut [f64], place: usize) {
+        let weight = R::weight(self);
+        let (new, old) = (self.present(weight), self.old);
+        let [change, norm] = &mut self.norms;
+        // Reading the old weights pays even where no rule needs them: it makes the CPU fetch ahead.
+        *norm = norm.plus(old, old);
+        if R::HABITS.compares {
+            *change = change.plus(new - old, new - old);
+        }
+        new.store(w);
+        if R::HABITS.extra {
+            self.extra.store(&mut extra[place..]);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn totals(self) -> Totals {
+        let [a, b, c, d, e, f] = self.figures;
+        unpack([a, b, c, d, e, f, self.norms[0], self.norms[1]])
     }
 }
 
 #[inline(always)]
-fn unpack<V: Vector, const N: usize>(vectors: [V; N]) -> [PerLane; N] {
+pub fn unpack<V: Vector, const N: usize>(vectors: [V; N]) -> [PerLane; N] {
     let mut lanes = [[0.0; MOST_LANES]; N];
     for (vector, lanes) in vectors.into_iter().zip(&mut lanes) {
         vector.store(lanes);
@@ -92,127 +204,78 @@ fn unpack<V: Vector, const N: usize>(vectors: [V; N]) -> [PerLane; N] {
     lanes
 }
 
-/// Run the fronts in from both ends, leaving checkpoints. Return level and slope at the middle.
-#[inline(never)]
-fn eliminate<O: Order, V: Vector>(zero: V, sheet: &mut Sheet, stride: usize) -> [PerLane; 2] {
-    let fronts = zero.vectorize(
-        #[inline(always)]
-        || {
-            let [y, w, _, checkpoints] = sheet.arrays();
-            let one = zero.splat(1.0);
-            let mut front = [zero; FRONT];
-            front[0] = one;
-            let stretches = y.chunks(stride * V::WIDTH).zip(w.chunks(stride * V::WIDTH));
-            for ((y, w), checkpoint) in
-                stretches.zip(checkpoints.chunks_exact_mut(O::KEPT * V::WIDTH))
-            {
-                for (y, w) in y.chunks_exact(V::WIDTH).zip(w.chunks_exact(V::WIDTH)) {
-                    O::advance(&mut front, zero.load(y), zero.load(w));
-                }
-                let inverse = one / std::mem::replace(&mut front[0], one);
-                for value in &mut front[1..O::CARRIED] {
-                    *value = *value * inverse;
-                }
-                for k in 0..O::KEPT {
-                    front[k + 1].store(&mut checkpoint[k * V::WIDTH..]);
-                }
-            }
-            unpack(front)
-        },
-    );
-    let mut middle = [[0.0; MOST_LANES]; 2];
-    for lane in 0..V::WIDTH {
-        let (near, far) = (
-            from_fn(|k| fronts[k][lane]),
-            from_fn(|k| fronts[k][lane ^ 1]),
-        );
-        [middle[0][lane], middle[1][lane]] = O::meet(near, far);
-    }
-    middle
-}
-
-/// March out from the middle to both ends.
+/// An exponent of two, held to where products of weights stay normal numbers.
 #[inline(always)]
-fn substitute<R: Rule, O: Order, V: Vector>(
-    zero: V,
-    sheet: &mut Sheet,
-    problem: &Problem,
-    [level, slope]: &[PerLane; 2],
-    [first, second]: &[PerLane; 2],
-) -> [PerLane; 3] {
-    let [y, w, z, checkpoints] = sheet.arrays();
-    let (coefficients, unit) = (
-        [zero.load(first), zero.load(second)],
-        zero.splat(problem.unit),
-    );
-    let mut beam = [zero.load(level), zero.load(slope), zero, zero];
-    let mut tally = [zero; 3];
-    let size = problem.stride * V::WIDTH;
-    let stretches = y
-        .chunks(size)
-        .zip(w.chunks_mut(size))
-        .zip(z.chunks_mut(size));
-    for (((y, w), z), stored) in stretches
-        .zip(checkpoints.chunks_exact(O::KEPT * V::WIDTH))
-        .rev()
-    {
-        let mut checkpoint = [zero; CHECKPOINT];
-        for k in 0..O::KEPT {
-            checkpoint[k] = zero.load(&stored[k * V::WIDTH..]);
-        }
-        O::resume(&mut beam, &checkpoint);
-        let channels = y.chunks_exact(V::WIDTH).zip(w.chunks_exact_mut(V::WIDTH));
-        for ((y, w), z) in channels.zip(z.chunks_exact_mut(V::WIDTH)).rev() {
-            let (residual, weight) = (zero.load(y) - beam[0], zero.load(w));
-            beam[0].store(z);
-            O::march(&mut beam, residual, weight);
-            if R::POINTWISE {
-                renew::<R, V>(residual, weight, coefficients, unit, &mut tally).store(w);
-            } else {
-                R::tally(residual, &mut tally);
-            }
-        }
-    }
-    unpack(tally)
+pub fn held<V: Vector>(x: V) -> V {
+    x.min(x.splat(200.0)).max(x.splat(-200.0))
 }
 
+/// The sweeps for one rule and vector unit, behind one interface.
+pub trait Weigher {
+    fn tally(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals;
+    fn reweigh(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals;
+}
+
+/// `V` spans the lanes of the sheet. `W` may be wider, and take several channels at once.
+pub struct Sweeps<R, V, W>(pub V, pub W, pub PhantomData<R>);
+
+impl<R: Weights, V: Vector, W: Vector> Weigher for Sweeps<R, V, W> {
+    fn tally(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
+        tally::<R, V>(self.0, sheet, inputs)
+    }
+
+    fn reweigh(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
+        // Sums that steer the fit must be added in the same order in every sheet.
+        if const { R::HABITS.sums } {
+            return reweigh::<R, V>(self.0, sheet, inputs);
+        }
+        let repeat = |lanes: &PerLane| from_fn(|lane| lanes[lane % V::WIDTH]);
+        let repeated = Inputs {
+            coefficients: inputs.coefficients.each_ref().map(repeat),
+            offset: repeat(&inputs.offset),
+            unit: inputs.unit,
+        };
+        let mut totals = reweigh::<R, W>(self.1, sheet, &repeated);
+        for norm in &mut totals[FIGURES..] {
+            (V::WIDTH..W::WIDTH).for_each(|lane| norm[lane % V::WIDTH] += norm[lane]);
+        }
+        totals
+    }
+}
+
+/// From the last row to the first, as the recurrence does it, so that both round alike.
 #[inline(never)]
-fn reweigh<R: Rule, V: Vector>(
-    zero: V,
-    sheet: &mut Sheet,
-    unit: f64,
-    [first, second]: &[PerLane; 2],
-) -> [PerLane; 3] {
+fn tally<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
     zero.vectorize(
         #[inline(always)]
         || {
-            let [y, w, z, _] = sheet.arrays();
-            let (coefficients, unit) = ([zero.load(first), zero.load(second)], zero.splat(unit));
-            let mut norms = [zero; 3];
-            let channels = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
-            for ((y, z), w) in channels.zip(w.chunks_exact_mut(V::WIDTH)) {
-                let residual = zero.load(y) - zero.load(z);
-                renew::<R, V>(residual, zero.load(w), coefficients, unit, &mut norms).store(w);
+            let [y, w, z, extra] = sheet.arrays();
+            let mut at = Point::new(zero, inputs);
+            let rows = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
+            for (row, ((y, z), w)) in rows.zip(w.chunks_exact(V::WIDTH)).enumerate().rev() {
+                let values = [zero.load(y), zero.load(w), zero.load(z)];
+                at.visit::<R>(values, extra, row * V::WIDTH);
+                R::tally(&mut at);
             }
-            unpack(norms)
+            at.totals()
         },
     )
 }
 
-#[inline(always)]
-fn renew<R: Rule, V: Vector>(
-    residual: V,
-    old: V,
-    coefficients: [V; 2],
-    unit: V,
-    [change, norm, _]: &mut [V; 3],
-) -> V {
-    let weight = R::weight(residual, coefficients, unit);
-    let new = residual.if_below(old.splat(MISSING / 2.0), weight, old.splat(0.0));
-    // Reading the old weights pays even where no rule needs them: it makes the CPU fetch ahead.
-    *norm = norm.plus(old, old);
-    if R::STOPS_ON_WEIGHTS {
-        *change = change.plus(new - old, new - old);
-    }
-    new
+#[inline(never)]
+fn reweigh<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
+    zero.vectorize(
+        #[inline(always)]
+        || {
+            let [y, w, z, extra] = sheet.arrays();
+            let mut at = Point::new(zero, inputs);
+            let rows = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
+            for (row, ((y, z), w)) in rows.zip(w.chunks_exact_mut(V::WIDTH)).enumerate() {
+                let values = [zero.load(y), zero.load(w), zero.load(z)];
+                at.visit::<R>(values, extra, row * V::WIDTH);
+                at.renew::<R>(w, extra, row * V::WIDTH);
+            }
+            at.totals()
+        },
+    )
 }

@@ -1,12 +1,14 @@
 //! The vector unit, chosen at run time.
 
+mod aligned;
 mod vector;
 
+pub use aligned::Aligned;
 pub use vector::{Lanes, Vector};
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use pulp::Simd;
+use pulp::{Scalar, Simd};
 
 use crate::{Error, Result};
 
@@ -20,6 +22,17 @@ pub enum Path {
     #[cfg(target_arch = "aarch64")]
     Neon(pulp::aarch64::Neon),
     Portable,
+}
+
+/// The most lanes of a vector that [`Path::with_vectors`] hands out.
+pub const MOST_LANES: usize = 16;
+
+/// Work that is generic over the type of vector.
+pub trait WithVectors {
+    type Output;
+    /// `zero` is for chains of dependent steps. `wide` has a multiple of its lanes, for loops whose
+    /// steps are independent.
+    fn with<V: Vector, W: Vector>(self, zero: V, wide: W) -> Self::Output;
 }
 
 /// The place of the path in use among those available.
@@ -65,6 +78,55 @@ impl Path {
             Self::Neon(_) => "neon",
             Self::Portable => "portable",
         }
+    }
+
+    /// Run `work` with this path's vectors; if `narrow`, with one of two lanes.
+    pub fn with_vectors<T: WithVectors>(self, narrow: bool, work: T) -> T::Output {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => {
+                let many = Lanes::<_, 2>::zero(simd);
+                if narrow {
+                    work.with(Lanes::<_, 1>::zero(pulp::x86::V3_128b(*simd)), many)
+                } else {
+                    work.with(many, many)
+                }
+            }
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => {
+                let wide = Lanes::<_, 4>::zero(simd);
+                if narrow {
+                    work.with(Lanes::<_, 1>::zero(pulp::x86::V3_128b(simd)), wide)
+                } else {
+                    work.with(Lanes::<_, 2>::zero(simd), wide)
+                }
+            }
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(simd) => {
+                let many = Lanes::<_, 2>::zero(simd);
+                if narrow {
+                    work.with(Lanes::<_, 1>::zero(simd), many)
+                } else {
+                    work.with(many, many)
+                }
+            }
+            Self::Portable => {
+                let pair = Lanes::<_, 2>::zero(Scalar::new());
+                work.with(pair, pair)
+            }
+        }
+    }
+
+    /// The lanes of the first vector of [`Path::with_vectors`].
+    pub fn width(self, narrow: bool) -> usize {
+        struct Width;
+        impl WithVectors for Width {
+            type Output = usize;
+            fn with<V: Vector, W: Vector>(self, _: V, _: W) -> usize {
+                V::WIDTH
+            }
+        }
+        self.with_vectors(narrow, Width)
     }
 
     /// Run `work`, compiled for this path. Mark it, and what it calls, `#[inline(always)]`.

@@ -9,7 +9,7 @@ use pulp::bytemuck::{cast_slice, cast_slice_mut};
 /// Every operation is lane by lane and correctly rounded, so that a lane's result does not depend
 /// on the width of the vector.
 pub trait Vector:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+    Copy + 'static + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const WIDTH: usize;
 
@@ -32,6 +32,8 @@ pub trait Vector:
     fn max(self, other: Self) -> Self;
     #[must_use]
     fn sqrt(self) -> Self;
+    #[must_use]
+    fn abs(self) -> Self;
     /// `then` where `self < limit`, and `otherwise` elsewhere.
     #[must_use]
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
@@ -41,16 +43,30 @@ pub trait Vector:
     /// Run `work`, compiled for this vector's instructions.
     fn vectorize<T>(self, work: impl FnOnce() -> T) -> T;
 
+    /// Row `i` of an array with `WIDTH` values a row.
+    #[inline(always)]
+    #[must_use]
+    fn row(self, values: &[f64], i: usize) -> Self {
+        self.load(&values[i * Self::WIDTH..])
+    }
+
     /// `2^self`, good to 2e-14, for `|self| < 1000`.
     #[inline(always)]
     #[must_use]
     fn exp2(self) -> Self {
         let (t, power) = split_exponent(self);
-        let mut sum = self.splat(POLYNOMIAL[0]);
-        for &coefficient in &POLYNOMIAL[1..] {
-            sum = self.splat(coefficient).plus(t, sum);
+        t.polynomial(&POLYNOMIAL) * power
+    }
+
+    /// The polynomial with these coefficients, highest power first.
+    #[inline(always)]
+    #[must_use]
+    fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
+        let mut sum = self.splat(coefficients[0]);
+        for &coefficient in &coefficients[1..] {
+            sum = self.splat(coefficient).plus(self, sum);
         }
-        sum * power
+        sum
     }
 
     /// `2^self` as a numerator and a denominator, for a caller that divides anyway.
@@ -190,6 +206,11 @@ impl<S: Simd, const N: usize> Vector for Lanes<S, N> {
     #[inline(always)]
     fn sqrt(self) -> Self {
         each_part!(self, |simd, k| simd.sqrt_f64s(self.parts[k]))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        each_part!(self, |simd, k| simd.abs_f64s(self.parts[k]))
     }
 
     #[inline(always)]

@@ -4,68 +4,63 @@ use std::f64::consts::LOG2_E;
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Plan, Rule};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::summary::sum_by;
-
-struct Airpls {
-    tol: f64,
-    normalize: bool,
-}
+use crate::penalized::{self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, coefficients};
 
 /// After `t` solves, a negative residual `r` gets `w = exp(t r / sum)`, with the sum over all
 /// negative residuals. The others get no weight.
+#[derive(Clone)]
+struct Airpls {
+    normalize: bool,
+    /// The sum of the spectrum's absolute values.
+    size: f64,
+}
+
 impl Rule for Airpls {
-    const STOPS_ON_WEIGHTS: bool = false;
-
-    #[inline(always)]
-    fn survey(&self, spectrum: &[f64], scale: f64) -> f64 {
-        sum_by(spectrum, |y| y.abs() * scale)
+    fn start(&mut self, start: &mut Start) {
+        self.size = start.sum(f64::abs);
     }
 
-    #[inline(always)]
-    fn tally<V: Vector>(residual: V, [count, sum, deepest]: &mut [V; 3]) {
-        let zero = residual.splat(0.0);
-        *count = residual.if_below(zero, *count + zero.splat(1.0), *count);
-        *sum = *sum + residual.min(zero);
-        *deepest = deepest.min(residual);
+    fn merge(&self, a: Figures, b: Figures) -> Figures {
+        coefficients(&[a[0] + b[0], a[1] + b[1], a[2].min(b[2])])
     }
 
-    fn merge(left: [f64; 3], right: [f64; 3]) -> [f64; 3] {
-        [
-            left[0] + right[0],
-            left[1] + right[1],
-            left[2].min(right[2]),
-        ]
-    }
-
-    fn plan(&self, solves: usize, [count, sum, deepest]: [f64; 3], size: f64) -> Plan {
-        if count < 2.0 || -sum < self.tol * size {
-            return Plan::Stop;
+    fn plan(&mut self, progress: &mut Progress, [count, sum, deepest, ..]: Figures) -> Plan {
+        if count < 2.0 || progress.meets(-sum / self.size) {
+            return Plan::STOP;
         }
-        let slope = solves.min(50) as f64 * LOG2_E / sum;
-        let offset = if self.normalize {
-            -slope * deepest
-        } else {
-            0.0
-        };
-        let heaviest = (slope * deepest + offset).exp2();
+        let slope = progress.solves.min(50) as f64 * LOG2_E / sum;
+        let offset = if self.normalize { -slope * deepest } else { 0.0 };
         Plan::Reweigh {
-            coefficients: [slope, offset],
-            heaviest,
+            coefficients: coefficients(&[slope, offset]),
+            heaviest: (slope * deepest + offset).exp2(),
         }
     }
 
-    #[inline(always)]
-    fn weight<V: Vector>(residual: V, [slope, offset]: [V; 2], unit: V) -> V {
-        let zero = unit.splat(0.0);
-        let weight = offset.plus(slope, residual.min(zero)).exp2();
-        residual.if_below(zero, unit * weight, zero)
+    fn judge(&mut self, _: &mut Progress, _: f64, _: Figures) -> Option<End> {
+        None
     }
 }
 
-pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
-    let (tol, normalize) = (settings.number("tol")?, settings.flag("normalize_weights")?);
-    penalized::fit(&Airpls { tol, normalize }, settings, batch)
+impl Weights for Airpls {
+    const HABITS: Habits = Habits { compares: false, ..Habits::USUAL };
+
+    #[inline(always)]
+    fn tally<V: Vector>(at: &mut Point<V>) {
+        let negative = at.count_negatives();
+        at.figures[2] = at.figures[2].min(negative);
+    }
+
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        let (zero, [slope, offset, ..]) = (at.constant(0.0), at.coefficients);
+        let weight = offset.plus(slope, at.residual.min(zero)).exp2();
+        at.residual.if_below(zero, at.unit * weight, zero)
+    }
+}
+
+pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
+    let (normalize, size) = (settings.flag("normalize_weights")?, 0.0);
+    penalized::fit::<Airpls>(&Airpls { normalize, size }, curve, settings, batch)
 }

@@ -4,34 +4,39 @@ use std::f64::consts::LOG2_E;
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Negatives, Plan, Rule, held, tally_negatives};
 use crate::settings::Settings;
 use crate::simd::Vector;
-
-struct Arpls;
+use crate::penalized::{self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights, held};
 
 /// `w = 1 / (1 + exp(2 (r - (2 s - m)) / s))`, where the negative residuals have the mean `m` and
 /// the deviation `s`.
+#[derive(Clone)]
+pub struct Arpls;
+
 impl Rule for Arpls {
-    #[inline(always)]
-    fn tally<V: Vector>(residual: V, tally: &mut [V; 3]) {
-        tally_negatives(residual, tally);
-    }
-
-    fn plan(&self, _solves: usize, tally: [f64; 3], _survey: f64) -> Plan {
-        Negatives::of(tally).map_or(Plan::Stop, |Negatives { mean, deviation }| {
+    fn plan(&mut self, _: &mut Progress, tally: Figures) -> Plan {
+        Negatives::of(tally).map_or(Plan::STOP, |Negatives { mean, deviation }| {
             let slope = 2.0 * LOG2_E / deviation;
-            Plan::reweigh([slope, slope * (mean - 2.0 * deviation)])
+            Plan::reweigh(&[slope, slope * (mean - 2.0 * deviation)])
         })
-    }
-
-    #[inline(always)]
-    fn weight<V: Vector>(residual: V, [slope, offset]: [V; 2], unit: V) -> V {
-        let (numerator, denominator) = held(offset.plus(slope, residual)).exp2_fraction();
-        unit * denominator / (denominator + numerator)
     }
 }
 
-pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
-    penalized::fit(&Arpls, settings, batch)
+impl Weights for Arpls {
+    #[inline(always)]
+    fn tally<V: Vector>(at: &mut Point<V>) {
+        at.tally_negatives();
+    }
+
+    /// `1 / (1 + 2^(slope r + offset))`
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        let [slope, offset, ..] = at.coefficients;
+        let (numerator, denominator) = held(offset.plus(slope, at.residual)).exp2_fraction();
+        at.unit * denominator / (denominator + numerator)
+    }
+}
+
+pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
+    penalized::fit::<Arpls>(&Arpls, curve, settings, batch)
 }

@@ -2,29 +2,33 @@
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Plan, Rule};
 use crate::settings::Settings;
 use crate::simd::Vector;
+use crate::penalized::{self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Weights};
 
-struct Asls {
-    p: f64,
+/// A positive residual gets `w = p`, and the others `1 - p`.
+#[derive(Clone)]
+pub struct Asls {
+    pub p: f64,
 }
 
 impl Rule for Asls {
-    const POINTWISE: bool = true;
-
-    fn plan(&self, _solves: usize, _tally: [f64; 3], _survey: f64) -> Plan {
-        Plan::reweigh([self.p, 1.0 - self.p])
-    }
-
-    #[inline(always)]
-    fn weight<V: Vector>(residual: V, [above, below]: [V; 2], unit: V) -> V {
-        unit.splat(0.0)
-            .if_below(residual, above * unit, below * unit)
+    fn plan(&mut self, _: &mut Progress, _: Figures) -> Plan {
+        Plan::reweigh(&[self.p, 1.0 - self.p])
     }
 }
 
-pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
+impl Weights for Asls {
+    const HABITS: Habits = Habits { pointwise: true, ..Habits::USUAL };
+
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        let [above, below, ..] = at.coefficients;
+        at.by_side(above * at.unit, below * at.unit)
+    }
+}
+
+pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
     let p = settings.number("p")?;
-    penalized::fit(&Asls { p }, settings, batch)
+    penalized::fit::<Asls>(&Asls { p }, curve, settings, batch)
 }

@@ -2,24 +2,18 @@
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Plan, Rule};
 use crate::settings::Settings;
-use crate::simd::Vector;
+use crate::penalized::{self, Curve, Figures, Fixed, Plan, Progress, Rule};
 
+#[derive(Clone)]
 struct Eilers;
 
 impl Rule for Eilers {
-    const ITERATES: bool = false;
-
-    fn plan(&self, _solves: usize, _tally: [f64; 3], _survey: f64) -> Plan {
-        Plan::Stop
-    }
-
-    fn weight<V: Vector>(_residual: V, _coefficients: [V; 2], unit: V) -> V {
-        unit
+    fn plan(&mut self, _: &mut Progress, _: Figures) -> Plan {
+        Plan::STOP
     }
 }
 
-pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
-    penalized::fit(&Eilers, settings, batch)
+pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
+    penalized::fit::<Fixed>(&Eilers, curve, settings, batch)
 }

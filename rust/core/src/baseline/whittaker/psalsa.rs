@@ -4,46 +4,58 @@ use std::f64::consts::LOG2_E;
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Plan, Rule, held};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::summary::sum_by;
-
-struct Psalsa {
-    p: f64,
-    k: Option<f64>,
-}
+use crate::penalized::{self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held};
 
 /// A positive residual `r` gets `w = p exp(-r / k)`, and the others `1 - p`.
-impl Rule for Psalsa {
-    const POINTWISE: bool = true;
+#[derive(Clone)]
+pub struct Psalsa {
+    p: f64,
+    k: Option<f64>,
+    /// `1 / k`, on the scale of the residuals.
+    rate: f64,
+}
 
-    /// `k`, by default a tenth of the standard deviation.
-    fn survey(&self, spectrum: &[f64], scale: f64) -> f64 {
-        if let Some(k) = self.k {
-            return k * scale;
-        }
-        let count = sum_by(spectrum, |_| 1.0);
-        let mean = sum_by(spectrum, |y| y * scale) / count;
-        (sum_by(spectrum, |y| (y * scale - mean).powi(2)) / count).sqrt() / 10.0
-    }
-
-    fn plan(&self, _solves: usize, _tally: [f64; 3], k: f64) -> Plan {
-        Plan::reweigh([self.p, -LOG2_E / k.max(1e-100)])
-    }
-
-    #[inline(always)]
-    fn weight<V: Vector>(residual: V, [p, slope]: [V; 2], unit: V) -> V {
-        let above = p * unit * held(slope * residual).exp2();
-        let below = unit.minus(p, unit);
-        unit.splat(0.0).if_below(residual, above, below)
+impl Psalsa {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            p: settings.number("p")?,
+            k: settings.optional("k", Settings::number)?,
+            rate: 0.0,
+        })
     }
 }
 
-pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
-    let (p, k) = (
-        settings.number("p")?,
-        settings.optional("k", Settings::number)?,
-    );
-    penalized::fit(&Psalsa { p, k }, settings, batch)
+impl Rule for Psalsa {
+    /// By default `k` is a tenth of the standard deviation.
+    fn start(&mut self, start: &mut Start) {
+        let k = if let Some(k) = self.k {
+            k * start.extent.scale()
+        } else {
+            let count = start.extent.count as f64;
+            let mean = start.sum(|y| y) / count;
+            (start.sum(|y| (y - mean).powi(2)) / count).sqrt() / 10.0
+        };
+        self.rate = 1.0 / k.max(1e-100);
+    }
+
+    fn plan(&mut self, _: &mut Progress, _: Figures) -> Plan {
+        Plan::reweigh(&[self.p, self.rate])
+    }
+}
+
+impl Weights for Psalsa {
+    const HABITS: Habits = Habits { pointwise: true, ..Habits::USUAL };
+
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        let ([p, rate, ..], unit) = (at.coefficients, at.unit);
+        let decay = held(rate * at.constant(-LOG2_E) * at.residual).exp2();
+        at.by_side(p * unit * decay, unit.minus(p, unit))
+    }
+}
+
+pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
+    penalized::fit::<Psalsa>(&Psalsa::new(settings)?, curve, settings, batch)
 }

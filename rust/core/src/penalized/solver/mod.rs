@@ -1,0 +1,109 @@
+//! The solvers, which turn the weights of a sheet into its baselines.
+//!
+//! `recurrence` is the fast one for plain Whittaker fits, and `fronts` holds its mathematics.
+//! `banded` takes any equations: those of `channels` or of `spline`.
+
+mod banded;
+mod channels;
+mod fronts;
+mod recurrence;
+mod spline;
+
+use std::marker::PhantomData;
+
+use super::problem::{Form, Problem};
+use super::sheet::{Layer, Layout, Sheet};
+use super::sweeps::{Inputs, Sweeps, Totals, Weigher, Weights};
+use crate::linalg::Whittaker;
+use crate::memory;
+use crate::simd::{MOST_LANES, Vector, WithVectors};
+use channels::Channels;
+use fronts::{First, Second, Third};
+use recurrence::Recurrence;
+use spline::Spline;
+
+/// One solve of all slots.
+#[derive(Default)]
+pub struct Round {
+    /// For each slot in use, a bound on its weights where they may exceed the first ones.
+    pub heaviest: [Option<f64>; MOST_LANES],
+    /// Set for each slot whose baseline cannot be trusted.
+    pub failed: [bool; MOST_LANES],
+}
+
+pub trait Solver {
+    /// Fill the baselines. A solver that makes the rule's next sweep on the way returns its totals:
+    /// those of `reweigh` for a pointwise rule, and else those of `tally`.
+    fn solve(&mut self, sheet: &mut Sheet, inputs: &Inputs, round: &mut Round) -> Option<Totals>;
+
+    /// The spline coefficients of the last solve.
+    fn spline(&self, _slot: usize, _coefficients: &mut Vec<f64>) {}
+}
+
+/// The compiled loops for one rule, problem and vector unit. Only the recurrence's back
+/// substitution is compiled for both a rule and a solver.
+pub struct Parts<'p> {
+    pub solver: Box<dyn Solver + 'p>,
+    pub weigher: Box<dyn Weigher>,
+}
+
+pub fn parts<'p, R: Weights>(problem: &Problem<'p>, layout: Layout) -> Parts<'p> {
+    struct Choice<'p, R>(Problem<'p>, Layout, PhantomData<R>);
+
+    impl<'p, R: Weights> WithVectors for Choice<'p, R> {
+        type Output = Parts<'p>;
+
+        fn with<V: Vector, W: Vector>(self, zero: V, wide: W) -> Parts<'p> {
+            Parts {
+                solver: solver::<R, V>(zero, self.0, self.1),
+                weigher: Box::new(Sweeps::<R, V, W>(zero, wide, PhantomData)),
+            }
+        }
+    }
+
+    let choice = Choice::<R>(*problem, layout, PhantomData);
+    layout.path.with_vectors(layout.narrow, choice)
+}
+
+fn solver<'p, R: Weights, V: Vector>(
+    zero: V,
+    problem: Problem<'p>,
+    layout: Layout,
+) -> Box<dyn Solver + 'p> {
+    if const { R::HABITS.recurs }
+        && let Some(pace) = problem.pace
+    {
+        return match problem.order {
+            1 => Box::new(Recurrence::<R, First, V>::new(zero, problem, pace, layout)),
+            2 => Box::new(Recurrence::<R, Second, V>::new(zero, problem, pace, layout)),
+            _ => Box::new(Recurrence::<R, Third, V>::new(zero, problem, pace, layout)),
+        };
+    }
+    match problem.basis {
+        Some(basis) => Box::new(Spline::new(zero, problem, basis)),
+        None => Box::new(Channels::new(zero, problem)),
+    }
+}
+
+/// Solve one slot of a Whittaker fit by rotations, which take any weights but are slow. Return
+/// false if that fails too, or the equations are not symmetric.
+fn rescue(problem: &Problem, sheet: &mut Sheet, slot: usize) -> bool {
+    if !matches!(problem.form, Form::Plain | Form::Adaptive) {
+        return false;
+    }
+    let [mut y, mut w, mut z] = [(); 3].map(|()| memory::zeros(sheet.layout.padded()));
+    sheet.read(Layer::Spectrum, slot, &mut y);
+    sheet.read(Layer::Weights, slot, &mut w);
+    if problem.form == Form::Adaptive {
+        sheet.read(Layer::Extra, slot, &mut z);
+        for (w, stiffness) in w.iter_mut().zip(&mut z) {
+            *w /= std::mem::take(stiffness).max(1e-40);
+        }
+    }
+    let n = problem.channels;
+    let solved = Whittaker::new(problem.order).solve(&y[..n], &w[..n], &mut z[..n]);
+    if solved {
+        sheet.write(Layer::Baseline, slot, &z);
+    }
+    solved
+}
