@@ -1,3 +1,21 @@
-"""Methods that fit a penalized spline."""
+"""Methods that fit a spline."""
 
-__all__: list[str] = []
+from ._asymmetric import pspline_airpls, pspline_asls, pspline_psalsa
+from ._noise import pspline_arpls, pspline_brpls, pspline_iarpls, pspline_lsrpls
+from ._penalties import pspline_aspls, pspline_drpls, pspline_iasls
+from ._robust import irsqr, mixture_model
+
+__all__ = [
+    "irsqr",
+    "mixture_model",
+    "pspline_airpls",
+    "pspline_arpls",
+    "pspline_asls",
+    "pspline_aspls",
+    "pspline_brpls",
+    "pspline_drpls",
+    "pspline_iarpls",
+    "pspline_iasls",
+    "pspline_lsrpls",
+    "pspline_psalsa",
+]

@@ -11,9 +11,20 @@ use crate::batch::{Detail, Outcome, Row, Status, Worker};
 use crate::memory::{self, Grow};
 use crate::summary::Extent;
 
+/// A rule that all threads copy for each of their spectra.
+pub trait Original: Sync {
+    fn copy(&self) -> Box<dyn Rule + '_>;
+}
+
+impl<R: Rule + Clone + Sync> Original for R {
+    fn copy(&self) -> Box<dyn Rule + '_> {
+        Box::new(self.clone())
+    }
+}
+
 /// A method with its type erased, so that the engine is compiled once.
 pub struct Recipe<'r> {
-    pub rule: &'r (dyn Fn() -> Box<dyn Rule + 'r> + Sync),
+    pub rule: &'r dyn Original,
     pub parts: for<'p> fn(&Problem<'p>, Layout) -> Parts<'p>,
     pub habits: Habits,
     pub form: Form,
@@ -131,7 +142,11 @@ impl<'e> Engine<'e> {
             let tally =
                 tally.unwrap_or_else(|| self.parts.weigher.tally(&mut self.sheet, &self.inputs));
             for (slot, fit) in running(fits) {
-                let halves = self.sheet.layout.lanes(slot).map(|lane| from_fn(|k| tally[k][lane]));
+                let halves = self
+                    .sheet
+                    .layout
+                    .lanes(slot)
+                    .map(|lane| from_fn(|k| tally[k][lane]));
                 let tally = halves.reduce(|left, right| fit.rule.merge(left, right));
                 self.plan(slot, fit, tally.unwrap_or_default());
             }
@@ -168,8 +183,8 @@ impl<'e> Engine<'e> {
 
     fn judge(&mut self, slot: usize, fit: &mut Fit, totals: &Totals) {
         let lanes = self.sheet.layout.lanes(slot);
-        let [sums @ .., change, norm] = from_fn(|k| totals[k][lanes.clone()].iter().sum::<f64>())
-            as [f64; FIGURES + 2];
+        let [sums @ .., change, norm] =
+            from_fn(|k| totals[k][lanes.clone()].iter().sum::<f64>()) as [f64; FIGURES + 2];
         let change = change.sqrt() / norm.sqrt().max(f64::EPSILON * self.problem.unit);
         let end = fit.rule.judge(&mut fit.progress, change, sums);
         let Progress {
@@ -226,7 +241,7 @@ impl<'e> Engine<'e> {
                 extent
             },
         );
-        let (mut rule, mut progress) = ((self.recipe.rule)(), self.fresh.clone());
+        let (mut rule, mut progress) = (self.recipe.rule.copy(), self.fresh.clone());
         let [weights, extra] = &mut self.first;
         weights.clear();
         extra.clear();
@@ -243,7 +258,10 @@ impl<'e> Engine<'e> {
             });
         }
         let mut usable = extent.count;
-        if let Some(first) = (!weights.is_empty()).then_some(&weights[..]).or(row.weights) {
+        if let Some(first) = (!weights.is_empty())
+            .then_some(&weights[..])
+            .or(row.weights)
+        {
             for (y, w) in self.line.iter_mut().zip(first) {
                 *y = if y.is_nan() { 0.0 } else { w * unit };
             }

@@ -43,7 +43,7 @@ pub fn fit<R: Weights>(
     batch: Batch,
 ) -> Result<()> {
     let recipe = Recipe {
-        rule: &|| Box::new(rule.clone()),
+        rule,
         parts: solver::parts::<R>,
         habits: R::HABITS,
         form: rule.form(),

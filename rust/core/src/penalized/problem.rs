@@ -91,7 +91,9 @@ impl<'a> Problem<'a> {
         }
         if self.basis.is_some() || self.form != Form::Plain {
             return (order <= HIGHEST_ORDER).then_some(()).ok_or_else(|| {
-                Error::Invalid(format!("diff_order={order} must be at most {HIGHEST_ORDER}."))
+                Error::Invalid(format!(
+                    "diff_order={order} must be at most {HIGHEST_ORDER}."
+                ))
             });
         }
         let solves = || {

@@ -115,7 +115,10 @@ pub enum End {
 pub enum Plan {
     End(End),
     /// Renew the weights with these coefficients. No weight will be above `heaviest`.
-    Reweigh { coefficients: Figures, heaviest: f64 },
+    Reweigh {
+        coefficients: Figures,
+        heaviest: f64,
+    },
 }
 
 impl Plan {

@@ -122,10 +122,16 @@ impl SplineBasis {
     /// The matrix of `sum(diff(z)^2)` in the coefficients of `z`: how far it reaches from its
     /// diagonal, and each row from the diagonal on.
     pub fn slope_penalty(&self) -> (usize, Vec<f64>) {
-        let jumps = self.runs.windows(2).map(|two| two[0].first.abs_diff(two[1].first));
+        let jumps = self
+            .runs
+            .windows(2)
+            .map(|two| two[0].first.abs_diff(two[1].first));
         let reach = self.degree + jumps.max().unwrap_or(0);
         let (mut rows, mut step) = (memory::zeros(self.size * (reach + 1)), Vec::new());
-        let firsts = self.runs.iter().flat_map(|run| run.channels.clone().map(|_| run.first));
+        let firsts = self
+            .runs
+            .iter()
+            .flat_map(|run| run.channels.clone().map(|_| run.first));
         for (i, (here, next)) in firsts.clone().zip(firsts.skip(1)).enumerate() {
             let least = here.min(next);
             step.clear();

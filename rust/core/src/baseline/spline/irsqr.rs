@@ -2,10 +2,12 @@
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::memory::Grow;
+use crate::penalized::{
+    self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::memory::Grow;
-use crate::penalized::{self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights};
 
 /// `w = q / sqrt(r^2 + eps)` for a positive residual, with `1 - q` for the others. It stops when
 /// the spline's coefficients do. The weights have units, so they are those of the raw spectrum.
@@ -34,7 +36,9 @@ impl Rule for Irsqr {
         if progress.meets(moved.sqrt() / size.sqrt().max(f64::EPSILON * self.scale)) {
             return Plan::STOP;
         }
-        let root = self.eps.map_or(highest * 1e-6, |eps| eps.sqrt() * self.scale);
+        let root = self
+            .eps
+            .map_or(highest * 1e-6, |eps| eps.sqrt() * self.scale);
         let root = root.max(f64::EPSILON.sqrt() * self.scale);
         let (above, below) = (self.quantile, 1.0 - self.quantile);
         Plan::reweigh(&[above * self.scale, below * self.scale, root * root])
@@ -46,7 +50,12 @@ impl Rule for Irsqr {
 }
 
 impl Weights for Irsqr {
-    const HABITS: Habits = Habits { compares: false, recurs: false, reads_spline: true, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        compares: false,
+        recurs: false,
+        reads_spline: true,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {

@@ -5,9 +5,11 @@ use std::f64::consts::{LOG2_E, TAU};
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{
+    self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held};
 
 /// The weight is the probability that a residual is noise. Without first weights, two solves of
 /// `AsLS` come before. Densities are those of a spectrum that runs from -1 to 1.
@@ -46,16 +48,27 @@ impl Rule for Mixture {
             return Plan::reweigh(&[0.0, 0.0, 0.0, 0.0, self.p, ASLS]);
         }
         let variance = (squares - sum * sum / self.channels) / self.channels;
-        let sigma = self.sigma.get_or_insert(0.2 * variance.max(0.0).sqrt()).max(1e-30);
+        let sigma = self
+            .sigma
+            .get_or_insert(0.2 * variance.max(0.0).sqrt())
+            .max(1e-30);
         let density = |fraction: f64, end: f64| fraction / (end * self.stretch).max(1e-6);
-        let negative = if self.symmetric { 1.0 - self.noise - self.positive } else { 0.0 };
+        let negative = if self.symmetric {
+            1.0 - self.noise - self.positive
+        } else {
+            0.0
+        };
         Plan::reweigh(&[
             -0.5 * LOG2_E / (sigma * sigma),
             self.noise / (sigma * self.stretch * TAU.sqrt()),
             density(self.positive, high),
             density(negative.max(0.0), -low),
             self.p,
-            if progress.solves == self.opening { AFTER_ASLS } else { MIXTURE },
+            if progress.solves == self.opening {
+                AFTER_ASLS
+            } else {
+                MIXTURE
+            },
         ])
     }
 
@@ -81,7 +94,11 @@ const AFTER_ASLS: f64 = 1.0;
 const ASLS: f64 = 2.0;
 
 impl Weights for Mixture {
-    const HABITS: Habits = Habits { recurs: false, sums: true, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        recurs: false,
+        sums: true,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {

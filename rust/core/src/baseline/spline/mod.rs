@@ -6,15 +6,17 @@ mod mixture_model;
 use super::whittaker::{airpls, arpls, asls, aspls, brpls, drpls, iarpls, iasls, lsrpls, psalsa};
 use crate::penalized::Curve::Spline;
 
-pub const METHODS: &[super::Method] = &[("irsqr", irsqr::run),("mixture_model", mixture_model::run),
-("pspline_airpls", |s, b| airpls::fit(Spline, s, b)),
-("pspline_arpls", |s, b| arpls::fit(Spline, s, b)),
-("pspline_asls", |s, b| asls::fit(Spline, s, b)),
-("pspline_aspls", |s, b| aspls::fit(Spline, s, b)),
-("pspline_brpls", |s, b| brpls::fit(Spline, s, b)),
-("pspline_drpls", |s, b| drpls::fit(Spline, s, b)),
-("pspline_iarpls", |s, b| iarpls::fit(Spline, s, b)),
-("pspline_iasls", |s, b| iasls::fit(Spline, s, b)),
-("pspline_lsrpls", |s, b| lsrpls::fit(Spline, s, b)),
-("pspline_psalsa", |s, b| psalsa::fit(Spline, s, b)),
+pub const METHODS: &[super::Method] = &[
+    ("irsqr", irsqr::run),
+    ("mixture_model", mixture_model::run),
+    ("pspline_airpls", |s, b| airpls::fit(Spline, s, b)),
+    ("pspline_arpls", |s, b| arpls::fit(Spline, s, b)),
+    ("pspline_asls", |s, b| asls::fit(Spline, s, b)),
+    ("pspline_aspls", |s, b| aspls::fit(Spline, s, b)),
+    ("pspline_brpls", |s, b| brpls::fit(Spline, s, b)),
+    ("pspline_drpls", |s, b| drpls::fit(Spline, s, b)),
+    ("pspline_iarpls", |s, b| iarpls::fit(Spline, s, b)),
+    ("pspline_iasls", |s, b| iasls::fit(Spline, s, b)),
+    ("pspline_lsrpls", |s, b| lsrpls::fit(Spline, s, b)),
+    ("pspline_psalsa", |s, b| psalsa::fit(Spline, s, b)),
 ];

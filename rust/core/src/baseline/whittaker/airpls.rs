@@ -4,9 +4,11 @@ use std::f64::consts::LOG2_E;
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{
+    self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, coefficients,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, coefficients};
 
 /// After `t` solves, a negative residual `r` gets `w = exp(t r / sum)`, with the sum over all
 /// negative residuals. The others get no weight.
@@ -31,7 +33,11 @@ impl Rule for Airpls {
             return Plan::STOP;
         }
         let slope = progress.solves.min(50) as f64 * LOG2_E / sum;
-        let offset = if self.normalize { -slope * deepest } else { 0.0 };
+        let offset = if self.normalize {
+            -slope * deepest
+        } else {
+            0.0
+        };
         Plan::Reweigh {
             coefficients: coefficients(&[slope, offset]),
             heaviest: (slope * deepest + offset).exp2(),
@@ -44,7 +50,10 @@ impl Rule for Airpls {
 }
 
 impl Weights for Airpls {
-    const HABITS: Habits = Habits { compares: false, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        compares: false,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {

@@ -4,9 +4,11 @@ use std::f64::consts::LOG2_E;
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{
+    self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights, held,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights, held};
 
 /// `w = 1 / (1 + exp(2 (r - (2 s - m)) / s))`, where the negative residuals have the mean `m` and
 /// the deviation `s`.

@@ -2,9 +2,9 @@
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Weights};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Weights};
 
 /// A positive residual gets `w = p`, and the others `1 - p`.
 #[derive(Clone)]
@@ -19,7 +19,10 @@ impl Rule for Asls {
 }
 
 impl Weights for Asls {
-    const HABITS: Habits = Habits { pointwise: true, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        pointwise: true,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {

@@ -5,10 +5,12 @@ use std::f64::consts::LOG2_E;
 use super::arpls::Arpls;
 use crate::Result;
 use crate::batch::Batch;
+use crate::memory::Grow;
+use crate::penalized::{
+    self, Curve, Figures, Form, Habits, Negatives, Plan, Point, Progress, Rule, Start, Weights,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::memory::Grow;
-use crate::penalized::{self, Curve, Figures, Form, Habits, Negatives, Plan, Point, Progress, Rule, Start, Weights};
 
 /// `w = 1 / (1 + exp(k (r - s) / s))`, where the negative residuals have the deviation `s`. The
 /// penalty at a channel is multiplied by `alpha = |r| / max |r|`.
@@ -39,7 +41,11 @@ impl Rule for Aspls<'_> {
 }
 
 impl Weights for Aspls<'static> {
-    const HABITS: Habits = Habits { recurs: false, extra: true, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        recurs: false,
+        extra: true,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {

@@ -4,10 +4,12 @@ use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, LOG2_E};
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::memory::Grow;
+use crate::penalized::{
+    self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::memory::Grow;
-use crate::penalized::{self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held};
 
 /// The weight is the probability that a residual is Gaussian noise alone, if the fraction `beta` of
 /// the channels also holds a signal of exponential distribution. An inner loop reweighs until the
@@ -28,7 +30,13 @@ struct Brpls {
 impl Rule for Brpls {
     fn start(&mut self, start: &mut Start) {
         let (middle, scale) = (start.extent.middle(), start.extent.scale());
-        let centred = |y: &f64| if y.is_nan() { 0.0 } else { (y - middle) * scale };
+        let centred = |y: &f64| {
+            if y.is_nan() {
+                0.0
+            } else {
+                (y - middle) * scale
+            }
+        };
         start.extra.refill(start.spectrum.iter().map(centred));
         start.progress.max_solves = usize::MAX;
         self.channels = start.extent.count as f64;
@@ -43,7 +51,12 @@ impl Rule for Brpls {
         }
         let change = moved.sqrt() / size.sqrt().max(f64::EPSILON);
         let columns = self.max_iter.max(self.max_iter_2).saturating_add(1);
-        progress.record(columns.saturating_mul(self.outer + 1).saturating_add(self.inner), change);
+        progress.record(
+            columns
+                .saturating_mul(self.outer + 1)
+                .saturating_add(self.inner),
+            change,
+        );
         let still = change < progress.tol;
         progress.kept |= !still;
         self.rested = still || self.inner == self.max_iter;
@@ -74,12 +87,21 @@ impl Rule for Brpls {
 }
 
 impl Weights for Brpls {
-    const HABITS: Habits = Habits { compares: false, extra: true, sums: true, keeps: true, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        compares: false,
+        extra: true,
+        sums: true,
+        keeps: true,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {
         let (zero, one, r) = (at.constant(0.0), at.constant(1.0), at.present(at.residual));
-        let (moved, kept) = (at.present(at.baseline - at.extra), at.present(at.extra + at.offset));
+        let (moved, kept) = (
+            at.present(at.baseline - at.extra),
+            at.present(at.extra + at.offset),
+        );
         let [below, squares, above, sum, change, size] = &mut at.figures;
         *below = *below + r.if_below(zero, one, zero);
         *squares = squares.plus(r.min(zero), r.min(zero));
@@ -109,7 +131,25 @@ impl Weights for Brpls {
 
 /// `exp(x^2) erfc(x)` in `(x - 3) / (x + 3)`, to 2e-15 for `x` from 0 to 6.5 (a Chebyshev fit).
 #[allow(clippy::unreadable_literal)]
-const SCALED_ERFC: [f64; 17] = [8.495522380101837e-11, 3.222848152461104e-07, 1.8960138803233638e-06, 2.347382323146404e-06, -8.110529782990278e-06, -1.3003166824679864e-05, 6.403560831305135e-05, 4.5276577529847985e-05, -0.0005970543454918975, 0.0007077453227521294, 0.004269135591004218, -0.02439249931336471, 0.07166583722810406, -0.15011593649993005, 0.24560380171187995, -0.326233560043047, 0.1790011511813911];
+const SCALED_ERFC: [f64; 17] = [
+    8.495522380101837e-11,
+    3.222848152461104e-07,
+    1.8960138803233638e-06,
+    2.347382323146404e-06,
+    -8.110529782990278e-06,
+    -1.3003166824679864e-05,
+    6.403560831305135e-05,
+    4.5276577529847985e-05,
+    -0.0005970543454918975,
+    0.0007077453227521294,
+    0.004269135591004218,
+    -0.02439249931336471,
+    0.07166583722810406,
+    -0.15011593649993005,
+    0.24560380171187995,
+    -0.326233560043047,
+    0.1790011511813911,
+];
 
 pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
     let rule = Brpls {

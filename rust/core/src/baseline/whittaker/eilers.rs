@@ -2,8 +2,8 @@
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::settings::Settings;
 use crate::penalized::{self, Curve, Figures, Fixed, Plan, Progress, Rule};
+use crate::settings::Settings;
 
 #[derive(Clone)]
 struct Eilers;

@@ -2,9 +2,9 @@
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights};
 
 /// `w = (1 - x / sqrt(1 + x^2)) / 2` with `x = exp(t) (r - 2 s) / s`, after `t` solves, where the
 /// negative residuals have the deviation `s`.

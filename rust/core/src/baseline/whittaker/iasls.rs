@@ -3,12 +3,14 @@
 use super::asls::Asls;
 use crate::Result;
 use crate::batch::Batch;
+use crate::gaps::bridge;
+use crate::linalg::solve_banded;
+use crate::memory::{self, Grow};
+use crate::penalized::{
+    self, Curve, Figures, Form, Habits, Plan, Point, Progress, Rule, Start, Weights,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::gaps::bridge;
-use crate::memory::{self, Grow};
-use crate::linalg::solve_banded;
-use crate::penalized::{self, Curve, Figures, Form, Habits, Plan, Point, Progress, Rule, Start, Weights};
 
 /// The weights of `AsLS`, squared, and a penalty on the first differences of the residuals.
 #[derive(Clone)]
@@ -31,7 +33,9 @@ impl Rule for Iasls<'_> {
         if start.given.is_none() {
             let ([a, b, c], p) = (parabola(self.positions, y), self.asls.p);
             let weigh = |(x, &y): (&f64, &f64)| if y > a + x * (b + x * c) { p } else { 1.0 - p };
-            start.weights.refill(self.positions.iter().zip(&*y).map(weigh));
+            start
+                .weights
+                .refill(self.positions.iter().zip(&*y).map(weigh));
         }
         if start.extent.count < y.len() {
             bridge(y);
@@ -49,7 +53,11 @@ impl Rule for Iasls<'_> {
 }
 
 impl Weights for Iasls<'static> {
-    const HABITS: Habits = Habits { recurs: false, extra: true, ..Asls::HABITS };
+    const HABITS: Habits = Habits {
+        recurs: false,
+        extra: true,
+        ..Asls::HABITS
+    };
 
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {
@@ -67,7 +75,11 @@ fn parabola(x: &[f64], y: &[f64]) -> [f64; 3] {
         (0..3).for_each(|k| fit[k] += powers[k] * y);
     }
     let mut columns = [m[0], m[1], m[2], m[2], m[3], 0.0, m[4], 0.0, 0.0];
-    if solve_banded(&mut columns, 3, &mut fit) { fit } else { [0.0; 3] }
+    if solve_banded(&mut columns, 3, &mut fit) {
+        fit
+    } else {
+        [0.0; 3]
+    }
 }
 
 pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
@@ -75,7 +87,9 @@ pub fn fit(curve: Curve, settings: &Settings, batch: Batch) -> Result<()> {
     let (first, last) = (x.first().unwrap_or(&0.0), x.last().unwrap_or(&0.0));
     let positions = memory::collect(x.iter().map(|x| (x - first) / (last - first) * 2.0 - 1.0));
     let rule = Iasls {
-        asls: Asls { p: settings.number("p")? },
+        asls: Asls {
+            p: settings.number("p")?,
+        },
         lam_1: settings.number("lam_1")?,
         positions: &positions,
     };

@@ -1,10 +1,12 @@
-//! Locally symmetric reweighted penalized least squares (Heng and others, 2020).
+//! Locally symmetric reweighted penalized least squares (Heng and others, 2018).
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{
+    self, Curve, Figures, Form, Negatives, Plan, Point, Progress, Rule, Weights,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, Figures, Form, Negatives, Plan, Point, Progress, Rule, Weights};
 
 /// `w = (1 - x / (1 + |x|)) / 2` with `x = growth^t (r - (2 s - m)) / s`, after `t` solves, where
 /// the negative residuals have the mean `m` and the deviation `s`.

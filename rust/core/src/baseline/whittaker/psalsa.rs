@@ -4,9 +4,11 @@ use std::f64::consts::LOG2_E;
 
 use crate::Result;
 use crate::batch::Batch;
+use crate::penalized::{
+    self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
-use crate::penalized::{self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, held};
 
 /// A positive residual `r` gets `w = p exp(-r / k)`, and the others `1 - p`.
 #[derive(Clone)]
@@ -46,7 +48,10 @@ impl Rule for Psalsa {
 }
 
 impl Weights for Psalsa {
-    const HABITS: Habits = Habits { pointwise: true, ..Habits::USUAL };
+    const HABITS: Habits = Habits {
+        pointwise: true,
+        ..Habits::USUAL
+    };
 
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {

@@ -84,7 +84,9 @@ impl<V: Vector> Banded<V> {
         self.eliminate(shape, equations);
         let norm = substitute(self.zero, shape.half(), &self.factors, &mut self.solution);
         let mut last = norm;
-        let mut open = round.heaviest.map(|slot| f64::from(u8::from(slot.is_some())));
+        let mut open = round
+            .heaviest
+            .map(|slot| f64::from(u8::from(slot.is_some())));
         for step in 1..=MOST_CORRECTIONS {
             self.eliminate_residual(shape, equations);
             let change = substitute(self.zero, shape.half(), &self.factors, &mut self.correction);
@@ -93,7 +95,7 @@ impl<V: Vector> Banded<V> {
             for (x, by) in self.solution.chunks_exact_mut(V::WIDTH).zip(corrections) {
                 zero.load(x).plus(factor, zero.load(by)).store(x);
             }
-            for lane in (0..V::WIDTH).filter({ move |&lane| open[lane] > 0.0 }) {
+            for lane in (0..V::WIDTH).filter(move |&lane| open[lane] > 0.0) {
                 let (change, last, norm) = (change[lane], last[lane], norm[lane]);
                 // The next correction would shrink by the same ratio.
                 let done = change * change <= GOAL * norm * last && norm.is_finite();
@@ -169,7 +171,10 @@ impl<V: Vector> Banded<V> {
             let force = difference(&mut behind[..order], highest);
             let mut rest = equation.load().minus(sign * equation.stiffness(), force);
             for k in 0..2 * reach + 1 {
-                rest = rest.minus(equation.entry(k), zero.load(&near[(h - reach + k) * lanes..]));
+                rest = rest.minus(
+                    equation.entry(k),
+                    zero.load(&near[(h - reach + k) * lanes..]),
+                );
             }
             let row = &factors[(i + h) * span * lanes..][..span * lanes];
             let known = &mut correction[i * lanes..][..(h + 1) * lanes];

@@ -75,7 +75,11 @@ impl<V: Vector> Equations<V> for Rows<'_, V> {
     fn row(&self, i: usize) -> impl Equation<V> {
         let (zero, [y, w, extra]) = (self.zero, self.layers);
         let (y, w) = (zero.row(y, i), zero.row(w, i));
-        let extra = if extra.is_empty() { zero } else { zero.row(extra, i) };
+        let extra = if extra.is_empty() {
+            zero
+        } else {
+            zero.row(extra, i)
+        };
         let (weight, load) = self.problem.observation(y, w, extra);
         let inside = i > 0 && i + 1 < self.problem.channels;
         Row {

@@ -115,7 +115,10 @@ impl Order for Second {
     }
 
     #[inline(always)]
-    fn resume<V: Vector>([z, v, _, shear, moment, _]: &mut Beam<V>, [a, b, c, p, q, ..]: &Checkpoint<V>) {
+    fn resume<V: Vector>(
+        [z, v, _, shear, moment, _]: &mut Beam<V>,
+        [a, b, c, p, q, ..]: &Checkpoint<V>,
+    ) {
         *shear = p.minus(*a, *z).minus(*b, *v);
         *moment = q.minus(*b, *z).minus(*c, *v);
     }
@@ -168,7 +171,17 @@ impl Order for Third {
         let k = 1.0 / (1.0 + f);
         let (a, b, c) = (a - d * d * k, b - d * e * k, c - e * e * k);
         let (p, q) = (p - d * r * k, q - e * r * k);
-        let far = [a, a - b, a - 2.0 * b + c, d * k, (d - e) * k, f * k, p, p - q, r * k];
+        let far = [
+            a,
+            a - b,
+            a - 2.0 * b + c,
+            d * k,
+            (d - e) * k,
+            f * k,
+            p,
+            p - q,
+            r * k,
+        ];
         let [a, b, c, d, e, f, p, q, r] = std::array::from_fn(|j| near[j + 1] + far[j]);
         let (second, link, load) = (c - b * b / a, e - b * d / a, q - b * p / a);
         let third = f - d * d / a - link * link / second;

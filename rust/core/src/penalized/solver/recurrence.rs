@@ -116,7 +116,10 @@ fn substitute<R: Weights, O: Order, V: Vector>(
                 beam[k] = zero.load(&middle[k]);
             }
             let (size, mut place) = (stride * V::WIDTH, y.len());
-            let stretches = y.chunks(size).zip(w.chunks_mut(size)).zip(z.chunks_mut(size));
+            let stretches = y
+                .chunks(size)
+                .zip(w.chunks_mut(size))
+                .zip(z.chunks_mut(size));
             for (((y, w), z), stored) in stretches
                 .zip(checkpoints.chunks_exact(O::KEPT * V::WIDTH))
                 .rev()

@@ -61,7 +61,10 @@ impl<'p, V: Vector> Spline<'p, V> {
         let (basis, values, lanes) = (self.basis, &mut *self.rows.values, V::WIDTH);
         let mut problem = self.problem;
         let rows = values.chunks_exact_mut(length * lanes);
-        for ((row, fixed), top) in rows.zip(self.fixed.chunks_exact(reach + 1)).zip(&basis.tops) {
+        for ((row, fixed), top) in rows
+            .zip(self.fixed.chunks_exact(reach + 1))
+            .zip(&basis.tops)
+        {
             for (k, &entry) in fixed.iter().enumerate() {
                 zero.splat(entry).store(&mut row[(reach + k) * lanes..]);
             }
