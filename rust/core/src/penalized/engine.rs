@@ -163,17 +163,22 @@ impl<'e> Engine<'e> {
         if self.recipe.habits.reads_spline {
             self.parts.solver.spline(slot, &mut fit.progress.spline);
         }
-        match fit.rule.plan(&mut fit.progress, tally) {
-            Plan::End(end) => fit.end(end),
+        let coefficients = match fit.rule.plan(&mut fit.progress, tally) {
+            // The other slots' sweep still passes over this one, and must not keep its baseline.
+            Plan::End(end) => {
+                fit.end(end);
+                [0.0; FIGURES]
+            }
             Plan::Reweigh {
                 coefficients,
                 heaviest,
             } => {
-                for (lanes, value) in self.inputs.coefficients.iter_mut().zip(coefficients) {
-                    lanes[self.sheet.layout.lanes(slot)].fill(value);
-                }
                 fit.heaviest = heaviest;
+                coefficients
             }
+        };
+        for (lanes, value) in self.inputs.coefficients.iter_mut().zip(coefficients) {
+            lanes[self.sheet.layout.lanes(slot)].fill(value);
         }
         let keeps = self.recipe.habits.keeps;
         if std::mem::take(&mut fit.progress.kept) || (fit.ended.is_some() && !keeps) {

@@ -133,7 +133,8 @@ impl<'a> Problem<'a> {
         match self.form {
             Form::Plain | Form::Slopes { .. } => w.splat(1.0),
             Form::Damped { eta } => w.splat(1.0).minus(w.splat(eta / self.unit), w),
-            Form::Adaptive => extra,
+            // With no penalty at all, a spline between sparse channels would be undetermined.
+            Form::Adaptive => extra.max(w.splat((1e-12 * self.unit).min(1e-12))),
         }
     }
 

@@ -17,12 +17,14 @@ struct Irsqr {
     eps: Option<f64>,
     middle: f64,
     scale: f64,
+    constant: bool,
     previous: Vec<f64>,
 }
 
 impl Rule for Irsqr {
     fn start(&mut self, start: &mut Start) {
         (self.middle, self.scale) = (start.extent.middle(), start.extent.scale());
+        self.constant = start.extent.range() == 0.0;
     }
 
     fn plan(&mut self, progress: &mut Progress, [highest, ..]: Figures) -> Plan {
@@ -33,7 +35,9 @@ impl Rule for Irsqr {
             size += old.powi(2);
             *old = new + offset;
         }
-        if progress.meets(moved.sqrt() / size.sqrt().max(f64::EPSILON * self.scale)) {
+        if self.constant
+            || progress.meets(moved.sqrt() / size.sqrt().max(f64::EPSILON * self.scale))
+        {
             return Plan::STOP;
         }
         let root = self
@@ -75,6 +79,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         eps: settings.optional("eps", Settings::number)?,
         middle: 0.0,
         scale: 1.0,
+        constant: false,
         previous: Vec::new(),
     };
     penalized::fit::<Irsqr>(&rule, Curve::Spline, settings, batch)
