@@ -6,7 +6,7 @@ import zipfile
 
 import numpy as np
 from sklearn import model_selection
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, is_classifier
 
 import specfloor as sf
 
@@ -40,12 +40,14 @@ _QUICK = {
 
 def fit(cls, X=X, y=Y, analyte=WATER, **params):
     model = cls(**{**_QUICK.get(cls.__name__, {}), **params})
+    if is_classifier(model):
+        y = np.where(y > np.median(y), "high", "low")
     return model.fit(X, y, **({"analyte": analyte} if cls.__name__ == "SPBC" else {}))
 
 
 def outputs(model, X=NEW):
     """Return all that a model says about spectra, by name."""
-    methods = ("predict", "transform", "hotelling_t2", "q_residuals", "outliers")
+    methods = ("predict", "predict_proba", "transform", "hotelling_t2", "q_residuals", "outliers")
     return {name: np.asarray(getattr(model, name)(X)) for name in methods if hasattr(model, name)}
 
 

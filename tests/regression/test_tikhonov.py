@@ -216,8 +216,8 @@ def test_a_best_lam_inside_the_path_is_quiet():
 def test_a_choice_by_gcv_that_leave_one_out_contradicts_warns():
     data = make_nir(40, 40, noise=0.02)
     # GCV takes a spectrum that was entered twice for a perfect prediction.
-    X, y = data.X[[0, *range(40)]], data.y[[0, *range(40)]]
-    y += np.random.default_rng(0).normal(0, 0.1, 40)[[0, *range(40)]]
+    X, y = data.X[[*range(40), 0]], data.y[[*range(40), 0]]
+    y += np.random.default_rng(0).normal(0, 0.1, 40)[[*range(40), 0]]
     with pytest.warns(SpecfloorWarning, match='Use lam="loo"'):
         Tikhonov().fit(X, y)
 

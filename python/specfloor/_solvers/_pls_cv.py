@@ -25,13 +25,15 @@ def pls_rmsecv(X: Floats, y: Floats, folds: Folds, max_components: int) -> Float
     return np.sqrt(np.mean(residuals**2, axis=1))
 
 
-def pls_residuals(X: Floats, y: Floats, folds: Folds, max_components: int) -> Floats:
+def pls_residuals(
+    X: Floats, y: Floats, folds: Folds, max_components: int, sample_weight: Floats | None = None
+) -> Floats:
     """Return y minus its prediction, by components and by the folds' test rows end to end."""
-    return residuals_and_weights(X, y, folds, max_components)[0]
+    return residuals_and_weights(X, y, folds, max_components, sample_weight)[0]
 
 
 def residuals_and_weights(
-    X: Floats, y: Floats, folds: Folds, max_components: int
+    X: Floats, y: Floats, folds: Folds, max_components: int, sample_weight: Floats | None = None
 ) -> tuple[Floats, Floats | None]:
     """Return `pls_residuals`, and the weights of the model of all rows where they came for free."""
     n, p = X.shape
@@ -41,7 +43,7 @@ def residuals_and_weights(
     limit = max(1, min(max_components, p, max(len(train) for train, _ in folds) - 1))
     products = len(folds) * limit * Y.shape[1]
     weights = None
-    tall = n > max(2 * p, 500) and 8 * products > p
+    tall = sample_weight is None and n > max(2 * p, 500) and 8 * products > p
     if tall and (found := tall_residuals(X, Y, folds, limit)):
         residuals, weights = found
     else:
@@ -49,7 +51,7 @@ def residuals_and_weights(
         Z = X - np.sort(X[[0, n // 2, -1]], axis=0)[1]
         if p > 1.5 * n and 4 * products > n:
             Z = compress(Z)
-        residuals = _direct_residuals(Z, Y, folds, limit, rounding_level(X))
+        residuals = _direct_residuals(Z, Y, folds, limit, rounding_level(X), sample_weight)
     return unit * residuals.reshape(residuals.shape[:2] + y.shape[1:]), weights
 
 
@@ -63,7 +65,9 @@ def compress(X: Floats) -> Floats:
     return np.triu(dgeqrt(min(n, 32), X.T, overwrite_a=True)[0][:n]).T
 
 
-def _direct_residuals(Z: Floats, Y: Floats, folds: Folds, limit: int, noise: float) -> Floats:
+def _direct_residuals(
+    Z: Floats, Y: Floats, folds: Folds, limit: int, noise: float, sample_weight: Floats | None
+) -> Floats:
     n, m = Y.shape
 
     def scores_of(U: Floats) -> Floats:
@@ -78,6 +82,8 @@ def _direct_residuals(Z: Floats, Y: Floats, folds: Folds, limit: int, noise: flo
     for first in range(0, len(folds), step):
         batch = folds[first : first + step]
         counts = np.array([np.bincount(train, minlength=n) for train, _ in batch], dtype=float)
+        if sample_weight is not None:
+            counts *= sample_weight / sample_weight.mean()
         fold = np.repeat(np.arange(len(batch)), [len(test) for _, test in batch])
         row = np.concatenate([test for _, test in batch])
         for k, (left, grew) in enumerate(advance(scores_of, Y, counts, limit, noise)):

@@ -56,10 +56,12 @@ def kernel_rows(X: Floats, mean: Floats, support: Floats, sigma: float) -> Itera
         yield kernel_minus_one(squared_distances(X[start : start + step] - mean, support), sigma)
 
 
-def typical_distance(distances: Floats) -> float:
+def typical_distance(distances: Floats, weights: Floats | None = None) -> float:
     """Return the root mean square distance, the unit in which widths are searched."""
     if not distances.any():
         raise ValueError("The spectra are all the same, so there is nothing to regress on.")
+    if weights is not None:
+        return float(np.sqrt(weights @ distances @ weights) / weights.sum())
     return float(np.sqrt(distances.mean()))
 
 
@@ -85,16 +87,23 @@ def tune(
     groups: Rows | None = None,
     sigma: float | None = None,
     lam: float | None = None,
+    weights: Floats | None = None,
 ) -> KernelSetting:
     """Choose whichever of `sigma` and `lam` is None, by leaving out one sample or one group."""
     rows = tuning_rows(len(y), groups)
     if len(rows) < len(y):
         distances, y = distances[np.ix_(rows, rows)], y[rows]
         groups = None if groups is None else groups[rows]
-    unit = typical_distance(distances)
+        weights = None if weights is None else weights[rows]
+    unit = typical_distance(distances, weights)
+    roots = None if weights is None else np.sqrt(weights)
+    y = y if roots is None else y * roots
 
     def best_at(width: float) -> KernelSetting:
-        path = RidgePath.from_gram(kernel_minus_one(distances, width))
+        kernel = kernel_minus_one(distances, width)
+        path = RidgePath.from_gram(
+            kernel if roots is None else kernel * np.outer(roots, roots), roots
+        )
         lams = path.spanning_lams(per_decade=3, smallest=1e-11) if lam is None else np.array([lam])
         errors = path.errors(y[:, None], lams, groups)[1][:, 0]
         return KernelSetting(float(errors.min()), width, float(lams[errors.argmin()]))
@@ -107,18 +116,25 @@ def tune(
     return best
 
 
-def solve_dual(distances: Floats, y: Floats, sigma: float, lam: float) -> tuple[Floats, float]:
+def solve_dual(
+    distances: Floats, y: Floats, sigma: float, lam: float, weights: Floats | None = None
+) -> tuple[Floats, float]:
     """Return a and b of the LS-SVM, which predicts ``kernel_minus_one(...) @ a + b``."""
     system = kernel_minus_one(distances, sigma)
-    means = system.mean(axis=0)
+    means = system.mean(axis=0) if weights is None else weights @ system / weights.sum()
+    middle, y_mean = np.average(means, weights=weights), np.average(y, weights=weights)
     # Centring eliminates b. The constant added back keeps the matrix regular, and leaves a as is.
     system -= means
-    system -= (means - means.mean())[:, None]
-    system -= means.mean() / len(y)
+    system -= (means - middle)[:, None]
+    system -= middle / len(y)
+    roots = np.ones(len(y)) if weights is None else np.sqrt(weights)
+    if weights is not None:
+        system *= roots
+        system *= roots[:, None]
     factor = penalized_cholesky(system, lam)
-    dual = scipy.linalg.cho_solve((factor, True), y - y.mean(), check_finite=False)
-    dual -= dual.mean()
-    return dual, float(y.mean() - means @ dual)
+    dual = roots * scipy.linalg.cho_solve((factor, True), roots * (y - y_mean), check_finite=False)
+    dual -= roots**2 * (dual.sum() / (roots @ roots))
+    return dual, float(y_mean - means @ dual)
 
 
 def penalized_cholesky(kernel: Floats, lam: float) -> Floats:

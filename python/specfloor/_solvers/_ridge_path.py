@@ -7,6 +7,9 @@ the centred design and s its singular values, the residuals are M y, where
 
 and N projects on what neither U nor the intercept reaches. Had the rows g been left out of the
 fit, their residuals would be inv(M[g, g]) (M y)[g].
+
+With weights, every row of the design and of y comes multiplied by the root of its weight, and the
+vector of those roots takes the place of the intercept's column of ones.
 """
 
 from collections.abc import Callable, Iterator
@@ -33,25 +36,28 @@ class RidgePath:
 
     vectors: Floats
     values: Floats
+    roots: Floats | None = None
     damped: Floats | None = None
     damping: Floats | None = None
 
     @classmethod
-    def from_gram(cls, gram: Floats) -> "RidgePath":
+    def from_gram(cls, gram: Floats, roots: Floats | None = None) -> "RidgePath":
         """Decompose X Xᵀ or a kernel matrix, centred or not."""
-        squares, vectors = np.linalg.eigh(drop_mean(drop_mean(gram).T))
+        squares, vectors = np.linalg.eigh(drop_mean(drop_mean(gram, roots).T, roots))
         squares[squares < 8 * _EPS * squares[-1]] = 0
-        return cls(restore_mean(vectors), np.sqrt(squares))
+        return cls(restore_mean(vectors, roots), np.sqrt(squares), roots)
 
     @classmethod
-    def from_design(cls, X: Floats) -> tuple["RidgePath", Callable[[Floats], Floats]]:
+    def from_design(
+        cls, X: Floats, roots: Floats | None = None
+    ) -> tuple["RidgePath", Callable[[Floats], Floats]]:
         """Decompose X, centred or not; the function turns weights on the scores into X's."""
-        vectors, values, to_columns = _thin_svd(drop_mean(X))
+        vectors, values, to_columns = _thin_svd(drop_mean(X, roots))
         values[values < _EPS * max(X.shape) * values[0]] = 0
-        return cls(restore_mean(vectors), values), to_columns
+        return cls(restore_mean(vectors, roots), values, roots), to_columns
 
     def with_damped(self, columns: Floats, damping: Floats) -> "RidgePath":
-        return replace(self, damped=columns - columns.mean(axis=0), damping=damping)
+        return replace(self, damped=self._centred(columns), damping=damping)
 
     def spanning_lams(self, per_decade: int, smallest: float) -> Floats:
         """Return lams from almost no penalty, or `smallest` of the top s², to almost no model."""
@@ -61,7 +67,7 @@ class RidgePath:
 
     def weights(self, Y: Floats, lams: Floats) -> tuple[Floats, Floats]:
         """Return the weights on the scores, `vectors * values`, and those on the damped columns."""
-        rest = Y - Y.mean(axis=0)
+        rest = self._centred(Y)
         on_damped = np.zeros((len(lams), 0, Y.shape[1]))
         if self.damped is not None:
             root, correction = self._correction(lams)
@@ -72,16 +78,30 @@ class RidgePath:
 
     def errors(self, Y: Floats, lams: Floats, groups: Rows | None = None) -> tuple[Floats, Floats]:
         """Return the roots of the GCV statistic and of the mean squared left-out error."""
-        n_samples = len(Y)
+        n_samples = len(Y) if self.roots is None else float(self.roots @ self.roots)
+        # Each repeat of a row adds one to the trace of M.
+        repeats = max(n_samples - len(Y), 0)
         gcv, squared = np.empty((2, len(lams), Y.shape[1]))
         blocks, large = self._sort_groups(groups, len(lams))
         for part in _slices(len(lams), Y.size * (1 + self._n_damped)):
             residuals, trace, left_out = self._residuals(Y, lams[part], blocks)
-            gcv[part] = np.sqrt(n_samples * _sum_squares(residuals)) / trace[:, None]
+            scale = (len(Y) + repeats) / (trace[:, None] + repeats)
+            gcv[part] = np.sqrt(_sum_squares(residuals) / n_samples) * scale
             squared[part] = _sum_squares(left_out)
         for rows in large:
             squared += _sum_squares(self._refit_without(rows, Y, lams))
         return gcv, np.sqrt(squared / n_samples)
+
+    @property
+    def _intercept(self) -> Floats:
+        return np.ones(len(self.vectors)) if self.roots is None else self.roots
+
+    def _centred(self, A: Floats, over: Rows | slice = slice(None)) -> Floats:
+        """Subtract from all rows the mean of the rows `over`."""
+        if self.roots is None:
+            return A - A[over].mean(axis=0)
+        roots = self.roots[over]
+        return A - np.outer(self.roots, roots @ A[over] / (roots @ roots))
 
     @property
     def _n_damped(self) -> int:
@@ -142,7 +162,7 @@ class RidgePath:
         self, Y: Floats, lams: Floats, blocks: list[Rows]
     ) -> tuple[Floats, Floats, Floats]:
         """Return M Y, the trace of M, and the left-out residuals of `blocks` (zero elsewhere)."""
-        centred = Y - Y.mean(axis=0)
+        centred = self._centred(Y)
         shrinkage = self._shrinkage(lams)
         residuals = self._apply(centred, lams)
         trace = self._n_unreached + shrinkage.sum(axis=1)
@@ -175,7 +195,9 @@ class RidgePath:
         identity = np.eye(size)
         if self._n_unreached:
             # The margin keeps rounding from making a block singular where a leverage is one.
-            diagonal += identity * (1 + 32 * _EPS) - 1 / len(self.vectors) - U @ _transpose(U)
+            ones = self._intercept[rows][:, :, None]
+            of_mean = ones * _transpose(ones) / (self._intercept @ self._intercept)
+            diagonal += identity * (1 + 32 * _EPS) - of_mean - U @ _transpose(U)
         else:
             diagonal *= 1 + 32 * _EPS * identity
         return diagonal
@@ -184,16 +206,17 @@ class RidgePath:
         """Return the residuals of `rows` under a new path, fitted to the other rows' scores."""
         others = np.delete(np.arange(len(Y)), rows)
         scores = self.vectors * self.values
-        path, to_scores = RidgePath.from_design(scores[others])
+        roots = None if self.roots is None else self.roots[others]
+        path, to_scores = RidgePath.from_design(scores[others], roots)
         if self.damped is not None and self.damping is not None:
             path = path.with_damped(self.damped[others], self.damping)
         on_scores, on_damped = path.weights(Y[others], lams)
         stacked = to_scores(np.hstack(list(on_scores)))
-        predicted = (scores[rows] - scores[others].mean(axis=0)) @ stacked
+        predicted = self._centred(scores, others)[rows] @ stacked
         predicted = predicted.reshape(len(rows), len(lams), -1).swapaxes(0, 1)
         if self.damped is not None:
-            predicted += (self.damped[rows] - self.damped[others].mean(axis=0)) @ on_damped
-        return Y[rows] - Y[others].mean(axis=0) - predicted
+            predicted += self._centred(self.damped, others)[rows] @ on_damped
+        return self._centred(Y, others)[rows] - predicted
 
 
 def _thin_svd(A: Floats) -> tuple[Floats, Floats, Callable[[Floats], Floats]]:

@@ -14,7 +14,7 @@ from .._runtime import check_int
 Rows = NDArray[np.intp]
 Folds = list[tuple[Rows, Rows]]
 
-_MOST_LEFT_OUT_SINGLY = 200
+MOST_LEFT_OUT_SINGLY = 200
 
 
 def group_codes(groups: ArrayLike | None, n_samples: int, name: str = "groups") -> Rows:
@@ -34,7 +34,8 @@ def group_codes(groups: ArrayLike | None, n_samples: int, name: str = "groups") 
         if label is None or str(label == label) != "True":
             raise ValueError(
                 f"{name} has no label in row {np.argmax(codes == code)} (counted from 0). "
-                "Give every spectrum a label; one with no replicates gets a label of its own."
+                "Give every spectrum a label"
+                + ("; one with no replicates gets a label of its own." if name == "groups" else ".")
             )
     return codes
 
@@ -53,7 +54,7 @@ def make_folds(cv: Any, X: NDArray, y: NDArray, groups: ArrayLike | None = None)
             "Cross-validation needs at least 2 groups, but every spectrum is in the same one. "
             "groups should label the sample that each spectrum was measured on."
         )
-    if cv is None and n_groups <= _MOST_LEFT_OUT_SINGLY:
+    if cv is None and n_groups <= MOST_LEFT_OUT_SINGLY:
         return folds_from_labels(codes)
     if cv is None:
         # RandomState's stream is frozen, so these folds are the same under every NumPy.

@@ -10,13 +10,15 @@ from .._validation import (
     SpectraEstimator,
     check_new,
     check_training,
-    replicate_codes,
+    merge_repeats,
     saved,
+    tuning_codes,
+    weighted_rows,
 )
 
 
 class LSSVM(RegressorMixin, SpectraEstimator):
-    """Nonlinear regression by a least-squares support vector machine with a radial basis kernel.
+    """Least-squares support vector machine (LS-SVM) regression with a radial basis kernel.
 
     Predicts ``sum(a[i] * exp(-|x - X[i]|² / sigma²)) + b``. One eigendecomposition for each width
     gives the exact leave-one-out, or leave-one-group-out, error of every penalty. Above 1000
@@ -57,17 +59,37 @@ class LSSVM(RegressorMixin, SpectraEstimator):
         self.sigma = sigma
         self.lam = lam
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "LSSVM":
-        """Fit to spectra `X` and one response `y`; `groups` labels the replicates."""
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> "LSSVM":
+        """Fit to spectra `X` and one response `y`; `groups` labels the replicates.
+
+        `sample_weight` multiplies each spectrum's squared error, in cross-validation too. A whole
+        number equals repeating the row within its group, and 0 leaves it out.
+        """
         sigma = check_optional_positive("sigma", self.sigma)
         lam = check_optional_positive("lam", self.lam)
         X, y = check_training(self, X, y)
-        codes = replicate_codes(groups, len(y))
+        data = weighted_rows(X, y, sample_weight)
+        codes = tuning_codes(data, groups, len(y))
+        X, y = data.X, data.y
         self.x_mean_ = X.mean(axis=0)
         self.support_vectors_ = X - self.x_mean_
         distances = squared_distances(self.support_vectors_, self.support_vectors_)
-        self.rmsecv_, self.sigma_, self.lam_ = tune(distances, y, codes, sigma, lam)
-        self.dual_coef_, self.intercept_ = solve_dual(distances, y, self.sigma_, self.lam_)
+        # Equal rows would add eigenvalues of mere rounding, and so move the grid of penalties.
+        rows, weights = merge_repeats(data, codes)
+        if codes is not None and len(rows) < len(y):
+            best = tune(distances[np.ix_(rows, rows)], y[rows], codes[rows], sigma, lam, weights)
+        else:
+            best = tune(distances, y, codes, sigma, lam, weights)
+        self.rmsecv_, self.sigma_, self.lam_ = best
+        self.dual_coef_, self.intercept_ = solve_dual(
+            distances, y, self.sigma_, self.lam_, data.weights
+        )
         return self
 
     def predict(self, X: ArrayLike) -> Floats:

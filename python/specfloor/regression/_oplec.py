@@ -25,8 +25,9 @@ _SHORTEST_PATH = 0.1
 
 
 class OPLEC(RegressorMixin, SpectraEstimator):
-    """Calibration for mixtures whose optical path length varies (Chen, Morris and Martin, 2006).
+    """Optical path-length estimation and correction (OPLEC; Chen, Morris and Martin, 2006).
 
+    A calibration for mixtures whose path length varies.
     After a polynomial baseline is projected out, the path lengths p of the training spectra are
     those for which both p and ``p * y`` are linear in the spectra. One PLS model is fitted to each,
     and the prediction is their ratio. This needs concentrations that sum to a constant, or some
@@ -44,7 +45,7 @@ class OPLEC(RegressorMixin, SpectraEstimator):
     max_components : int
         The most components to try in each PLS model.
     cv : "auto", None, int, splitter or list of (train, test)
-        "auto" deals the samples, or the groups, into five folds. The others are as in `PLS`. Each
+        "auto" assigns the samples, or the groups, to five folds. The others are as in `PLS`. Each
         fold estimates its own path lengths.
     x_axis : array of shape (n_channels,), optional
         The variable of the polynomial. By default the axis of the spectra; without
@@ -101,6 +102,11 @@ class OPLEC(RegressorMixin, SpectraEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "OPLEC":
         """Fit to spectra `X` and one concentration `y`; `groups` labels the replicates."""
+        self._fit(X, y, groups)
+        return self
+
+    def _fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None) -> Floats:
+        """Fit, and return the polynomials that were projected out."""
         limit = check_int("max_components", self.max_components, 1)
         X, y = check_training(self, X, y)
         folds = few_folds(self.cv, X, y, groups, 5)
@@ -128,18 +134,21 @@ class OPLEC(RegressorMixin, SpectraEstimator):
             [_pls_path(X, t, k, noise)[:, k] for t, k in zip(targets, counts, strict=True)]
         )
         self.intercept_ = targets.mean(axis=1) - self.coef_ @ X.mean(axis=0)
-        return self
+        return trends
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the concentration; NaN, with a warning, where a spectrum has almost no path."""
         return self._predict(check_new(self, X))
 
     def _predict(self, X: Floats) -> Floats:
-        paths, amounts = (X @ self.coef_.T + self.intercept_).T
+        return (X @ self.coef_[1] + self.intercept_[1]) / self._usable_paths(X)
+
+    def _usable_paths(self, X: Floats) -> Floats:
+        paths = X @ self.coef_[0] + self.intercept_[0]
         short = paths < _SHORTEST_PATH
         cause = f"the path length is under {_SHORTEST_PATH:g} of the shortest in training"
-        warn_about({f"The prediction is NaN for {{}}: {cause}. Is the spectrum blank?": short})
-        return amounts / np.where(short, np.nan, paths)
+        warn_about({f"OPLEC gives NaN for {{}}: {cause}. Is the spectrum blank?": short})
+        return np.where(short, np.nan, paths)
 
     def predict_path_lengths(self, X: ArrayLike) -> Floats:
         """Predict the path length of each spectrum, on the scale of `path_lengths_`."""

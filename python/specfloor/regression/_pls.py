@@ -13,7 +13,15 @@ from sklearn.base import (
 
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
-from .._validation import Floats, SpectraEstimator, check_new, check_training, make_folds, saved
+from .._validation import (
+    Floats,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    saved,
+    weighted_folds,
+    weighted_rows,
+)
 
 
 class PLS(
@@ -23,7 +31,7 @@ class PLS(
     TransformerMixin,
     SpectraEstimator,
 ):
-    """Partial least squares regression that chooses its components by exact cross-validation.
+    """Partial least squares (PLS) regression that chooses its components by cross-validation.
 
     X and y are centred, not scaled. Several responses share one set of components, so give them
     comparable units.
@@ -35,9 +43,9 @@ class PLS(
         responses, the least mean of squared RMSECV over variance). It is capped at the rank.
     max_components : int
         The most components that cross-validation tries.
-    cv : None, int, splitter, list of (train, test) or False
+    cv : None, int, splitter, fold labels, list of (train, test) or False
         None leaves out one sample, or one group where `fit` gets `groups`; above 200 of them it
-        deals them into ten folds, in a fixed random order. False skips cross-validation, and
+        assigns them to ten folds, in a fixed random order. False skips cross-validation, and
         needs a number for `n_components`.
 
     Attributes
@@ -82,6 +90,7 @@ class PLS(
         "x_rotations_",
         "y_loadings_",
         "x_mean_",
+        "_score_sd",
     )
 
     def __init__(
@@ -91,23 +100,41 @@ class PLS(
         self.max_components = max_components
         self.cv = cv
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "PLS":
-        """Fit to spectra `X` and reference values `y`; replicates share a label in `groups`."""
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> "PLS":
+        """Fit to spectra `X` and reference values `y`; replicates share a label in `groups`.
+
+        `sample_weight` multiplies each spectrum's squared error, in cross-validation too. A whole
+        number equals repeating the row within its group, and 0 leaves it out.
+        """
         most = check_int("max_components", self.max_components, 1)
         wanted = self._fixed_components()
-        X, y = check_training(self, X, y, multi_output=True)
+        spectra, responses = check_training(self, X, y, multi_output=True)
+        data = weighted_rows(spectra, responses, sample_weight)
+        X, y, w = data.X, data.y, data.weights
         Y = y.reshape(len(y), -1)
+        x_mean, y_mean = np.average(X, 0, w), np.average(Y, 0, w)
 
         rmsecv = weights = None
         if self.cv is not False:
-            folds = make_folds(self.cv, X, y, groups)
-            residuals, weights = residuals_and_weights(X, y, folds, max(most, wanted))
-            rmsecv = np.sqrt(np.mean(residuals**2, axis=1))
-            relative = rmsecv.reshape(len(rmsecv), -1) / Y.std(axis=0)
-            wanted = wanted or int(np.argmin((relative**2).sum(axis=1))) + 1
+            folds = weighted_folds(self.cv, spectra, responses, groups, data)
+            residuals, weights = residuals_and_weights(X, y, folds, max(most, wanted), w)
+            tested = None if w is None else w[np.concatenate([test for _, test in folds])]
+            rmsecv = np.sqrt(np.average(residuals**2, 1, tested))
+            relative = rmsecv.reshape(len(rmsecv), -1) ** 2 / np.average((Y - y_mean) ** 2, 0, w)
+            wanted = wanted or int(np.argmin(relative.sum(axis=1))) + 1
 
-        x_mean = X.mean(axis=0)
-        parts = fit_components(X - x_mean, Y - Y.mean(axis=0), wanted, rounding_level(X), weights)
+        centred, targets = X - x_mean, Y - y_mean
+        if w is not None:
+            roots = np.sqrt(w / w.mean())[:, None]
+            centred *= roots
+            targets *= roots
+        parts = fit_components(centred, targets, wanted, rounding_level(X), weights)
         if not parts.scores.size:
             raise ValueError(
                 "PLS found no component: the spectra are all the same, or nothing in them varies "
@@ -119,11 +146,16 @@ class PLS(
         )
         self.n_components_ = self.x_scores_.shape[1]
         coef = self.y_loadings_ @ self.x_rotations_.T
-        intercept = Y.mean(axis=0) - coef @ x_mean
+        intercept = y_mean - coef @ x_mean
         self.coef_ = coef if y.ndim == 2 else coef[0]
         self.intercept_ = intercept if y.ndim == 2 else float(intercept[0])
         explained = ((self.y_loadings_ * np.linalg.norm(self.x_scores_, axis=0)) ** 2).sum(axis=0)
         self.vip_ = np.sqrt(X.shape[1] * self.x_weights_**2 @ (explained / explained.sum()))
+        # Weights that sum to less than the number of rows count as that many samples.
+        count = len(y) if w is None else max(w.sum(), len(y))
+        self._score_sd = np.sqrt(np.mean(self.x_scores_**2, axis=0) * count / (count - 1))
+        if sample_weight is not None:
+            self.x_scores_ = (spectra - x_mean) @ self.x_rotations_
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
@@ -140,7 +172,7 @@ class PLS(
     def hotelling_t2(self, X: ArrayLike) -> Floats:
         """Return Hotelling's T²: each spectrum's squared distance within the model, in SDs."""
         scores = (check_new(self, X) - self.x_mean_) @ self.x_rotations_
-        return ((scores / self.x_scores_.std(axis=0, ddof=1)) ** 2).sum(axis=1)
+        return ((scores / self._score_sd) ** 2).sum(axis=1)
 
     def q_residuals(self, X: ArrayLike) -> Floats:
         """Return Q: the sum of squares of each spectrum that the components leave unexplained."""

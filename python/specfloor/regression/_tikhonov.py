@@ -3,26 +3,28 @@
 from typing import Any
 
 import numpy as np
-import scipy.linalg
+import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import MultiOutputMixin, RegressorMixin
 
-from .._runtime import check_choice, check_float, check_int, warn
+from .._runtime import check_bool, check_choice, check_float, check_int, warn
 from .._solvers import RidgePath
 from .._validation import (
     Floats,
+    Rows,
     SpectraEstimator,
     check_new,
     check_training,
-    replicate_codes,
     saved,
+    tuning_codes,
+    weighted_rows,
 )
 from ._nuisance import nuisance_basis
-from ._roughness import Roughness
+from ._standard_form import StandardForm
 
 
 class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
-    """Penalized least squares that can ignore baselines and interferents.
+    """Tikhonov (ridge) regression that can ignore baselines and interferents.
 
     Minimizes ``|y - intercept - X b|² + lam |L b|² + mu |P b|²``, where L takes differences of the
     coefficients and P is an orthonormal basis of the trends and interferents (Skogholt, Liland and
@@ -35,7 +37,8 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         coefficients smooth; they count channels, and take b as zero past the last one.
     lam : "gcv", "loo" or float
         The penalty, or how to choose it for each response: by generalized cross-validation or by
-        leaving out one sample. Where `fit` is given replicates, both leave out one group instead.
+        leaving out one sample. Where `fit` is given replicates or weights, both leave out one
+        group instead.
     trend_degree : int, optional
         Make the model blind to polynomial baselines up to this degree.
     interferents : array of shape (n_interferents, n_channels) or (n_channels,), optional
@@ -49,6 +52,9 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
     x_axis : array of shape (n_channels,), optional
         The variable of the polynomial trends. By default the axis of the spectra; without
         one, the channels count as evenly spaced.
+    continuous : bool
+        Minimize the error over all values of lam between the best one's neighbours on the path, as
+        the paper does, by Brent's method.
 
     Attributes
     ----------
@@ -85,6 +91,7 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         *,
         lams: ArrayLike | None = None,
         x_axis: ArrayLike | None = None,
+        continuous: bool = False,
     ) -> None:
         self.diff_order = diff_order
         self.lam = lam
@@ -94,9 +101,20 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         self.exclude = exclude
         self.lams = lams
         self.x_axis = x_axis
+        self.continuous = continuous
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Tikhonov":
-        """Fit to spectra `X` and one or several responses `y`; `groups` labels the replicates."""
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> "Tikhonov":
+        """Fit to spectra `X` and one or several responses `y`; `groups` labels the replicates.
+
+        `sample_weight` multiplies each spectrum's squared error, in cross-validation too. A whole
+        number equals repeating the row within its group, and 0 leaves it out.
+        """
         order = check_int("diff_order", self.diff_order, 0, 2)
         mu = None if self.mu is None else check_float("mu", self.mu, 0)
         tuned = isinstance(self.lam, str)
@@ -105,29 +123,39 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         else:
             check_float("lam", self.lam, 0, strict=True)
         X, y = check_training(self, X, y, multi_output=True)
-        codes = replicate_codes(groups, len(y))
-        Y = y.reshape(len(y), -1)
+        data = weighted_rows(X, y, sample_weight)
+        codes = tuning_codes(data, groups, len(y))
+        X, Y = data.X, data.y.reshape(len(data.y), -1)
+        y_mean = np.average(Y, 0, data.weights)
+        if data.weights is not None:
+            Y = Y * np.sqrt(data.weights)[:, None]
         kept = _kept_channels(self.exclude, X.shape[1])
         axis = None if self.trend_degree is None else self._axis()
         nuisance = nuisance_basis(X.shape[1], self.trend_degree, self.interferents, axis)
-        form = _StandardForm(X, kept, order, nuisance, mu)
+        form = StandardForm(X, kept, order, nuisance, mu, data.weights)
 
         self.lams_ = self._path(form.path)
         gcv, loocv = form.path.errors(Y, self.lams_, codes)
+        by_gcv = self.lam == "gcv" and codes is None and data.weights is None
         if tuned:
-            best = (gcv if self.lam == "gcv" and codes is None else loocv).argmin(axis=0)
+            best = (gcv if by_gcv else loocv).argmin(axis=0)
             _warn_at_path_ends(self.lams_, best)
             _warn_if_gcv_misleads(loocv, best)
         else:
             best = np.full(Y.shape[1], np.searchsorted(self.lams_, self.lam))
-        coef = form.coefficients(Y, self.lams_[best])
+        lams, errors = self.lams_[best], loocv[best, np.arange(len(best))]
+        if check_bool("continuous", self.continuous) and tuned and len(self.lams_) > 1:
+            for j, at in enumerate(best):
+                around = self.lams_[max(at - 1, 0) : at + 2]
+                lams[j], errors[j] = _least_between(form.path, Y[:, [j]], around, codes, by_gcv)
+        coef = form.coefficients(Y, lams)
 
         responses: Any = slice(None) if y.ndim == 2 else 0
         self.gcv_, self.loocv_ = gcv[:, responses], loocv[:, responses]
-        self.lam_ = self.lams_[best][responses]
-        self.rmsecv_ = loocv[best, np.arange(len(best))][responses]
+        self.lam_ = lams[responses]
+        self.rmsecv_ = errors[responses]
         self.coef_ = coef[responses]
-        self.intercept_ = (Y.mean(axis=0) - coef @ form.mean)[responses]
+        self.intercept_ = (y_mean - coef @ form.mean)[responses]
         return self
 
     def predict(self, X: ArrayLike) -> Floats:
@@ -147,54 +175,19 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         return np.unique(lams + fixed)
 
 
-class _StandardForm:
-    """The problem as plain ridge regression, in variables w = R b that are free of constraints."""
+def _least_between(
+    path: RidgePath, Y: Floats, lams: Floats, codes: Rows | None, by_gcv: bool
+) -> tuple[float, float]:
+    """Return the lam of the least error within the span of `lams`, and its left-out error."""
 
-    def __init__(
-        self, X: Floats, kept: NDArray[np.bool_], order: int, nuisance: Floats, mu: float | None
-    ) -> None:
-        self.mean = X.mean(axis=0)
-        self._kept = kept
-        self._roughness = Roughness(order, kept)
-        design = X - self.mean if kept.all() else X[:, kept] - self.mean[kept]
-        nuisance = nuisance[:, kept]
-        _check_spectra_vary(design, self.mean[kept], 0)
-        if not nuisance.any():
-            self._directions = nuisance[:0]
-            self.path, self._to_channels = RidgePath.from_design(
-                self._roughness.to_standard(design)
-            )
-            return
+    def error(lam: float, gcv: bool = by_gcv) -> float:
+        return float(path.errors(Y, np.array([lam]), codes)[0 if gcv else 1][0, 0])
 
-        # The nuisance is taken out before the running sums, in which it would swamp the rest.
-        basis = scipy.linalg.orth(nuisance.T).T
-        amounts = design @ basis.T
-        design -= amounts @ basis
-        _check_spectra_vary(design, self.mean[kept], len(basis))
-        design = self._roughness.to_standard(design)
-        transformed = self._roughness.to_standard(basis.copy())
-        penalized = transformed if mu is None else (nuisance @ basis.T) @ transformed
-        _, strengths, directions = np.linalg.svd(penalized, full_matrices=False)
-        self._directions = directions = directions[: len(basis)]
-        along = design @ directions.T
-        design -= along @ directions
-        self.path, self._to_channels = RidgePath.from_design(design)
-        if mu is not None:
-            along += amounts @ (transformed @ directions.T)
-            self.path = self.path.with_damped(along, mu * strengths[: len(basis)] ** 2)
-
-    def coefficients(self, Y: Floats, lams: Floats) -> Floats:
-        """Return a row of coefficients for each column of `Y`, each with its own lam."""
-        each = [self.path.weights(Y[:, [j]], lams[[j]]) for j in range(len(lams))]
-        on_scores, on_damped = (np.hstack([pair[part][0] for pair in each]) for part in (0, 1))
-        weights = self._to_channels(on_scores)
-        # Rounding leaves a trace along the nuisance, which the running sums would magnify.
-        weights -= self._directions.T @ (self._directions @ weights)
-        if len(on_damped):
-            weights += self._directions.T @ on_damped
-        coef = np.zeros((len(lams), len(self._kept)))
-        coef[:, self._kept] = self._roughness.from_standard(weights).T
-        return coef
+    found = scipy.optimize.minimize_scalar(
+        lambda log: error(np.exp(log)), bounds=np.log(lams[[0, -1]]), method="bounded"
+    )
+    best = min([float(np.exp(found.x)), *lams], key=error)
+    return best, error(best, gcv=False)
 
 
 def _kept_channels(exclude: ArrayLike | None, n_channels: int) -> NDArray[np.bool_]:
@@ -209,17 +202,6 @@ def _kept_channels(exclude: ArrayLike | None, n_channels: int) -> NDArray[np.boo
     if mask.all():
         raise ValueError("exclude is True for every channel; it marks the channels to leave out.")
     return ~mask
-
-
-def _check_spectra_vary(centred: Floats, mean: Floats, n_removed: int) -> None:
-    rounding = 1e-13 * np.abs(mean).max() * np.sqrt(centred.size)
-    if n_removed < centred.shape[1] and np.linalg.norm(centred) > rounding:
-        return
-    apart = f", apart from the {n_removed} trends and interferents" if n_removed else ""
-    raise ValueError(
-        f"The spectra do not differ in the {centred.shape[1]} channels used{apart}, so there is "
-        "nothing to regress on. Check X, and what exclude, trend_degree and interferents remove."
-    )
 
 
 def _warn_at_path_ends(lams: Floats, best: NDArray[np.intp]) -> None:

@@ -36,6 +36,8 @@ def _to_version_2(record: Record) -> None:
     state["x_axis_in_"] = next(found, None)
     if record.name.startswith("specfloor.selection."):
         state["channel_labels_"] = None
+    if record.name == "specfloor.regression.PLS" and "x_scores_" in state:
+        state["_score_sd"] = np.std(state["x_scores_"], axis=0, ddof=1)
     # It fitted its baselines without the labels, and the steps after it have learned from those.
     if record.name == "specfloor.preprocessing.BaselineCorrection":
         state["_x_axis"] = None

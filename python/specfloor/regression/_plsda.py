@@ -1,0 +1,168 @@
+"""Partial least squares discriminant analysis."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import softmax
+from sklearn.base import ClassifierMixin
+
+from .._data import meta_column
+from .._runtime import check_choice, check_int, warn
+from .._solvers import pls_residuals
+from .._validation import (
+    MOST_LEFT_OUT_SINGLY,
+    Floats,
+    Folds,
+    Rows,
+    SpectraEstimator,
+    check_new,
+    check_training,
+    class_codes,
+    class_folds,
+    fit_sharpness,
+    folds_from_labels,
+    keeping_classes,
+    saved,
+    tuning_codes,
+    weighted_folds,
+    weighted_rows,
+)
+from ._pls import PLS
+
+
+class PLSDA(ClassifierMixin, SpectraEstimator):
+    """Partial least squares discriminant analysis (PLS-DA), with calibrated probabilities.
+
+    One PLS model predicts an indicator for each class, and the largest wins. The probabilities are
+    a softmax of the indicators, scaled to fit their cross-validated values.
+
+    Parameters
+    ----------
+    n_components : int or "cv"
+        The number of components, or "cv" for the number with the fewest cross-validated errors;
+        among equals, that with the least RMSECV of the indicators.
+    max_components : int
+        The most components that cross-validation tries.
+    cv : None, int, splitter, fold labels or list of (train, test)
+        As in `PLS`, but a number of folds is stratified, and every fold trains on every class.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+    n_components_ : int
+    cv_errors_ : ndarray of shape (k,)
+        ``cv_errors_[k - 1]`` is the cross-validated error rate with k components.
+    coef_, intercept_ : ndarray of shape (n_classes, n_channels) and (n_classes,)
+        The indicators are ``X @ coef_.T + intercept_``.
+    vip_ : ndarray of shape (n_channels,)
+        Variable importance in projection.
+    pls_ : PLS
+        The model of the indicators, with its scores, loadings, T² and Q.
+
+    References
+    ----------
+    Barker and Rayens (2003), Journal of Chemometrics 17, 166-173.
+
+    Examples
+    --------
+    >>> import numpy as np, specfloor as sf
+    >>> data = sf.datasets.make_nir(40)
+    >>> grade = np.where(data.y > np.median(data.y), "high", "low")
+    >>> model = sf.regression.PLSDA().fit(data.X, grade)
+    >>> model.predict_proba(data.X[:3]).shape, model.score(data.X, grade) > 0.9
+    ((3, 2), True)
+    """
+
+    _saved = saved(
+        "classes_",
+        "n_components_",
+        "cv_errors_",
+        "coef_",
+        "intercept_",
+        "vip_",
+        "pls_",
+        "_sharpness",
+    )
+
+    def __init__(
+        self, n_components: int | str = "cv", max_components: int = 15, cv: Any = None
+    ) -> None:
+        self.n_components = n_components
+        self.max_components = max_components
+        self.cv = cv
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+    ) -> "PLSDA":
+        """Fit to spectra `X` and class labels `y`; `groups` and `sample_weight` are as in `PLS`."""
+        if isinstance(self.n_components, str):
+            check_choice("n_components", self.n_components, ["cv"])
+            most = check_int("max_components", self.max_components, 1)
+        else:
+            most = check_int("n_components", self.n_components, 1)
+        classes, codes = class_codes(meta_column(X, y, "y"))
+        X, _ = check_training(self, X, codes)
+        data = weighted_rows(X, codes.astype(np.float64), sample_weight)
+        samples = tuning_codes(data, groups, len(X))
+        samples = np.arange(len(data.y)) if samples is None else samples
+        labels = codes
+        present, codes = np.unique(codes[data.rows], return_inverse=True)
+        given = None if self.cv is None or isinstance(self.cv, Integral) else self.cv
+        folds = None if given is None else weighted_folds(given, X, labels, groups, data)
+        X, Y, classes = data.X, np.eye(len(present))[codes], classes[present]
+        folds = self._keeping_classes(folds, codes, samples)
+        tested = np.concatenate([test for _, test in folds])
+        if untested := classes[np.setdiff1d(codes, codes[tested])].tolist():
+            warn(
+                f"The classes {untested} have too few samples to be left out, so cv_errors_ and "
+                "the probabilities say nothing of them. Each class needs at least 2."
+            )
+
+        residuals = pls_residuals(X, Y, folds, most, data.weights)
+        scores = Y[tested] - residuals
+        weights = np.ones(len(tested)) if data.weights is None else data.weights[tested]
+        errors = (scores.argmax(axis=2) != codes[tested]) @ weights / weights.sum()
+        best = len(errors) - 1
+        if isinstance(self.n_components, str):
+            best = int(np.lexsort(((residuals**2).sum(axis=2) @ weights, errors.round(12)))[0])
+        self.pls_ = PLS(best + 1, cv=False).fit(X, Y, sample_weight=data.weights)
+        self.classes_, self.cv_errors_ = classes, errors
+        self.n_components_, self.vip_ = self.pls_.n_components_, self.pls_.vip_
+        self.coef_, self.intercept_ = self.pls_.coef_, self.pls_.intercept_
+        self._sharpness = fit_sharpness(
+            scores[best], codes[tested], len(set(samples[tested])), weights
+        )
+        return self
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        """Return the class of each spectrum."""
+        return self._predict(check_new(self, X))
+
+    def predict_proba(self, X: ArrayLike) -> Floats:
+        """Return each spectrum's probability of each class, in the order of `classes_`."""
+        spectra = check_new(self, X)
+        return softmax(self._sharpness * self.pls_._predict(spectra), axis=1)
+
+    def _predict(self, X: Floats) -> NDArray[Any]:
+        return self.classes_[self.pls_._predict(X).argmax(axis=1)]
+
+    def _keeping_classes(self, folds: Folds | None, codes: Rows, samples: Rows) -> Folds:
+        n_samples = int(samples.max()) + 1
+        if folds is None and self.cv is None and n_samples <= MOST_LEFT_OUT_SINGLY:
+            folds = folds_from_labels(samples)
+        elif folds is None:
+            n_folds = 10 if self.cv is None else check_int("cv", self.cv, 2, n_samples)
+            folds = class_folds(codes, samples, n_folds)
+        folds = keeping_classes(folds, codes, samples)
+        if not folds:
+            raise ValueError(
+                f"Each of the {codes.max() + 1} classes has one sample only, so none can be left "
+                "out. groups should label the samples, not the classes."
+            )
+        return folds
