@@ -19,7 +19,7 @@ if _typing.TYPE_CHECKING:
         selection,
     )
     from .baseline import correct
-    from .evaluation import calibrate
+    from .evaluation import calibrate, predictor
     from .io import Spectra, load, read, save, write
 
 __all__ = [
@@ -35,6 +35,7 @@ __all__ = [
     "linalg",
     "load",
     "plot",
+    "predictor",
     "preprocessing",
     "read",
     "regression",
@@ -48,6 +49,7 @@ _HOME_OF = {
     "calibrate": "evaluation",
     "correct": "baseline",
     "load": "io",
+    "predictor": "evaluation",
     "read": "io",
     "save": "io",
     "write": "io",

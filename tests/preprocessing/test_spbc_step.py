@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import sklearn
@@ -125,9 +127,10 @@ class TestRouting:
         ],
     )
     def test_cross_validation_splits_the_analyte(self, scoring, sign, metric, known):
-        scores = cross_val_score(
-            self.pipeline, X, Y, cv=self.folds, scoring=scoring, params={"analyte": A}
-        )
+        with nullcontext() if known else pytest.warns(SpecfloorWarning, match="partial scheme"):
+            scores = cross_val_score(
+                self.pipeline, X, Y, cv=self.folds, scoring=scoring, params={"analyte": A}
+            )
         assert_allclose(sign * scores, by_hand(metric, self.folds, known=known))
 
     def test_a_grid_search_with_groups_scores_the_full_scheme(self):

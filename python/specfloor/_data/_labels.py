@@ -24,7 +24,8 @@ def channel_labels(X: Any) -> NDArray[Any] | None:
     if isinstance(X, Spectra):
         return X.x_axis
     if is_instance(X, "pandas", "DataFrame") or is_instance(X, "pandas", "Series"):
-        return np.asarray(X.axes[-1].infer_objects())
+        labels = X.axes[-1]
+        return np.asarray(labels if labels.nlevels > 1 else labels.infer_objects())
     if is_instance(X, "polars", "DataFrame"):
         return np.array(X.columns, dtype=object)
     if is_instance(X, "xarray", "DataArray") and X.ndim:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._data import Table, describe_error, to_frame, to_text
+from .._data import Table, describe_error, find_axis, to_frame, to_text
 from .._runtime import check_choice, spread, warn
 from .._validation import Floats, Folds, Rows
-from ._fitting import PerSample, as_rows, call_routed, fit_arguments, take
+from ._fitting import as_rows, check_regressor, take
 from ._metrics import rmsep
+from ._routing import PerSample, apply_routed, estimates_analyte, fit_routed, takes
 from ._splits import random_generator, repeated_splits
 
 
@@ -32,7 +34,7 @@ class Comparison:
         - ``difference``, ``difference_sd``: the same for its RMSEP minus the reference's
         - ``difference_se``: the standard error of that mean, allowing for the overlap of the
           splits (Nadeau and Bengio, 2003). A difference within two of these may be chance.
-        - ``wins``: the share of splits in which it beat the reference
+        - ``wins``: the fraction of splits in which it beat the reference
         - ``error``: why it failed, or "". A model that failed in any split has NaN throughout.
     scores : dict of arrays of shape (n_splits,)
         Each model's RMSEP in each split; NaN where it failed.
@@ -71,7 +73,7 @@ def compare(
     random_state: Any = 0,
     *,
     reference: str | None = None,
-    metadata: Mapping[str, ArrayLike] | None = None,
+    metadata: Mapping[str, Any] | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Comparison:
@@ -82,18 +84,19 @@ def compare(
     estimators : dict
         Names and scikit-learn regressors or pipelines. Every step is fitted inside each split.
         A `random_state` left at None is seeded from ours.
-    X : array-like of shape (n_spectra, n_channels)
-    y : array-like of shape (n_spectra,)
-    groups : array-like of shape (n_spectra,), optional
+    X : array-like or Spectra of shape (n_spectra, n_channels)
+    y : array-like of shape (n_spectra,), or the name of a column of ``X.meta``
+    groups : array-like of shape (n_spectra,) or name, optional
         Replicates share a label and stay on one side of each split. The labels also reach every
-        step whose `fit` takes `groups`.
+        step whose `fit` takes `groups`, and every `cv` inside a model, such as `GridSearchCV`'s.
     n_splits, test_size, random_state
         As for `repeated_splits`.
     reference : str, optional
         The model that differences are taken from; by default the first.
     metadata : dict of arrays, optional
         Further values for each spectrum, such as ``{"analyte": water}``. The training rows' values
-        go to every step whose `fit` takes that name.
+        go to every step whose `fit` takes that name, and the test rows' to every step whose
+        `transform` does; to SPBC only if its `scheme` is "full". A value may name a column.
     n_jobs : int, optional
         joblib's workers; -1 for all. Its active backend is used, so Dask works too.
     progress : bool, optional
@@ -116,14 +119,22 @@ def compare(
     reference = names[0] if reference is None else check_choice("reference", reference, names)
     X, y, per_sample = as_rows(X, y, {"groups": groups, **(metadata or {})})
     for key in metadata or {}:
-        if not any(fit_arguments(model, {key: y}) for model in estimators.values()):
+        if not any(takes(model, key) for model in estimators.values()):
             raise ValueError(f"metadata has {key!r}, but no step's fit takes that name.")
+    unsure = [
+        name for name in names if "analyte" in per_sample and estimates_analyte(estimators[name])
+    ]
+    if unsure:
+        warn(
+            f"{unsure[0]!r} is scored in SPBC's partial scheme, which estimates the analyte of the "
+            "test spectra. Give SPBC scheme='full' to use the known values, or scheme='partial'."
+        )
     rng = random_generator(random_state)
     splits = repeated_splits(len(y), per_sample.get("groups"), n_splits, test_size, rng)
     tasks = [
         (head, tails, X, y, per_sample, train, test, seed)
         for (train, test), seed in zip(splits, rng.integers(2**31, size=n_splits), strict=True)
-        for head, tails in _families(estimators)
+        for head, tails in _families(estimators, find_axis(X) is not None)
     ]
 
     predictions: dict[str, list[Floats]] = {name: [] for name in names}
@@ -180,20 +191,27 @@ def _check_estimators(estimators: Mapping[str, Any]) -> None:
     if not isinstance(estimators, Mapping) or not estimators:
         raise TypeError('estimators must be a dict of names and models, such as {"raw": PLS()}.')
     for name, model in estimators.items():
-        if isinstance(model, type) or not (hasattr(model, "fit") and hasattr(model, "predict")):
-            raise TypeError(f"{name!r} is {model!r}, not an instance with fit and predict.")
+        check_regressor(repr(name), model)
 
 
-def _families(estimators: Mapping[str, Any]) -> list[tuple[Pipeline | None, dict[str, Any]]]:
+def _families(
+    estimators: Mapping[str, Any], on_axis: bool
+) -> list[tuple[Pipeline | None, dict[str, Any]]]:
     """Gather the pipelines whose steps before the last are the very same objects."""
     families: dict[Any, tuple[Pipeline | None, dict[str, Any]]] = {}
     for name, model in estimators.items():
-        if type(model) is Pipeline and len(model) > 1:
+        # A step that computes with the axis must stay in one Pipeline with the first.
+        if type(model) is Pipeline and len(model) > 1 and not (on_axis and _uses_axis(model[-1])):
             key = tuple(id(step) for _, step in model.steps[:-1])
             families.setdefault(key, (model[:-1], {}))[1][name] = model[-1]
         else:
             families["alone", name] = (None, {name: model})
     return list(families.values())
+
+
+def _uses_axis(step: Any) -> bool:
+    names = step.get_params() if hasattr(step, "get_params") else ()
+    return any(name.rpartition("__")[2] == "x_axis" for name in names)
 
 
 def _predict_family(
@@ -208,14 +226,15 @@ def _predict_family(
 ) -> dict[str, tuple[Floats, str]]:
     """Return each model's test predictions, and its reason if it failed."""
     known, new = take(X, train), take(X, test)
-    per_sample = {key: values[train] for key, values in per_sample.items()}
+    of_known, of_new = (
+        {key: each[rows] for key, each in per_sample.items()} for rows in (train, test)
+    )
     failed = np.full(len(test), np.nan)
     if head is not None:
         try:
             head = _seeded(head, seed)
-            known = call_routed(head, "fit_transform", known, y[train], per_sample)
-            for _, step in head.steps:
-                new = step.transform(new) if hasattr(step, "transform") else new
+            known = fit_routed(head, "fit_transform", known, y[train], of_known)
+            new = apply_routed(head, "transform", new, of_new)
         except Exception as error:
             return dict.fromkeys(tails, (failed, describe_error(error)))
     outcomes = {}
@@ -223,8 +242,8 @@ def _predict_family(
         try:
             # Copies, because a model with copy=False would spoil its siblings' data.
             model = _seeded(tail, seed)
-            call_routed(model, "fit", known.copy(), y[train], per_sample)
-            predicted = model.predict(new.copy())
+            fit_routed(model, "fit", deepcopy(known), y[train], of_known)
+            predicted = apply_routed(model, "predict", deepcopy(new), of_new)
             rmsep(y[test], predicted)  # refuses NaN and a wrong shape
             outcomes[name] = (np.ravel(predicted).astype(np.float64), "")
         except Exception as error:

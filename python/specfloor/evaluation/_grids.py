@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..baseline import METHODS, check_method
+from ..baseline import SHORT_LIST, check_method
 
 Params = dict[str, Any]
 Grid = dict[str, list[Any]]
@@ -17,7 +17,7 @@ Grid = dict[str, list[Any]]
 def read_grids(grids: Any, n_channels: int) -> dict[str, Grid]:
     """Return a list of values for each parameter of each method, with the names checked."""
     if grids is None:
-        grids = METHODS.keys()
+        grids = SHORT_LIST
     if not isinstance(grids, Mapping) and isinstance(grids, Iterable):
         grids = dict.fromkeys([grids] if isinstance(grids, str) else grids)
     if not isinstance(grids, Mapping) or not all(

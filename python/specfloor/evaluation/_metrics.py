@@ -93,7 +93,7 @@ def rmsecv(
     y : array-like of shape (n_spectra,) or (n_spectra, n_responses)
     groups : array-like of shape (n_spectra,), optional
         Replicates share a label. It also reaches every step whose `fit` takes `groups`.
-    cv : None, int, splitter or list of (train, test)
+    cv : None, int, splitter, fold labels or list of (train, test)
         As for `specfloor.regression.PLS`.
 
     Examples
@@ -105,7 +105,7 @@ def rmsecv(
     True
     """
     X, y, labels = as_rows(X, y, {"groups": groups}, multi_output=True)
-    folds = make_folds(cv, X, y, groups)
+    folds = make_folds(cv, X, y, labels.get("groups"))
     predicted = [
         np.reshape(fit_clone(estimator, X, y, labels, train).predict(take(X, test)), y[test].shape)
         for train, test in folds

@@ -1,22 +1,31 @@
-"""The choice of a baseline correction by the error of cross-validated PLS."""
+"""The choice of a baseline correction by the error of cross-validation."""
 
 import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
+from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._data import check_axis, check_exclude, describe_error
+from .._data import check_exclude, describe_error, find_axis, meta_column
 from .._runtime import SpecfloorWarning, check_choice, check_int, check_jobs, spread, thread_count
 from .._solvers import pls_rmsecv
 from .._validation import Floats, Folds, check_finite, check_training, make_folds
 from ..baseline import METHODS
 from ..preprocessing import SNV, BaselineCorrection, Normalize
 from ..regression import PLS
+from ._fitting import check_regressor, is_labelled
 from ._grids import Params, points, points_around, read_grids
+from ._metrics import rmsecv
+from ._routing import fit_routed
 from ._search_result import SearchResult
+
+_Score = Callable[[Floats], Floats]
+"""Gives the RMSECV of corrected spectra for each number of components."""
 
 
 class _Trial(NamedTuple):
@@ -41,6 +50,7 @@ def search(
     refine: int = 0,
     *,
     cv: Any = None,
+    regressor: Any = None,
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
@@ -49,19 +59,19 @@ def search(
 ) -> SearchResult:
     """Find the baseline correction that predicts best (Liland, Almøy and Mevik, 2010).
 
-    Each candidate corrects and normalizes the spectra, and is scored by the least RMSECV of PLS.
-    A candidate that fails is a row with its reason.
+    Each candidate corrects and normalizes the spectra, and is scored by the least RMSECV of PLS,
+    or by that of `regressor`. A candidate that fails is a row with its reason.
 
     Parameters
     ----------
-    X : array-like of shape (n_spectra, n_channels)
-    y : array-like of shape (n_spectra,)
-    groups : array-like of shape (n_spectra,), optional
+    X : array-like or Spectra of shape (n_spectra, n_channels)
+    y : array-like of shape (n_spectra,), or the name of a column of ``X.meta``
+    groups : array-like of shape (n_spectra,) or name, optional
         Replicates share a label, and are left out together.
     grids : dict or list, optional
         For each method, the values of each parameter: ``{"asls": {"lam": [1e5, 1e6]}}``. A method
-        given as None, or in a plain list of names, gets its default grid. By default, every
-        method in `specfloor.baseline.METHODS` does.
+        given as None, or in a plain list of names, gets its default grid. By default, a short
+        list of 15 methods does; ``grids=list(specfloor.baseline.METHODS)`` searches all.
     normalize : {"l2", "l1", "max", "snv", None}
         How each spectrum is scaled after its correction.
     max_components : int
@@ -69,10 +79,13 @@ def search(
         Further rounds. Each tries, for each method, the points halfway from its best to the
         neighbouring values, and a step beyond the grid where the best lies at an edge. Parameters
         given one value stay fixed, and those given as integers stay whole.
-    cv : None, int, splitter or list of (train, test)
+    cv : None, int, splitter, fold labels or list of (train, test)
         As for `specfloor.regression.PLS`. Every candidate gets the same folds.
+    regressor : scikit-learn regressor or pipeline, optional
+        Scores the candidates in place of PLS. It is refitted, with any tuning of its own, in every
+        fold of every candidate, so give `cv` a small number.
     x_axis, exclude : array-like of shape (n_channels,), optional
-        Passed to every baseline method.
+        Passed to every baseline method. The axis is by default that of `X`.
     threads : int, optional
         Threads for each baseline fit: by default all cores, or one where there are several jobs.
     n_jobs : int, optional
@@ -95,6 +108,7 @@ def search(
     >>> found.best_estimator.predict(data.X).shape
     (30,)
     """
+    groups = meta_column(X, groups, "groups")
     spectra, y = check_training(None, X, y)
     n_channels = spectra.shape[1]
     most, refine = (
@@ -105,19 +119,24 @@ def search(
     grids = read_grids(grids, n_channels)
     scaling = _scaling(normalize)
     common: Params = {}
-    if x_axis is not None:
-        common["x_axis"] = check_axis(x_axis, n_channels)
+    if (axis := find_axis(X, x_axis, n_channels)) is not None:
+        common["x_axis"] = axis
     if exclude is not None:
         common["exclude"] = check_exclude(exclude, n_channels)
     alone = effective_n_jobs(check_jobs(n_jobs)) == 1
     options = {**common, "threads": thread_count(threads) if alone or threads is not None else 1}
+
+    score: _Score = partial(pls_rmsecv, y=y, folds=folds, max_components=most)
+    if regressor is not None:
+        check_regressor("regressor", regressor)
+        score, most = partial(_refitted_rmsecv, regressor, y=y, groups=groups, folds=folds), 1
 
     trials: list[_Trial] = []
     rounds: list[int] = []
     fresh: list[tuple[str, Params]] = [("none", {})]
     fresh += [(method, each) for method in grids for each in points(grids[method])]
     for number in range(refine + 1):
-        tasks = [(*each, options, normalize, spectra, y, folds, most) for each in fresh]
+        tasks = [(*each, options, normalize, spectra, score) for each in fresh]
         # Workers that are threads share the filters, so they are put back here too.
         with warnings.catch_warnings():
             trials += spread(_try, tasks, n_jobs, progress, "refine" if number else "search")
@@ -140,11 +159,17 @@ def search(
     }
     index = int(np.nanargmin(table["rmsecv"]))
     best = trials[index]
-    steps = [("normalize", scaling)] if scaling else []
+    steps: list[tuple[str, Any]] = [("normalize", scaling)] if scaling else []
     if index:
         steps.insert(0, ("baseline", BaselineCorrection(best.method, **{**common, **best.params})))
-    pipeline = Pipeline([*steps, ("pls", PLS(int(table["n_components"][index]), cv=False))])
-    pipeline.fit(X if hasattr(X, "columns") else spectra, y)
+    if regressor is None:
+        steps.append(("pls", PLS(int(table["n_components"][index]), cv=False)))
+    else:
+        steps.append(("regressor", clone(regressor)))
+        table["n_components"][:] = 0
+    pipeline = Pipeline(steps)
+    per_sample = {} if groups is None else {"groups": np.asarray(groups)}
+    fit_routed(pipeline, "fit", X if is_labelled(X) else spectra, y, per_sample)
     return SearchResult(table, curves, index, best.method, dict(best.params), best.rmsecv, pipeline)
 
 
@@ -167,9 +192,7 @@ def _try(
     options: Params,
     normalize: str | None,
     X: Floats,
-    y: Floats,
-    folds: Folds,
-    max_components: int,
+    score: _Score,
 ) -> _Trial:
     converged = 1.0
     with warnings.catch_warnings():
@@ -185,4 +208,13 @@ def _try(
                 return _Trial(method, params, np.empty(0), np.nan, describe_error(error))
         if scaling := _scaling(normalize):
             X = np.asarray(scaling.fit_transform(X))
-    return _Trial(method, params, pls_rmsecv(X, y, folds, max_components), converged, "")
+        try:
+            return _Trial(method, params, score(X), converged, "")
+        except Exception as error:
+            if method == "none":  # The fault is the regressor's, and no correction's.
+                raise
+            return _Trial(method, params, np.empty(0), converged, describe_error(error))
+
+
+def _refitted_rmsecv(regressor: Any, X: Floats, y: Floats, groups: Any, folds: Folds) -> Floats:
+    return np.array([rmsecv(regressor, X, y, groups, cv=folds)])

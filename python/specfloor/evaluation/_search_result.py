@@ -21,9 +21,10 @@ class SearchResult:
         correction, and is normalized like the rest.
 
         - ``method``, ``params``: the baseline method and a dict of its parameters
-        - ``rmsecv``, ``n_components``: the least error, and where it lies; NaN and 0 on failure
+        - ``rmsecv``, ``n_components``: the least error, and where it lies; NaN and 0 on failure.
+          With a `regressor` of your own, ``n_components`` is 0 and `curves` has one column.
         - ``round``: 0 for the grid, then the round of refinement
-        - ``converged``: the share of spectra whose baseline converged
+        - ``converged``: the fraction of spectra whose baseline converged
         - ``error``: why the candidate failed, or ""
     curves : array of shape (n_candidates, max_components)
         ``curves[row, k - 1]`` is the RMSECV with k components; NaN beyond the rank, or on failure.
@@ -34,7 +35,7 @@ class SearchResult:
     best_rmsecv : float
         As the least of many it is optimistic; `calibrate` gives an error that is not.
     best_estimator : Pipeline
-        The best correction, the normalization and PLS, fitted to all the spectra.
+        The best correction, the normalization and the regression, fitted to all the spectra.
     """
 
     table: Table

@@ -28,7 +28,7 @@ def repeated_splits(
         Replicates share a label.
     n_splits : int
     test_size : float or int
-        The share of the groups (or samples) to test on, rounded up, or their number.
+        The fraction of the groups (or samples) to test on, rounded up, or their number.
     random_state : int, NumPy generator or None
 
     Returns
@@ -48,8 +48,8 @@ def repeated_splits(
     if isinstance(test_size, Integral):
         n_test = check_int("test_size", test_size, 1)
     else:
-        share = check_float("test_size", test_size, 0, 1, strict=True)
-        n_test = max(1, math.ceil(round(share * n_groups, 9)))
+        fraction = check_float("test_size", test_size, 0, 1, strict=True)
+        n_test = max(1, math.ceil(round(fraction * n_groups, 9)))
     if n_test >= n_groups:
         raise ValueError(
             f"test_size={test_size!r} takes {n_test} of the {n_groups} "
@@ -62,13 +62,13 @@ def repeated_splits(
 
 
 def spread_labels(codes: Rows, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> Rows:
-    """Deal the groups into folds at random, so that each fold spans the range of `y`."""
+    """Assign the groups to folds at random, so that each fold spans the range of `y`."""
     means = np.bincount(codes, y) / np.bincount(codes)
     shuffled = rng.permutation(len(means))
     order = shuffled[np.argsort(means[shuffled], kind="stable")]
-    deals = [rng.permutation(n_folds) for _ in range(0, len(means), n_folds)]
+    draws = [rng.permutation(n_folds) for _ in range(0, len(means), n_folds)]
     labels = np.empty(len(means), dtype=np.intp)
-    labels[order] = np.concatenate(deals)[: len(means)]
+    labels[order] = np.concatenate(draws)[: len(means)]
     return labels[codes]
 
 

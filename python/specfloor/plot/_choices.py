@@ -91,6 +91,8 @@ def rmsecv(result: Any, *, ax: Axes | None = None) -> Axes:
 
 def _search_curves(found: Any) -> list[_Curve]:
     table, curves = found.table, {}
+    if not table["n_components"].any():
+        raise ValueError("A search with regressor= has no curves over components. Use plot.grid.")
     counts = np.arange(1, found.curves.shape[1] + 1)
     for row in np.argsort(table["rmsecv"], kind="stable"):
         name = "no correction" if table["method"][row] == "none" else table["method"][row]

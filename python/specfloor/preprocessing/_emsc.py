@@ -89,6 +89,36 @@ class _SignalCorrection(SpectraTransformer):
             self._labelled(corrected, X), self._labelled(residuals, X), scale, powers, *others
         )
 
+    def angles(self, X: ArrayLike) -> NDArray:
+        """Return the angle in degrees between each spectrum and each reference.
+
+        It is measured once the polynomial, interferents and constituents are projected out of
+        both. Near 90 degrees to the first reference, the classical scale factor is near zero, and
+        beyond that it flips the spectrum: such spectra need more references (Skogholt, Liland and
+        Indahl, 2019).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_spectra, n_channels)
+
+        Returns
+        -------
+        ndarray of shape (n_spectra, n_references)
+            NaN where nothing of a spectrum remains.
+        """
+        values = self._read(X)
+        others = orthonormalize(self.basis_[: self._ends[2]] * self.weights_)[0]
+
+        def directions(spectra: NDArray) -> NDArray:
+            weighted = spectra * self.weights_
+            rest = weighted - weighted @ others.T @ others
+            lengths = np.linalg.norm(rest, axis=1)
+            lengths[lengths <= COLLINEAR * np.linalg.norm(weighted, axis=1)] = np.nan
+            return rest / lengths[:, None]
+
+        cosines = directions(values) @ directions(self.basis_[self._ends[2] :]).T
+        return np.degrees(np.arccos(np.clip(cosines, -1, 1)))
+
     def _build(self, terms: list[NDArray], weights: Any, *, orthogonal: bool) -> None:
         """Factor the basis. `orthogonal` chooses the multi-reference form over the classical."""
         basis = np.vstack(terms)

@@ -1,5 +1,6 @@
 """Supervised penalized baseline correction as a step of a Pipeline."""
 
+import traceback
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -30,7 +31,8 @@ class SPBC(SpectraTransformer):
     The corrected spectra carry the analyte's values, so it must not be the response: `y` is never
     used in its place, and a warning says where it gives `y` away. With scikit-learn's metadata
     routing on, `analyte` is requested by default. A scorer given by name does not pass it on to
-    `predict`, nor does ``scoring=None`` before scikit-learn 1.8; use `AnalyteScorer`.
+    `predict`, nor does ``scoring=None`` before scikit-learn 1.8. A warning says so; use
+    `AnalyteScorer`.
 
     Parameters
     ----------
@@ -162,6 +164,11 @@ class SPBC(SpectraTransformer):
         ndarray, or DataFrame if `X` is one
         """
         spectra = self._read(X)
+        if analyte is None and self._scheme == "auto" and self.analyte_models_ and _in_scorer():
+            warn(
+                "This scorer does not pass the analyte to SPBC, so it scores the partial scheme. "
+                "Use preprocessing.AnalyteScorer for the full one, or set scheme='partial'."
+            )
         known = None if self._scheme == "partial" else analyte
         return self._labelled(self._correct(spectra, known), X)
 
@@ -176,6 +183,9 @@ class SPBC(SpectraTransformer):
         """Fit, and correct the same spectra with their known analyte, in either scheme."""
         self.fit(X, y, analyte, groups=groups)
         return self._labelled(self._correct(self._read(X), analyte), X)
+
+    def _apply(self, X: NDArray) -> NDArray:
+        return self._correct(X, None)
 
     def _correct(self, X: NDArray, analyte: ArrayLike | None) -> NDArray:
         spectra = X.astype(np.float64, copy=False)
@@ -196,6 +206,11 @@ class SPBC(SpectraTransformer):
             )
         model = Model(self.weights_, self.shapes_, *self._penalty)
         return model.apply(spectra, analytes, self.threads)[1].astype(X.dtype, copy=False)
+
+
+def _in_scorer() -> bool:
+    modules = (frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(None))
+    return "sklearn.metrics._scorer" in modules
 
 
 def _gives_away(analytes: NDArray, y: ArrayLike) -> bool:
