@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::batch::{Batch, Outcome, Row, Worker};
-use crate::memory::Grow;
+use crate::batch::{Batch, Detail, Outcome, Row, Status, Worker};
+use crate::memory::{self, Grow};
 use crate::settings::Settings;
 
 /// The first run of NaN at or after `from`.
@@ -183,4 +183,25 @@ where
             spans.fit(spectrum, given, baseline, worker, &mut fit)
         }
     })
+}
+
+/// The setting `x_axis`, in the direction of every [`Span`].
+pub fn rising_axis(settings: &Settings) -> Result<Vec<f64>> {
+    let mut axis = memory::copy(settings.array("x_axis")?);
+    if settings.flag("descending")? {
+        axis.reverse();
+    }
+    Ok(axis)
+}
+
+/// Write `values` to the start of a detail, if the caller wants it.
+pub fn report(worker: &mut Worker, detail: Detail, values: &[f64]) {
+    for (to, &value) in worker.detail(detail).into_iter().flatten().zip(values) {
+        *to = value;
+    }
+}
+
+/// The outcome of a spectrum that gets no baseline.
+pub fn failure(status: Status) -> Outcome {
+    Outcome { n_iter: 0, status }
 }

@@ -2,6 +2,7 @@
 
 pub mod baseline;
 pub mod batch;
+mod classify;
 mod error;
 mod gaps;
 pub mod linalg;

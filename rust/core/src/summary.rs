@@ -1,7 +1,9 @@
-//! Figures of one spectrum that skip its NaN values.
+//! Sums and extremes of one spectrum.
 //!
 //! Each keeps a fixed number of partial results, so that it vectorizes and still rounds alike on
 //! every vector unit.
+
+use crate::simd::Path;
 
 const PARTS: usize = 32;
 
@@ -59,6 +61,11 @@ impl Extent {
         self.high - self.low
     }
 
+    /// The largest absolute value.
+    pub fn magnitude(&self) -> f64 {
+        self.high.max(-self.low)
+    }
+
     pub fn middle(&self) -> f64 {
         self.low + (self.high / 2.0 - self.low / 2.0)
     }
@@ -68,4 +75,88 @@ impl Extent {
         let range = self.range().clamp(1e-300, 1e300);
         1.0 / f64::from_bits(range.to_bits() & f64::INFINITY.to_bits())
     }
+}
+
+/// The sum of `term(a, b)` over two series that have no NaN, on the best vector unit.
+#[inline(always)]
+pub fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    sums_of_pairs(a, b, |a, b| [term(a, b)])[0]
+}
+
+/// As [`sum_pairs`], for several sums in one pass.
+#[inline(always)]
+pub fn sums_of_pairs<const N: usize>(
+    a: &[f64],
+    b: &[f64],
+    terms: impl Fn(f64, f64) -> [f64; N],
+) -> [f64; N] {
+    const LANES: usize = 16;
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b[..a.len()].as_chunks::<LANES>());
+    let mut parts = Path::current().vectorize(
+        #[inline(always)]
+        || {
+            let mut parts = [[0.0; LANES]; N];
+            for (a, b) in a.iter().zip(b) {
+                for (k, part) in parts.iter_mut().enumerate() {
+                    for lane in 0..LANES {
+                        part[lane] += terms(a[lane], b[lane])[k];
+                    }
+                }
+            }
+            parts
+        },
+    );
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        for (part, term) in parts.iter_mut().zip(terms(a, b)) {
+            part[0] += term;
+        }
+    }
+    parts.map(|part| part.iter().sum())
+}
+
+/// The mean and the sum of the squared deviations from it, of values that have no NaN.
+pub fn mean_and_squares(values: &[f64]) -> (f64, f64) {
+    let mean = sum_pairs(values, values, |y, _| y) / values.len() as f64;
+    (mean, sum_pairs(values, values, |y, _| (y - mean).powi(2)))
+}
+
+/// The norm of `new - old` as a fraction of the norm of `old`, or of epsilon if that is zero.
+pub fn relative_change(old: &[f64], new: &[f64]) -> f64 {
+    let squares =
+        |unit: f64| sums_of_pairs(old, new, |a, b| [(b - a) * unit, a * unit].map(|v| v * v));
+    let [mut change, mut size] = squares(1.0);
+    if !(1e-250..1e250).contains(&size) {
+        let largest = Extent::of(old).magnitude();
+        if largest == 0.0 {
+            return change.sqrt() / f64::EPSILON;
+        }
+        [change, size] = squares(1.0 / largest.max(1e-300));
+    }
+    (change / size).sqrt()
+}
+
+/// Replace each of `values` by a function of it and its partner in `others`.
+#[inline(always)]
+pub fn update(values: &mut [f64], others: &[f64], rule: impl Fn(f64, f64) -> f64) {
+    Path::current().vectorize(
+        #[inline(always)]
+        || {
+            for (value, &other) in values.iter_mut().zip(others) {
+                *value = rule(*value, other);
+            }
+        },
+    );
+}
+
+/// The area under `height(a, b)` by the trapezoid rule, in channels.
+#[inline(always)]
+pub fn trapezoid_by(a: &[f64], b: &[f64], height: impl Fn(f64, f64) -> f64) -> f64 {
+    a.len().checked_sub(1).map_or(0.0, |last| {
+        let ends = height(a[0], b[0]).midpoint(height(a[last], b[last]));
+        sum_pairs(a, b, height) - ends
+    })
+}
+
+pub fn trapezoid(values: &[f64]) -> f64 {
+    trapezoid_by(values, values, |y, _| y)
 }

@@ -10,7 +10,8 @@ from ..._data import Axis
 from ..._runtime import check_int
 from .._methods import method
 from .._parameters import DiffOrder, NonNegative, Peaks, SmoothHalfWindow, Weights, check_channels
-from .._recipe import Plan, Recipe
+from .._recipe import MASK, Plan, Recipe
+from .._windows import PadKwargs, recipe
 
 # With fewer channels, a segment's hull would be the spectrum itself.
 _SHORTEST = 3
@@ -44,6 +45,7 @@ def rubberband(
     diff_order: DiffOrder = 2,
     weights: Weights = None,
     smooth_half_window: SmoothHalfWindow | None = None,
+    pad_kwargs: PadKwargs = None,
     *,
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
@@ -51,7 +53,7 @@ def rubberband(
     peaks: Peaks = "up",
     details: bool = False,
 ) -> Plan:
-    """Stretch a rubber band under the spectrum: its lower convex hull.
+    """Rubber band baseline: the lower convex hull of the spectrum.
 
     It suits a background that sags. One with a hump needs several segments, or another method.
 
@@ -73,8 +75,21 @@ def rubberband(
     smooth_half_window : int, optional
         The half window of a running mean that is taken first, so that the band lies nearer the
         middle of the noise.
+    pad_kwargs : dict, optional
+        How the spectrum is extended beyond its ends for that mean; see `mwmv`.
     x_axis, exclude, threads, peaks
         As in `specfloor.correct`. The hull's lines are straight in `x_axis`.
+    details : bool
+        Whether to return the details that are arrays as well.
+
+    Returns
+    -------
+    BaselineFit
+        Its ``details`` hold the ``mask`` of the hull's corners.
+
+    References
+    ----------
+    Andrew (1979), Information Processing Letters 9, 216-219, for the hull.
 
     Examples
     --------
@@ -85,6 +100,6 @@ def rubberband(
     def plan(axis: Axis) -> Recipe:
         settings = {"lam": lam or None, "smooth_half_window": smooth_half_window or 0}
         hull = {"rising_axis": np.sort(axis), "bounds": _bounds(segments, len(axis))}
-        return Recipe(settings | hull, omit=["segments"])
+        return recipe(pad_kwargs, extra=settings | hull, omit=["segments"], details={"mask": MASK})
 
     return plan

@@ -6,6 +6,7 @@
 use std::array::from_fn;
 use std::f64::consts::TAU;
 
+use crate::memory;
 use crate::simd::Path;
 
 const WAVES: usize = 16;
@@ -32,9 +33,9 @@ impl Gaussian {
         let phases = |offset: f64| {
             [f64::cos, f64::sin].map(|f| from_fn(|k| f(k as f64 * STEP * offset / width)))
         };
-        let mut tails = vec![0.0];
+        let mut tails = memory::zeros(half + 1);
         for offset in 1..=half {
-            tails.push(tails[offset - 1] + bell(offset as f64 / width));
+            tails[offset] = tails[offset - 1] + bell(offset as f64 / width);
         }
         let amplitude = |k: usize| bell(k as f64 * STEP) * STEP / TAU.sqrt();
         Self {

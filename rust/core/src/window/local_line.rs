@@ -6,7 +6,10 @@
 
 use std::ops::Range;
 
-use crate::simd::{Lanes, Path, Vector};
+use super::four_lanes::with_four_lanes;
+use crate::memory::Grow;
+use crate::simd::Vector;
+use crate::summary::Extent;
 
 /// For each k, four sums with a factor of offset^k: those of w and of w·y left of the centre, then
 /// the same from the centre on. So `V` has four lanes.
@@ -15,100 +18,138 @@ type Moments<V> = [V; 12];
 /// The moments are good to about 1e-12 a point. Where the weighted sum of squares of u is below
 /// this much a point, too few digits are left, and the window is summed directly.
 const LEAST_SPREAD: f64 = 1e-4;
+/// The sums of this many windows are gathered, and then solved side by side.
+const BLOCK: usize = 32;
 
-pub struct LocalLine<'a> {
-    pub values: &'a [f64],
-    /// A channel that is missing has the weight 0, and any finite value.
-    pub weights: &'a [f64],
-    /// The size of a window: each channel uses that many nearest ones.
-    pub points: usize,
+/// The scratch space of the regressions.
+#[derive(Clone, Default)]
+pub struct LocalLine {
+    /// The weight of each channel, and its value times that.
+    points: Vec<[f64; 2]>,
 }
 
-impl LocalLine<'_> {
+impl LocalLine {
+    /// Fit a line to the `size` channels nearest each. A missing channel has the weight 0. `roots`
+    /// is empty, or its squares multiply the `weights`; neither is above 1.
+    ///
     /// Set each value of `fitted`, but leave NaN, and any whose window has under two weighted points.
-    pub fn fit(&self, fitted: &mut [f64]) {
-        let path = Path::current();
-        match path {
-            #[cfg(target_arch = "x86_64")]
-            Path::Avx512(simd) => self.fit_in(path, Lanes::<_, 1>::zero(*simd), fitted),
-            #[cfg(target_arch = "x86_64")]
-            Path::Avx2(simd) => self.fit_in(path, Lanes::<_, 1>::zero(simd), fitted),
-            #[cfg(target_arch = "aarch64")]
-            Path::Neon(simd) => self.fit_in(path, Lanes::<_, 2>::zero(simd), fitted),
-            Path::Portable => self.fit_in(path, Lanes::<_, 4>::zero(pulp::Scalar::new()), fitted),
+    pub fn fit(
+        &mut self,
+        values: &[f64],
+        weights: &[f64],
+        roots: &[f64],
+        size: usize,
+        fitted: &mut [f64],
+    ) {
+        let weighted = |(&y, &w): (&f64, &f64)| [w, if w > 0.0 { w * y } else { 0.0 }];
+        self.points.refill(values.iter().zip(weights).map(weighted));
+        for (point, root) in self.points.iter_mut().zip(roots) {
+            *point = point.map(|each| each * root * root);
+        }
+        let windows = Windows {
+            values,
+            points: &self.points,
+            size,
+        };
+        // Rounding errors drift out of the window and grow as they go, so start afresh in time.
+        let run = (size / 2).max(1);
+        for (first, fitted) in (0..).step_by(run).zip(fitted.chunks_mut(run)) {
+            let seen = windows.at(first).start..windows.at(first + fitted.len() - 1).end;
+            let heaviest = roots
+                .get(seen)
+                .map_or(1.0, |roots| Extent::of(roots).high.powi(2));
+            let least = LEAST_SPREAD * size as f64 * heaviest;
+            with_four_lanes!(|zero| windows.fit_run(zero, first, least, fitted));
         }
     }
+}
 
-    fn fit_in<V: Vector>(&self, path: Path, zero: V, fitted: &mut [f64]) {
-        let half = self.points / 2;
-        let (gone, come) = (-((half + 1) as f64), (self.points - 1 - half) as f64);
-        // Rounding errors drift out of the window and grow as they go, so start afresh in time.
-        let run = half.max(1);
-        path.vectorize(
-            #[inline(always)]
-            || {
-                let mut exchange = [zero.load(&[-1.0, -1.0, 1.0, 1.0]); 12];
-                for k in 1..12 {
-                    exchange[k] = exchange[k - 1] * zero.load(&[gone, gone, come, come]);
-                }
-                for (first, fitted) in (0..).step_by(run).zip(fitted.chunks_mut(run)) {
-                    let mut moments = self.moments_about(zero, first);
-                    for (i, to) in (first..).zip(fitted) {
-                        if i > first {
-                            self.advance(&mut moments, i, &exchange);
-                        }
-                        if !to.is_nan()
-                            && let Some(value) = self.solve(&moments, i)
-                        {
-                            *to = value;
-                        }
-                    }
-                }
-            },
-        );
-    }
+struct Windows<'a> {
+    values: &'a [f64],
+    points: &'a [[f64; 2]],
+    size: usize,
+}
 
+impl Windows<'_> {
     #[inline(always)]
-    fn window(&self, i: usize) -> Range<usize> {
+    fn at(&self, i: usize) -> Range<usize> {
         let start = i
-            .saturating_sub(self.points / 2)
-            .min(self.values.len() - self.points);
-        start..start + self.points
+            .saturating_sub(self.size / 2)
+            .min(self.points.len() - self.size);
+        start..start + self.size
     }
 
     /// The distance to the farthest point of the window, where the kernel reaches 0.
     #[inline(always)]
-    fn bandwidth(&self, i: usize) -> f64 {
-        let window = self.window(i);
-        (i - window.start).max(window.end - 1 - i) as f64
+    fn bandwidth(&self, i: usize) -> usize {
+        let window = self.at(i);
+        (i - window.start).max(window.end - 1 - i)
     }
 
     #[inline(always)]
-    fn point(&self, j: usize) -> [f64; 2] {
-        [self.weights[j], self.weights[j] * self.values[j]]
+    fn fit_run<V: Vector>(&self, zero: V, first: usize, least: f64, fitted: &mut [f64]) {
+        let half = self.size / 2;
+        let (gone, come) = (-((half + 1) as f64), (self.size - 1 - half) as f64);
+        let mut exchange = [zero.load(&[-1.0, -1.0, 1.0, 1.0]); 12];
+        for k in 1..12 {
+            exchange[k] = exchange[k - 1] * zero.load(&[gone, gone, come, come]);
+        }
+        let mut moments = self.moments_about(zero, first);
+        let (mut sums, mut widths) = ([[[0.0; 4]; 3]; BLOCK], [0.0; BLOCK]);
+        let (mut bandwidth, mut h, mut factors) = (0, 0.0, [zero; 3]);
+        for (start, fitted) in (first..).step_by(BLOCK).zip(fitted.chunks_mut(BLOCK)) {
+            for ((i, sums), width) in (start..start + fitted.len())
+                .zip(&mut sums)
+                .zip(&mut widths)
+            {
+                if i > first {
+                    self.advance(&mut moments, i, &exchange);
+                }
+                if self.bandwidth(i) != bandwidth {
+                    bandwidth = self.bandwidth(i);
+                    h = bandwidth as f64;
+                    // With c = -|u|³ for an offset of 1, the kernel is 1 + 3c + 3c² + c³.
+                    let cube = 1.0 / (h * h * h);
+                    let c = zero.load(&[cube, cube, -cube, -cube]);
+                    factors = [c.splat(3.0) * c, c.splat(3.0) * c * c, c * c * c];
+                }
+                for k in 0..3 {
+                    let sum = moments[k].plus(factors[0], moments[k + 3]);
+                    let sum = sum.plus(factors[1], moments[k + 6]);
+                    sum.plus(factors[2], moments[k + 9]).store(&mut sums[k]);
+                }
+                *width = h;
+            }
+            for (((i, to), sums), h) in (start..).zip(fitted).zip(&sums).zip(&widths) {
+                let [[s0, t0], [s1, t1], [s2, _]] = sums.map(|s| [s[0] + s[2], s[1] + s[3]]);
+                let determinant = s0 * s2 - s1 * s1;
+                if to.is_nan() {
+                } else if s0 > least && determinant > least * s0 * h * h {
+                    *to = (s2 * t0 - s1 * t1) / determinant;
+                } else if let Some(value) = self.directly(i) {
+                    *to = value;
+                }
+            }
+        }
     }
 
     #[inline(always)]
     fn moments_about<V: Vector>(&self, zero: V, i: usize) -> Moments<V> {
-        let window = self.window(i);
-        let (left, right) = (i - window.start, window.end - i);
+        let window = self.at(i);
+        let (left, right) = (&self.points[window.start..i], &self.points[i..window.end]);
         let (mut moments, mut offset) = ([zero; 12], zero.load(&[-1.0, -1.0, 0.0, 0.0]));
-        for step in 0..left.max(right) {
-            let [a, b] = if step < left {
-                self.point(i - 1 - step)
-            } else {
-                [0.0; 2]
-            };
-            let [c, d] = if step < right {
-                self.point(i + step)
-            } else {
-                [0.0; 2]
-            };
+        for step in 0..left.len().max(right.len()) {
+            let [a, b] = *left
+                .get(left.len().wrapping_sub(step + 1))
+                .unwrap_or(&[0.0; 2]);
+            let [c, d] = *right.get(step).unwrap_or(&[0.0; 2]);
             let (mut term, square) = (zero.load(&[a, b, c, d]), offset * offset);
-            for k in 0..6 {
-                moments[2 * k] = moments[2 * k] + term;
-                moments[2 * k + 1] = moments[2 * k + 1].plus(term, offset);
-                term = term * square;
+            let cube = square * offset;
+            for k in 0..4 {
+                moments[3 * k] = moments[3 * k] + term;
+                moments[3 * k + 1] = moments[3 * k + 1].plus(term, offset);
+                moments[3 * k + 2] = moments[3 * k + 2].plus(term, square);
+                term = term * cube;
             }
             offset = offset + zero.load(&[-1.0, -1.0, 1.0, 1.0]);
         }
@@ -118,7 +159,7 @@ impl LocalLine<'_> {
     /// Turn the moments about `i - 1` into those about `i`.
     #[inline(always)]
     fn advance<V: Vector>(&self, moments: &mut Moments<V>, i: usize, exchange: &Moments<V>) {
-        let [w, wy] = self.point(i - 1);
+        let [w, wy] = self.points[i - 1];
         moments[0] = moments[0].minus(exchange[0], exchange[0].load(&[w, wy, w, wy]));
         // Repeated differences expand (offset - 1)^k. Written out, they stay in registers.
         macro_rules! difference_from {
@@ -129,9 +170,9 @@ impl LocalLine<'_> {
             )*};
         }
         difference_from!(1 2 3 4 5 6 7 8 9 10 11);
-        let (before, window) = (self.window(i - 1), self.window(i));
-        if window != before {
-            let ([a, b], [c, d]) = (self.point(before.start), self.point(window.end - 1));
+        let gone = (i - 1).wrapping_sub(self.size / 2);
+        if gone < self.points.len() - self.size {
+            let ([a, b], [c, d]) = (self.points[gone], self.points[gone + self.size]);
             let points = exchange[0].load(&[a, b, c, d]);
             for k in 0..12 {
                 moments[k] = moments[k].plus(exchange[k], points);
@@ -139,45 +180,14 @@ impl LocalLine<'_> {
         }
     }
 
-    #[inline(always)]
-    fn solve<V: Vector>(&self, moments: &Moments<V>, i: usize) -> Option<f64> {
-        let h = self.bandwidth(i);
-        let cube = 1.0 / (h * h * h);
-        // With c = -|u|³ for an offset of 1, the kernel is 1 + 3c + 3c² + c³.
-        let c = moments[0].load(&[cube, cube, -cube, -cube]);
-        let factors = [c.splat(3.0) * c, c.splat(3.0) * c * c, c * c * c];
-        let mut halves = [[0.0; 4]; 3];
-        for k in 0..3 {
-            let sum = moments[k]
-                .plus(factors[0], moments[k + 3])
-                .plus(factors[1], moments[k + 6]);
-            sum.plus(factors[2], moments[k + 9]).store(&mut halves[k]);
-        }
-        let whole = |k: usize, lane: usize| halves[k][lane] + halves[k][lane + 2];
-        let (s0, s1, s2, t0, t1) = (
-            whole(0, 0),
-            whole(1, 0),
-            whole(2, 0),
-            whole(0, 1),
-            whole(1, 1),
-        );
-        let (determinant, least) = (s0 * s2 - s1 * s1, LEAST_SPREAD * self.points as f64);
-        if s0 > least && determinant > least * s0 * h * h {
-            Some((s2 * t0 - s1 * t1) / determinant)
-        } else {
-            self.directly(i)
-        }
-    }
-
     #[cold]
     fn directly(&self, i: usize) -> Option<f64> {
-        let h = self.bandwidth(i);
-        let points = self
-            .window(i)
-            .filter(|&j| self.weights[j] > 0.0)
+        let h = self.bandwidth(i) as f64;
+        let points = (self.at(i))
+            .filter(|&j| self.points[j][0] > 0.0)
             .filter_map(|j| {
                 let u = (j as f64 - i as f64) / h;
-                let w = self.weights[j] * (1.0 - u.abs().powi(3)).powi(3);
+                let w = self.points[j][0] * (1.0 - u.abs().powi(3)).powi(3);
                 (w > 0.0).then_some((w, u, self.values[j]))
             });
         points.clone().nth(1)?;

@@ -1,5 +1,6 @@
 //! Medians, plain and running.
 
+use crate::memory::Grow;
 use crate::summary::Extent;
 
 /// The median of |x| for a standard normal x.
@@ -17,6 +18,68 @@ pub fn median(values: &mut [f64]) -> f64 {
     } else {
         middle.midpoint(Extent::of(below).high)
     }
+}
+
+/// Finds the median of the absolute values that are not NaN, or 0 of none.
+#[derive(Clone, Default)]
+pub struct MedianSize {
+    near: Vec<u64>,
+}
+
+impl MedianSize {
+    /// A sample brackets the median, so that only the values in the bracket need ordering.
+    pub fn of(&mut self, values: &[f64]) -> f64 {
+        const SAMPLE: usize = 128;
+        const MARGIN: usize = 14;
+        // The bits of sizes have their order, with NaN last.
+        let (size, most) = (|y: &f64| y.abs().to_bits(), f64::INFINITY.to_bits());
+        let count = values.iter().filter(|y| !y.is_nan()).count();
+        if count == 0 {
+            return 0.0;
+        }
+        let mut bracket = [0, most];
+        if count >= 8 * SAMPLE {
+            let sample = values.iter().step_by((values.len() / SAMPLE) | 1);
+            self.near
+                .refill(sample.map(size).filter(|&bits| bits <= most));
+            if let Some(low) = (self.near.len() / 2).checked_sub(MARGIN + 1) {
+                let (_, &mut low, above) = self.near.select_nth_unstable(low);
+                bracket = [low, *above.select_nth_unstable(2 * MARGIN - 1).1];
+            }
+        }
+        self.near.resize_to(values.len(), 0);
+        let near = &mut self.near[..];
+        loop {
+            let (mut below, mut inside) = (0, 0);
+            for bits in values.iter().map(size) {
+                near[inside] = bits;
+                below += usize::from(bits < bracket[0]);
+                inside += usize::from(bits.wrapping_sub(bracket[0]) <= bracket[1] - bracket[0]);
+            }
+            if below <= (count - 1) / 2 && count / 2 < below + inside {
+                let (lower, &mut upper, _) = near[..inside].select_nth_unstable(count / 2 - below);
+                let lower = lower
+                    .iter()
+                    .max()
+                    .filter(|_| count % 2 == 0)
+                    .unwrap_or(&upper);
+                return f64::from_bits(*lower).midpoint(f64::from_bits(upper));
+            }
+            bracket = [0, most];
+        }
+    }
+}
+
+/// The quantile of some values, interpolated between the two nearest. It reorders them.
+#[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
+pub fn quantile(values: &mut [f64], fraction: f64) -> f64 {
+    let place = fraction * (values.len() - 1) as f64;
+    let (below, &mut high, _) =
+        values.select_nth_unstable_by(place.ceil() as usize, f64::total_cmp);
+    if below.is_empty() {
+        return high;
+    }
+    high - (high - Extent::of(below).high) * (place.ceil() - place)
 }
 
 /// A stretch of the spectrum is sorted once. A window is then a set of ranks, one bit each, and
@@ -60,10 +123,9 @@ impl RunningMedian {
             let bits = y.to_bits().cast_signed();
             if bits < 0 { bits ^ i64::MAX } else { bits }
         };
-        self.sorted.clear();
-        self.sorted.extend(values.iter().map(key).zip(0..));
+        self.sorted.refill(values.iter().map(key).zip(0..));
         self.sorted.sort_unstable_by_key(|&(key, _)| key);
-        self.ranks.resize(values.len(), 0);
+        self.ranks.resize_to(values.len(), 0);
         for (rank, &(_, i)) in self.sorted.iter().enumerate() {
             self.ranks[i] = rank;
         }
@@ -83,7 +145,7 @@ struct Ranks {
 impl Ranks {
     fn clear(&mut self, size: usize) {
         self.words.clear();
-        self.words.resize(size.div_ceil(64), 0);
+        self.words.resize_to(size.div_ceil(64), 0);
         (self.cursor, self.before) = (0, 0);
     }
 

@@ -1,124 +1,195 @@
-//! Running minima, maxima and means, in three operations a point (van Herk, 1992).
+//! Running minima, maxima and means, at a cost that no window changes (van Herk, 1992).
 
-use std::iter::repeat_n;
+use super::four_lanes::with_four_lanes;
+use super::{Padding, min};
+use crate::memory::Grow;
+use crate::simd::Vector;
+use crate::summary::update;
 
-use super::{max, min};
+/// A filter that works in place, with its half window.
+pub type Filter = fn(&mut Slider, &mut [f64], usize);
 
-/// The scratch space of the filters, which work in place.
+/// The scratch space of the filters. The windows of minima and maxima are cut at the ends.
 #[derive(Default)]
 pub struct Slider {
     padded: Vec<f64>,
-    prefixes: Vec<f64>,
-    suffixes: Vec<f64>,
+    results: Vec<[f64; 4]>,
+    eroded: Vec<f64>,
 }
 
 impl Slider {
-    /// Windows are cut at the ends.
+    /// The erosion.
+    pub fn minima(&mut self, values: &[f64], half: usize) -> &[f64] {
+        self.extremes::<Least>(values, half)
+    }
+
+    /// The dilation.
+    pub fn maxima(&mut self, values: &[f64], half: usize) -> &[f64] {
+        self.extremes::<Most>(values, half)
+    }
+
+    pub fn means(&mut self, values: &[f64], half: usize, padding: Padding) -> &[f64] {
+        padding.pad(values, half, &mut self.padded);
+        self.slide::<Sum>(2 * half + 1, 1.0 / (2 * half + 1) as f64)
+    }
+
+    /// The sum of every `width` values in a row.
+    pub fn sums(&mut self, values: &[f64], width: usize) -> &[f64] {
+        self.padded.copy_from(values);
+        self.slide::<Sum>(width, 1.0)
+    }
+
     pub fn minimum(&mut self, values: &mut [f64], half: usize) {
-        self.pad(values, half.min(values.len()), f64::INFINITY);
-        self.slide(values, min);
+        values.copy_from_slice(self.minima(values, half));
     }
 
-    /// Windows are cut at the ends.
     pub fn maximum(&mut self, values: &mut [f64], half: usize) {
-        self.pad(values, half.min(values.len()), f64::NEG_INFINITY);
-        self.slide(values, max);
+        values.copy_from_slice(self.maxima(values, half));
     }
 
-    /// Beyond the ends, the values go on as [`extrapolate`] says.
-    pub fn mean(&mut self, values: &mut [f64], half: usize) {
-        if half > 0 {
-            extrapolate(values, half, &mut self.padded);
-            self.average(values, half);
-        }
+    pub fn mean(&mut self, values: &mut [f64], half: usize, padding: Padding) {
+        values.copy_from_slice(self.means(values, half, padding));
     }
 
-    /// Beyond the ends, the values are mirrored.
-    pub fn mirrored_mean(&mut self, values: &mut [f64], half: usize) {
-        let there_and_back = values.iter().chain(values.iter().rev()).cycle();
-        let start = 2 * values.len() - half % (2 * values.len());
-        self.padded.clear();
-        self.padded
-            .extend(there_and_back.skip(start).take(values.len() + 2 * half));
-        self.average(values, half);
+    /// Cut off the peaks that are narrower than the window.
+    pub fn open(&mut self, values: &mut [f64], half: usize) {
+        self.minimum(values, half);
+        self.maximum(values, half);
     }
 
-    fn average(&mut self, out: &mut [f64], half: usize) {
-        self.slide(out, |a, b| a + b);
-        let share = 1.0 / (2 * half + 1) as f64;
-        for sum in out {
-            *sum *= share;
-        }
+    /// Fill the dips that are narrower than the window.
+    pub fn close(&mut self, values: &mut [f64], half: usize) {
+        self.maximum(values, half);
+        self.minimum(values, half);
     }
 
-    fn pad(&mut self, values: &[f64], half: usize, filler: f64) {
-        self.padded.clear();
-        self.padded.extend(repeat_n(filler, half));
-        self.padded.extend(values);
-        self.padded.extend(repeat_n(filler, half));
+    /// The mean of the dilation and the erosion of the opening (Perez-Pueyo and others, 2010).
+    pub fn average_opening(&mut self, values: &mut [f64], half: usize) {
+        // To erode an opening gives the first erosion again, and two dilations are one wider one.
+        self.minimum(values, half);
+        let dilated = self.maxima(values, 2 * half);
+        update(values, dilated, |eroded, dilated| 0.5 * (dilated + eroded));
     }
 
-    /// Cut `padded` into blocks one shorter than a window. Each window is then the end of one
-    /// block and the start of the next. Nothing is subtracted, so no error outlives its window.
-    fn slide(&mut self, out: &mut [f64], combine: impl Fn(f64, f64) -> f64) {
-        let length = self.padded.len();
-        let block = length - out.len();
-        if block == 0 {
-            return;
-        }
-        self.prefixes.resize(length, 0.0);
-        self.suffixes.resize(length, 0.0);
-        let scans = self
-            .prefixes
-            .chunks_mut(block)
-            .zip(self.suffixes.chunks_mut(block));
-        for (values, (prefixes, suffixes)) in self.padded.chunks(block).zip(scans) {
-            let last = values.len() - 1;
-            let (mut prefix, mut suffix) = (values[0], values[last]);
-            (prefixes[0], suffixes[last]) = (prefix, suffix);
-            // Each scan waits for its own last step, so two in one loop cost the time of one.
-            let forward = prefixes[1..].iter_mut().zip(&values[1..]);
-            let backward = suffixes[..last].iter_mut().zip(&values[..last]).rev();
-            for ((ahead, &a), (behind, &b)) in forward.zip(backward) {
-                (prefix, suffix) = (combine(prefix, a), combine(suffix, b));
-                (*ahead, *behind) = (prefix, suffix);
+    /// The lower of the opening and the average opening.
+    pub fn lowest_opening(&mut self, values: &mut [f64], half: usize) {
+        let mut eroded = std::mem::take(&mut self.eroded);
+        eroded.copy_from(self.minima(values, half));
+        values.copy_from_slice(self.maxima(&eroded, half));
+        update(&mut eroded, self.maxima(values, half), |a, b| 0.5 * (a + b));
+        update(values, &eroded, min);
+        self.eroded = eroded;
+    }
+
+    fn extremes<C: Combine>(&mut self, values: &[f64], half: usize) -> &[f64] {
+        let half = half.min(values.len());
+        Padding::Constant([C::NEUTRAL; 2]).pad(values, half, &mut self.padded);
+        self.slide::<C>(2 * half + 1, 1.0)
+    }
+
+    /// Combine each `width` values of `padded`, and multiply by `factor`.
+    fn slide<C: Combine>(&mut self, width: usize, factor: f64) -> &[f64] {
+        let count = self.padded.len() + 1 - width;
+        let rows = count.div_ceil(4);
+        self.padded.resize_to(4 * rows + width + 8, C::NEUTRAL);
+        self.results.resize_to(rows, [0.0; 4]);
+        let (padded, results) = (&self.padded[..], &mut self.results[..]);
+        with_four_lanes!(|zero| scan::<C, _>(zero, padded, width, factor, results));
+        &self.results.as_flattened()[..count]
+    }
+}
+
+/// Four windows that start in a row share a vector. Each is some runs of four values, and a rest.
+/// Cut the runs into blocks as long as a window's: it is then the end of one block, the start of
+/// the next, and its rest. Nothing is subtracted, so no rounding error outlives its window.
+#[inline(always)]
+fn scan<C: Combine, V: Vector>(
+    zero: V,
+    padded: &[f64],
+    width: usize,
+    factor: f64,
+    results: &mut [[f64; 4]],
+) {
+    let (runs, rest) = (width / 4, width % 4);
+    let (neutral, factor) = (zero.splat(C::NEUTRAL), zero.splat(factor));
+    let block = if runs == 0 { results.len() } else { runs };
+    for (first, results) in (0..).step_by(block).zip(results.chunks_mut(block)) {
+        let mut end = neutral;
+        for row in (0..runs).rev() {
+            end = C::of(end, heads::<C, V>(neutral, padded, first + row)[4]);
+            if let Some(result) = results.get_mut(row) {
+                end.store(result);
             }
         }
-        for ((to, &end), &start) in out
-            .iter_mut()
-            .zip(&self.suffixes)
-            .zip(&self.prefixes[block..])
-        {
-            *to = combine(end, start);
+        let mut start = neutral;
+        for (row, result) in (first + runs..).zip(results) {
+            let heads = heads::<C, V>(neutral, padded, row);
+            let rest = match rest {
+                0 => heads[0],
+                1 => heads[1],
+                2 => heads[2],
+                _ => heads[3],
+            };
+            if runs == 0 {
+                (rest * factor).store(result);
+            } else {
+                (C::of(C::of(zero.load(result), rest), start) * factor).store(result);
+                start = C::of(start, heads[4]);
+            }
         }
     }
 }
 
-/// Copy `values` with `count` more at each end, on the line fitted to the `count` nearest.
-pub fn extrapolate(values: &[f64], count: usize, into: &mut Vec<f64>) {
-    let known = count.min(values.len());
-    let left = line_through(&values[..known]);
-    let right = line_through(&values[values.len() - known..]);
-    into.clear();
-    into.extend((0..count).map(|i| left(i as f64 - count as f64)));
-    into.extend(values);
-    into.extend((0..count).map(|i| right((known + i) as f64)));
+/// What the first 0 to 4 values come to, from each channel of a row on.
+#[inline(always)]
+fn heads<C: Combine, V: Vector>(neutral: V, padded: &[f64], row: usize) -> [V; 5] {
+    let values = &padded[4 * row..][..7];
+    let one = neutral.load(values);
+    let two = C::of(one, neutral.load(&values[1..]));
+    let three = C::of(two, neutral.load(&values[2..]));
+    let four = C::of(three, neutral.load(&values[3..]));
+    [neutral, one, two, three, four]
 }
 
-/// The least-squares line, as a function of the index.
-fn line_through(values: &[f64]) -> impl Fn(f64) -> f64 {
-    let n = values.len() as f64;
-    let (middle, first) = ((n - 1.0) / 2.0, values.first().copied().unwrap_or_default());
-    let (mut sum, mut moment) = (0.0, 0.0);
-    for (i, y) in values.iter().enumerate() {
-        sum += y - first;
-        moment += (y - first) * (i as f64 - middle);
-    }
-    let slope = if n > 1.0 {
-        moment * 12.0 / (n * (n * n - 1.0))
-    } else {
-        0.0
+trait Combine {
+    const NEUTRAL: f64;
+    fn of<V: Vector>(a: V, b: V) -> V;
+}
+
+macro_rules! combine {
+    ($name:ident, $neutral:expr, $operation:ident) => {
+        struct $name;
+        impl Combine for $name {
+            const NEUTRAL: f64 = $neutral;
+            #[inline(always)]
+            fn of<V: Vector>(a: V, b: V) -> V {
+                a.$operation(b)
+            }
+        }
     };
-    let level = first + sum / n;
-    move |i| level + slope * (i - middle)
+}
+
+combine!(Least, f64::INFINITY, min);
+combine!(Most, f64::NEG_INFINITY, max);
+combine!(Sum, 0.0, add);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_width_gives_the_plain_sums_and_minima() {
+        let values: Vec<f64> = (0..41).map(|i| f64::from(i * i % 17)).collect();
+        let mut slider = Slider::default();
+        for width in 1..=values.len() {
+            let sums: Vec<f64> = values.windows(width).map(|w| w.iter().sum()).collect();
+            assert_eq!(slider.sums(&values, width), sums);
+            let least = |i: usize| {
+                let window = &values[i.saturating_sub(width)..values.len().min(i + width + 1)];
+                window.iter().copied().fold(f64::INFINITY, min)
+            };
+            let minima: Vec<f64> = (0..values.len()).map(least).collect();
+            assert_eq!(slider.minima(&values, width), minima);
+        }
+    }
 }

@@ -3,17 +3,66 @@
 //! It is the first half width from which three steps in a row change the opening (a running
 //! minimum, then a running maximum) by less than 1e-6 of its norm (Perez-Pueyo and others, 2010).
 //!
-//! No opening is computed. Cut the spectrum into horizontal slabs: an opening removes just the
+//! Steps of one channel need no opening. Cut the spectrum into horizontal slabs: an opening removes just the
 //! slabs that are narrower than its window, so one pass over the slabs tells what every step does.
 
-use super::max;
+use super::{Slider, max};
+use crate::Result;
 use crate::gaps::bridge;
-use crate::summary::Extent;
+use crate::memory::{self, Grow};
+use crate::settings::Settings;
+use crate::summary::{Extent, relative_change};
 
-const TOLERANCE: f64 = 1e-6;
-const QUIET_STEPS: usize = 3;
+/// The half widths that are tried, and how quiet the opening must become.
+#[derive(Debug, Clone, Copy)]
+pub struct WindowSearch {
+    least: usize,
+    /// All tried are below this; by default, half of the spectrum.
+    limit: Option<usize>,
+    increment: usize,
+    quiet_steps: usize,
+    tolerance: f64,
+}
 
-#[derive(Default)]
+impl Default for WindowSearch {
+    fn default() -> Self {
+        Self {
+            least: 1,
+            limit: None,
+            increment: 1,
+            quiet_steps: 3,
+            tolerance: 1e-6,
+        }
+    }
+}
+
+impl WindowSearch {
+    /// Read the settings that Python makes of `window_kwargs`.
+    pub fn read(settings: &Settings) -> Result<Self> {
+        Ok(Self {
+            least: settings.count("min_half_window")?,
+            limit: settings.optional("max_half_window", Settings::count)?,
+            increment: settings.count("increment")?.max(1),
+            quiet_steps: settings.count("max_hits")?,
+            tolerance: settings.number("window_tol")?,
+        })
+    }
+
+    /// `is_quiet` tells whether the step up to a half width leaves the opening as it was.
+    fn run(&self, limit: usize, mut is_quiet: impl FnMut(usize) -> bool) -> usize {
+        let (mut quiet, mut last) = (0, 1);
+        for half in (self.least + self.increment..limit).step_by(self.increment) {
+            quiet = if is_quiet(half) { quiet + 1 } else { 0 };
+            if quiet == self.quiet_steps {
+                return (half - quiet * self.increment).max(1);
+            }
+            last = half;
+        }
+        last
+    }
+}
+
+#[derive(Clone, Default)]
 pub struct WidestPeak {
     /// For each half width, the squared norm of what it removes and the one before it left.
     changes: Vec<f64>,
@@ -24,21 +73,30 @@ pub struct WidestPeak {
 }
 
 impl WidestPeak {
-    /// Unlike the filters, it takes gaps.
+    /// [`Self::search`] with the defaults.
     pub fn half_window(&mut self, values: &[f64]) -> usize {
-        let limit = (values.len() - 1) / 2;
-        let mut bridged = values.to_vec();
+        self.search(values, &WindowSearch::default())
+    }
+
+    /// Unlike the filters, it takes gaps.
+    pub fn search(&mut self, values: &[f64], search: &WindowSearch) -> usize {
+        let limit = search.limit.unwrap_or((values.len() - 1) / 2);
+        let mut bridged = memory::copy(values);
         bridge(&mut bridged);
-        self.measure(&bridged, limit);
-        let mut quiet = 0;
-        for half in 2..limit {
-            let small = self.changes[half] <= TOLERANCE * TOLERANCE * self.norms[half];
-            quiet = if small { quiet + 1 } else { 0 };
-            if quiet == QUIET_STEPS {
-                return half - QUIET_STEPS;
-            }
+        if search.increment == 1 {
+            self.measure(&bridged, limit);
+            let most = search.tolerance * search.tolerance;
+            let is_quiet = |half: usize| self.changes[half] <= most * self.norms[half];
+            return search.run(limit, |half| most > 0.0 && is_quiet(half));
         }
-        limit.saturating_sub(1).max(1)
+        // A wider opening of an opening is that of the spectrum.
+        let (mut slider, mut before) = (Slider::default(), Vec::new());
+        slider.open(&mut bridged, search.least);
+        search.run(limit, |half| {
+            before.copy_from(&bridged);
+            slider.open(&mut bridged, half);
+            relative_change(&before, &bridged) < search.tolerance
+        })
     }
 
     fn measure(&mut self, values: &[f64], limit: usize) {
@@ -53,7 +111,7 @@ impl WidestPeak {
         let floor = |start: usize, end: usize| max(at(start.wrapping_sub(1)), at(end));
         for sums in [&mut *changes, &mut *norms] {
             sums.clear();
-            sums.resize(limit + 1, 0.0);
+            sums.resize_to(limit + 1, 0.0);
         }
         for end in 0..=n {
             let (level, mut first) = (at(end), end);
@@ -81,7 +139,7 @@ impl WidestPeak {
                 }
             }
             if end < n {
-                open.push((first, level));
+                open.append_one((first, level));
             }
         }
         for half in (0..limit).rev() {

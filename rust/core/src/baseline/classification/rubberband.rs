@@ -6,8 +6,9 @@ use crate::Result;
 use crate::batch::{Batch, Outcome, Status, Worker};
 use crate::gaps::{Span, bridge, bridge_along, each_span};
 use crate::linalg::Whittaker;
+use crate::memory::Grow;
 use crate::settings::Settings;
-use crate::window::Slider;
+use crate::window::{Padding, Slider};
 
 /// The corners of the lower hull of some `channels`, along a rising axis (Andrew, 1979).
 fn lower_hull(x: &[f64], y: &[f64], channels: Range<usize>, hull: &mut Vec<usize>) {
@@ -23,7 +24,7 @@ fn lower_hull(x: &[f64], y: &[f64], channels: Range<usize>, hull: &mut Vec<usize
         {
             hull.pop();
         }
-        hull.push(i);
+        hull.append_one(i);
     }
 }
 
@@ -34,6 +35,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         settings.optional("lam", Settings::number)?,
         settings.count("diff_order")?,
     );
+    let (padding, mask) = (Padding::read(settings)?, batch.detail("mask"));
     each_span(settings, batch, || {
         let (mut slider, mut whittaker) = (Slider::default(), Whittaker::new(order));
         let (mut hull, mut pulls) = (Vec::new(), Vec::new());
@@ -43,11 +45,11 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                   start,
               }: Span,
               baseline: &mut [f64],
-              _: &mut Worker| {
+              worker: &mut Worker| {
             if smooth > 0 {
                 baseline.copy_from_slice(y);
                 bridge(baseline);
-                slider.mean(baseline, smooth);
+                slider.mean(baseline, smooth, padding);
                 for (y, &mean) in y.iter_mut().zip(&*baseline).filter(|(y, _)| !y.is_nan()) {
                     *y = mean;
                 }
@@ -63,6 +65,9 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                     corners += 1;
                 }
             }
+            for (to, z) in worker.detail(mask).into_iter().flatten().zip(&*baseline) {
+                *to = f64::from(!z.is_nan());
+            }
             if corners < lam.map_or(1, |_| order) {
                 return Outcome {
                     n_iter: 0,
@@ -75,8 +80,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
             };
             // Beyond these limits the curve no longer changes, but products of weights overflow.
             let pull = (1.0 / lam).clamp(1e-60, 1e60);
-            pulls.clear();
-            pulls.extend(baseline.iter().map(|z| if z.is_nan() { 0.0 } else { pull }));
+            pulls.refill(baseline.iter().map(|z| if z.is_nan() { 0.0 } else { pull }));
             bridge(y);
             if whittaker.solve(y, &pulls, baseline) {
                 Outcome::converged(1)

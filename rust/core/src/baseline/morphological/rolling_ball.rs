@@ -1,24 +1,30 @@
-//! The rolling ball (Kneen and Annegarn, 1996): a running minimum, maximum and mean.
+//! The running mean of an opening, which is the rolling ball (Kneen and Annegarn, 1996), or of a
+//! running minimum (Yaroshchyk and Eberhardt, 2014).
 
 use crate::Result;
 use crate::batch::{Batch, Outcome, Worker};
-use crate::gaps::{Span, bridge_from_below, each_span};
+use crate::gaps::{Span, each_span};
 use crate::settings::Settings;
-use crate::window::{Slider, WidestPeak};
+use crate::window::{Filter, Padding, Slider, Width};
 
-pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
-    let half = settings.optional("half_window", Settings::count)?;
+fn run_with(filter: Filter, settings: &Settings, batch: Batch) -> Result<()> {
+    let (width, padding) = (Width::read(settings, &batch)?, Padding::read(settings)?);
     let smooth = settings.optional("smooth_half_window", Settings::count)?;
     each_span(settings, batch, || {
-        let (mut slider, mut widest) = (Slider::default(), WidestPeak::default());
-        move |span: Span, baseline: &mut [f64], _: &mut Worker| {
-            baseline.copy_from_slice(span.values);
-            let half = half.unwrap_or_else(|| widest.half_window(baseline));
-            bridge_from_below(baseline, |_| half);
-            slider.minimum(baseline, half);
-            slider.maximum(baseline, half);
-            slider.mean(baseline, smooth.unwrap_or(half));
+        let (mut slider, mut width) = (Slider::default(), width.clone());
+        move |Span { values, .. }: Span, baseline: &mut [f64], worker: &mut Worker| {
+            let half = width.bridge(values, worker);
+            filter(&mut slider, values, half);
+            baseline.copy_from_slice(slider.means(values, smooth.unwrap_or(half), padding));
             Outcome::converged(1)
         }
     })
+}
+
+pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
+    run_with(Slider::open, settings, batch)
+}
+
+pub fn run_mwmv(settings: &Settings, batch: Batch) -> Result<()> {
+    run_with(Slider::minimum, settings, batch)
 }

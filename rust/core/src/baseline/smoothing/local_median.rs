@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::batch::{Batch, Outcome, Worker};
 use crate::gaps::{Span, bridge, each_span};
+use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::window::{Gaussian, RunningMedian};
 
@@ -13,7 +14,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         let (mut running, mut medians) = (RunningMedian::default(), Vec::new());
         move |Span { values, .. }: Span, baseline: &mut [f64], _: &mut Worker| {
             bridge(values);
-            medians.resize(values.len(), 0.0);
+            medians.resize_to(values.len(), 0.0);
             running.apply(values, half, &mut medians);
             gaussian.apply(&medians, baseline);
             Outcome::converged(1)

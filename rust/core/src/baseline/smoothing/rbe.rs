@@ -1,13 +1,14 @@
 //! Robust baseline estimation (Ruckstuhl, Jacobson, Field and Dodd, 2001).
 
 use crate::Result;
-use crate::batch::{Batch, Outcome, Worker};
-use crate::gaps::{Span, bridge, each_span};
+use crate::batch::{Batch, Outcome, Status, Worker};
+use crate::gaps::{Span, bridge, each_span, failure, report};
+use crate::memory::Grow;
 use crate::settings::Settings;
-use crate::summary::Extent;
-use crate::window::{LocalLine, MAD_OF_NORMAL, max, median};
+use crate::summary::{Extent, sums_of_pairs, update};
+use crate::window::{LocalLine, MAD_OF_NORMAL, MedianSize, counting_noise, max};
 
-/// The least noise, as a share of the range. Without it, rounding would set the weights of a
+/// The least noise, as a fraction of the range. Without it, rounding would set the weights of a
 /// spectrum that has no noise.
 const LEAST_NOISE: f64 = 1e-9;
 
@@ -17,27 +18,47 @@ struct Rbe {
     b: f64,
     max_iter: usize,
     tol: f64,
-    /// The spectrum, scaled to run from 0 to 1; 0 where it is missing.
+    /// The spectrum, scaled to run from 0 to 1; NaN where it is missing.
     values: Vec<f64>,
+    /// The roots of the caller's weights, of which the largest is 1; empty if there are none.
+    roots: Vec<f64>,
+    least_noise: f64,
+    /// The robustness weights; 0 where the spectrum is missing.
     weights: Vec<f64>,
+    residuals: Vec<f64>,
     previous: Vec<f64>,
-    sizes: Vec<f64>,
+    lines: LocalLine,
+    median: MedianSize,
 }
 
 impl Rbe {
-    fn fit(&mut self, spectrum: &[f64], baseline: &mut [f64], worker: &mut Worker) -> Outcome {
-        let Extent { low, high, .. } = Extent::of(spectrum);
-        let range = max(high - low, f64::MIN_POSITIVE);
-        self.values.clear();
-        self.values
-            .extend(spectrum.iter().map(|y| max((y - low) / range, 0.0)));
-        self.weights.clear();
-        self.weights
-            .extend(spectrum.iter().map(|y| f64::from(!y.is_nan())));
-        // A channel whose window can fix no line keeps its last value; NaN asks for none.
-        for ((z, &y), &w) in baseline.iter_mut().zip(&self.values).zip(&self.weights) {
-            *z = if w > 0.0 { y } else { f64::NAN };
+    fn fit(&mut self, span: Span, baseline: &mut [f64], worker: &mut Worker) -> Outcome {
+        let given = span.weights.unwrap_or_default();
+        let heaviest = Extent::of(given).high;
+        self.roots
+            .refill(given.iter().map(|w| (w / heaviest).sqrt()));
+        update(
+            span.values,
+            given,
+            |y, w| if w > 0.0 { y } else { f64::NAN },
+        );
+        let Extent { low, high, count } = Extent::of(span.values);
+        if count == 0 {
+            return failure(Status::TooFewPoints);
         }
+        let range = max(high - low, f64::MIN_POSITIVE);
+        self.values
+            .refill(span.values.iter().map(|y| (y - low) / range));
+        self.weights
+            .refill(self.values.iter().map(|y| f64::from(!y.is_nan())));
+        let typical_root = if given.is_empty() {
+            1.0
+        } else {
+            self.median.of(&self.roots)
+        };
+        self.least_noise = max(counting_noise(&self.values), LEAST_NOISE) * typical_root;
+        // A channel whose window can fix no line keeps its last value; NaN asks for none.
+        baseline.copy_from_slice(&self.values);
         let outcome = self.iterate(baseline, worker);
         bridge(baseline);
         for z in baseline {
@@ -49,13 +70,8 @@ impl Rbe {
     fn iterate(&mut self, fitted: &mut [f64], worker: &mut Worker) -> Outcome {
         let points = self.points.min(fitted.len());
         for n_iter in 1..=self.max_iter + 1 {
-            fitted.clone_into(&mut self.previous);
-            LocalLine {
-                values: &self.values,
-                weights: &self.weights,
-                points,
-            }
-            .fit(fitted);
+            self.previous.copy_from(fitted);
+            (self.lines).fit(&self.values, &self.weights, &self.roots, points, fitted);
             if self.reweigh(fitted) < self.tol || worker.should_stop() {
                 return Outcome::converged(n_iter);
             }
@@ -65,24 +81,20 @@ impl Rbe {
 
     /// Give Tukey's bisquare weights to the points above the fit, and return the relative change.
     fn reweigh(&mut self, fitted: &[f64]) -> f64 {
-        let residuals = self.values.iter().zip(fitted).map(|(y, z)| y - z);
-        self.sizes.clear();
-        self.sizes
-            .extend(residuals.clone().filter(|r| !r.is_nan()).map(f64::abs));
-        let noise = max(median(&mut self.sizes) / MAD_OF_NORMAL, LEAST_NOISE);
+        let residuals = &mut self.residuals;
+        residuals.copy_from(&self.values);
+        update(residuals, fitted, |y, z| y - z);
+        update(residuals, &self.roots, |r, root| r * root);
+        let noise = max(self.median.of(residuals) / MAD_OF_NORMAL, self.least_noise);
         let per_cutoff = 1.0 / max(self.b * noise, f64::MIN_POSITIVE);
-        let (mut change, mut size) = (0.0, 0.0);
-        for (w, r) in self
-            .weights
-            .iter_mut()
-            .zip(residuals)
-            .filter(|(_, r)| !r.is_nan())
-        {
-            let new = max(1.0 - (max(r, 0.0) * per_cutoff).powi(2), 0.0).powi(2);
-            change += (new - *w).powi(2);
-            size += *w * *w;
-            *w = new;
-        }
+        let bisquare = |r: f64| max(1.0 - (max(r, 0.0) * per_cutoff).powi(2), 0.0).powi(2);
+        update(residuals, fitted, |r, _| {
+            if r.is_nan() { 0.0 } else { bisquare(r) }
+        });
+        let [change, size] = sums_of_pairs(&self.weights, residuals, |w, new| {
+            [(new - w).powi(2), w * w]
+        });
+        std::mem::swap(&mut self.weights, residuals);
         (change / size).sqrt()
     }
 }
@@ -95,10 +107,13 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         tol: settings.number("tol")?,
         ..Rbe::default()
     };
+    let weights = batch.detail("weights");
     each_span(settings, batch, || {
         let mut rbe = rbe.clone();
         move |span: Span, baseline: &mut [f64], worker: &mut Worker| {
-            rbe.fit(span.values, baseline, worker)
+            let outcome = rbe.fit(span, baseline, worker);
+            report(worker, weights, &rbe.weights);
+            outcome
         }
     })
 }

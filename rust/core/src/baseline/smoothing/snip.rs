@@ -3,10 +3,11 @@
 use crate::Result;
 use crate::batch::{Batch, Outcome, Worker};
 use crate::gaps::{Span, bridge_from_below, each_span};
+use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::simd::Path;
 use crate::summary::Extent;
-use crate::window::{Slider, WidestPeak, extrapolate, max, min};
+use crate::window::{Padding, Slider, WidestPeak, max, min};
 
 /// The filters of order 2, 4, 6 and 8. Each interpolates the centre from pairs of points at even
 /// distances; these are the weights of the pairs from the inside out.
@@ -62,7 +63,7 @@ impl Clipper {
         limits.fill(f64::NEG_INFINITY);
         for weights in &FILTERS[..self.filters] {
             scratch.clear();
-            scratch.resize(count, 0.0);
+            scratch.resize_to(count, 0.0);
             for (part, weight) in (1..).zip(*weights) {
                 for (sum, pair) in scratch.iter_mut().zip(pairs(part, weights.len())) {
                     *sum += weight * pair;
@@ -72,9 +73,9 @@ impl Clipper {
                 *limit = max(*limit, sum);
             }
         }
-        scratch.clone_from(current);
+        scratch.copy_from(current);
         if self.smooth > 0 {
-            self.slider.mirrored_mean(scratch, self.smooth);
+            self.slider.mean(scratch, self.smooth, Padding::SYMMETRIC);
         }
         for ((limit, &y), &smoothed) in limits.iter_mut().zip(values).zip(&scratch[margin..]) {
             *limit = if y > *limit + self.tie {
@@ -94,6 +95,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         settings.flag("decreasing")?,
         settings.count("smooth_half_window")?,
     );
+    let padding = Padding::read(settings)?;
     let filters = (settings.count("filter_order")? / 2).clamp(1, FILTERS.len());
     each_span(settings, batch, || {
         let mut clipper = Clipper {
@@ -108,11 +110,10 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
             let steps = halves[0].max(halves[1]);
             bridge_from_below(values, |_| steps);
             if smooth > 0 {
-                let extent = Extent::of(values);
-                clipper.tie = 1e-13 * max(extent.high, -extent.low);
+                clipper.tie = 1e-13 * Extent::of(values).magnitude();
             }
-            extrapolate(values, steps, &mut clipper.current);
-            clipper.next.resize(clipper.current.len(), 0.0);
+            padding.pad(values, steps, &mut clipper.current);
+            clipper.next.resize_to(clipper.current.len(), 0.0);
             for step in 1..=steps {
                 let margin = if decreasing { steps + 1 - step } else { step };
                 Path::current().vectorize(

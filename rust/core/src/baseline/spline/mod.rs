@@ -1,5 +1,6 @@
 //! Methods that fit a penalized spline.
 
+mod corner_cutting;
 mod irsqr;
 mod mixture_model;
 
@@ -7,6 +8,7 @@ use super::whittaker::{airpls, arpls, asls, aspls, brpls, drpls, iarpls, iasls, 
 use crate::penalized::Curve::Spline;
 
 pub const METHODS: &[super::Method] = &[
+    ("corner_cutting", corner_cutting::run),
     ("irsqr", irsqr::run),
     ("mixture_model", mixture_model::run),
     ("pspline_airpls", |s, b| airpls::fit(Spline, s, b)),
