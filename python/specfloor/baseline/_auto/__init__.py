@@ -1,3 +1,5 @@
 """The method that chooses its own parameters."""
 
-__all__: list[str] = []
+from ._auto import auto, shared_lam
+
+__all__ = ["auto", "shared_lam"]

@@ -1,0 +1,128 @@
+"""The automatic baseline, and one stiffness for a batch."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._data import check_orientation, find_axis, unwrap
+from ..._runtime import thread_count
+from .._methods import fit_rows, method
+from .._parameters import Peaks, Positive
+from .._recipe import MASK, NUMBER, Plan, Recipe
+
+_MOST_SAMPLED = 1000
+
+
+def _grid(n_channels: int) -> dict[str, list[Any]]:
+    lengths = {max(n_channels / divisor, 1.0) for divisor in (160, 80, 40, 20, 10)}
+    return {"lam": sorted(float(f"{length**4:.1g}") for length in lengths)}
+
+
+@method(_grid, axis="direction")
+def auto(
+    X: ArrayLike,
+    lam: Positive | None = None,
+    *,
+    x_axis: ArrayLike | None = None,
+    exclude: ArrayLike | None = None,
+    threads: int | None = None,
+    peaks: Peaks = "up",
+    details: bool = False,
+) -> Plan:
+    """Automatic baseline: a reweighted penalized spline that chooses its own stiffness.
+
+    Each spectrum is fitted at eight stiffnesses. The one is taken at which the baseline changes
+    least from one fit to the next, while it stays close to many channels. The weights follow the
+    local noise, so the baseline runs through the middle of it. Dead channels are found, and treated
+    as if they were in `exclude`.
+
+    Parameters
+    ----------
+    X : array-like
+        Spectra, with channels along the last axis.
+    lam : float, optional
+        The stiffness, in place of the choice: the baseline bends over about ``lam ** 0.25``
+        channels, as that of `arpls` does. `shared_lam` gives one for a whole batch.
+    x_axis, exclude, threads, peaks
+        As in `specfloor.correct`. The method counts channels, whatever their positions.
+    details : bool
+        Whether to report the dead channels too.
+
+    Returns
+    -------
+    BaselineFit
+        ``details["lam"]`` holds each spectrum's stiffness; passing it as `lam` gives the same
+        baseline. With ``details=True``, ``details["dead"]`` marks the dead channels.
+
+    References
+    ----------
+    Eilers and Marx (1996), Statistical Science 11, for penalized splines. Tikhonov and Glasko
+    (1965), USSR Computational Mathematics and Mathematical Physics 5, for the quasi-optimality
+    criterion.
+
+    Examples
+    --------
+    >>> t = np.linspace(0, 1, 1000)
+    >>> background = 5 * np.exp(-2 * t)
+    >>> fit = auto(background + np.exp(-(((t - 0.4) / 0.01) ** 2)))
+    >>> bool(abs(fit.baseline - background).max() < 0.01), list(fit.details)
+    (True, ['lam'])
+    """
+    return Recipe(details={"lam": NUMBER, "dead": MASK})
+
+
+def shared_lam(
+    X: ArrayLike,
+    *,
+    x_axis: ArrayLike | None = None,
+    exclude: ArrayLike | None = None,
+    threads: int | None = None,
+    peaks: Peaks = "up",
+) -> float:
+    """One stiffness for a batch: the median of those that `auto` chooses for its spectra.
+
+    A stiffness that differs from spectrum to spectrum adds variance to a calibration or a map.
+    `specfloor.preprocessing.BaselineCorrection` learns this value in ``fit``.
+
+    Parameters
+    ----------
+    X : array-like
+        Spectra, with channels along the last axis. Of more than 1000, a fixed random sample of
+        1000 is used. Constant spectra, and those with too few usable channels, have no say.
+    x_axis, exclude, threads, peaks
+        As in `specfloor.correct`.
+
+    Returns
+    -------
+    float
+        The `lam` to pass to `auto`.
+
+    Examples
+    --------
+    >>> import specfloor as sf
+    >>> X = sf.datasets.make_raman(20).X
+    >>> sf.correct(X, "auto", lam=shared_lam(X)).shape == X.shape
+    True
+    """
+    spectra = unwrap(X)
+    check_orientation(spectra.values)
+    *stack, n = spectra.values.shape
+    count = math.prod(stack)
+    # An even step could fall in with the replicates, or with the columns of a map.
+    rows = np.sort(np.random.default_rng(0).choice(count, min(count, _MOST_SAMPLED), replace=False))
+    y = np.array(spectra.values.reshape(count, n)[rows], dtype=np.float64, order="C")
+    if spectra.mask is not None:
+        y[spectra.mask.reshape(count, n)[rows]] = np.nan
+    axis = find_axis(X, x_axis, n)
+    fitted = fit_rows("auto", y, axis, thread_count(threads), exclude=exclude, peaks=peaks)
+    lam = fitted.details["lam"]
+    usable = np.isfinite(lam)
+    if not usable.any():
+        raise ValueError(
+            f"X has the shape {spectra.values.shape}, and no spectrum with two usable channels to "
+            "choose lam from. Check X and exclude, or give lam."
+        )
+    varied = usable & (np.ptp(fitted.baseline, axis=1) > 0)
+    return float(np.median(lam[varied if varied.any() else usable]))
