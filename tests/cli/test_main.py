@@ -27,7 +27,9 @@ def test_each_help_has_examples_that_parse(specfloor, command):
 def test_the_demo_shows_that_correction_helps(specfloor):
     printed = specfloor("demo --save plate.csv").out
     errors = {name: float(error) for name, error in re.findall(r"(\w+) .* ([\d.]+)%", printed)}
-    assert errors.keys() == {"none", *sf.baseline.METHODS}
+    assert errors.keys() == {"none", "auto", *sf.baseline.SHORT_LIST}
+    assert list(errors)[1] == "auto"
+    assert errors["auto"] < errors["arpls"]
     assert errors["arpls"] < errors["none"] / 10
     assert list(sf.read("plate.csv").meta) == ["sample", "analyte"]
     assert Path("specfloor-demo.png").exists() == bool(find_spec("matplotlib"))

@@ -29,7 +29,7 @@ def test_equals_correct_for_every_method(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_lists_the_parameters_that_were_not_given(method):
-    own = {"method": method, "x_axis": None, "exclude": None, "threads": None}
+    own = {"method": method, "x_axis": None, "exclude": None, "threads": None, "peaks": "up"}
     assert BaselineCorrection(method).get_params() == {**own, **METHODS[method].defaults}
 
 
@@ -91,3 +91,34 @@ def test_a_failed_set_params_names_the_nearest_and_changes_nothing():
 def test_fit_names_a_wrong_parameter(step, message):
     with pytest.raises((ValueError, TypeError), match=message):
         step.fit(DATA.X)
+
+
+def test_auto_learns_one_lam_and_then_treats_each_spectrum_alone(tmp_path):
+    X, new = DATA.X[:9], DATA.X[9:]
+    step = BaselineCorrection("auto").fit(X)
+    assert step.lam_ == np.median(sf.baseline.auto(X).details["lam"])
+    assert step.lam is None
+    expected = sf.correct(new, "auto", lam=step.lam_)
+    assert_array_equal(step.transform(new), expected)
+    assert_array_equal(step.transform(new[1:2]), expected[1:2])
+    sf.save(step, tmp_path / "step.npz")
+    assert_array_equal(sf.load(tmp_path / "step.npz").transform(new), expected)
+    assert step.set_params(lam=50.0).fit(X).lam_ == 50
+    assert not hasattr(step.set_params(method="arpls").fit(X), "lam_")
+
+
+@pytest.mark.filterwarnings("ignore:Skipping check")
+def test_auto_passes_check_estimator():
+    check_estimator(BaselineCorrection("auto"))
+
+
+@pytest.mark.parametrize("method", ["auto", "asls"])
+def test_downward_peaks_are_the_mirror_image(method):
+    down = clone(BaselineCorrection(method, peaks="down")).fit_transform(-DATA.X)
+    assert_array_equal(down, -BaselineCorrection(method).fit_transform(DATA.X))
+
+
+def test_the_axis_of_the_spectra_reaches_the_method():
+    uneven = DATA.x_axis**3
+    step = BaselineCorrection("modpoly").fit(sf.Spectra(DATA.X, uneven))
+    assert_array_equal(step.transform(DATA.X), sf.correct(DATA.X, "modpoly", x_axis=uneven))

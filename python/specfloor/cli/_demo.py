@@ -8,7 +8,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from .._runtime import SpecfloorWarning, thread_count
-from ..baseline import METHODS
+from ..baseline import METHODS, SHORT_LIST
 from . import _files, _picture
 
 SUMMARY = "correct simulated Raman spectra, and print the speed and the error"
@@ -43,10 +43,11 @@ def run(arguments: argparse.Namespace) -> None:
     print(
         f"{len(data.X)} simulated Raman spectra of {len(data.x_axis)} channels, on {threads} "
         f"thread{'s' * (threads > 1)}, with each method's defaults.\n"
-        "The error is the RMS distance from the true baseline, as a share of the tallest peak.\n"
+        "The error is the RMS distance from the true baseline, as a fraction of the tallest peak.\n"
     )
     print(f"{'method':14}{'spectra/s':>10}{'error':>9}\n{'none':24}{error(0.0):>9}")
-    for name, method in METHODS.items():
+    for name in ("auto", *SHORT_LIST):
+        method = METHODS[name]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", SpecfloorWarning)
             # The first call loads what the method needs.
@@ -56,12 +57,17 @@ def run(arguments: argparse.Namespace) -> None:
             speed = len(data.X) / (time.perf_counter() - started)
         print(f"{name:14}{speed:>10,.0f}{error(fit.baseline):>9}", flush=True)
 
+    print(
+        f'\nStart with auto, which needs no parameter: sf.correct(X, "auto"). '
+        f"There are {len(METHODS)} methods in all."
+    )
+
     if plot:
         shown = data.X[: _picture.N_SPECTRA]
-        _picture.save(plot, shown, METHODS["arpls"].function(shown), data.x_axis)
-        print(f"\nWrote {plot}, which shows arpls on the first spectra.")
+        _picture.save(plot, shown, METHODS["auto"].function(shown), data.x_axis)
+        print(f"Wrote {plot}, which shows auto on the first spectra.")
     else:
-        print("\nFor a picture too, install specfloor's 'plot' extra.")
+        print("For a picture too, install specfloor's 'plot' extra.")
     if arguments.save:
         names = np.array([f"S{number:02}" for number in range(1, 61)])
         labels = {"sample": names, "analyte": data.y[:60]}

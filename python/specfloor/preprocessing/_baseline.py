@@ -1,16 +1,17 @@
 """Any baseline method as a step of a Pipeline."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
 
 from .._validation import saved
-from ..baseline import METHODS, check_method, correct
+from ..baseline import METHODS, check_method, correct, shared_lam
 from ._base import SpectraTransformer
 
-_OWN = ("method", "x_axis", "exclude", "threads")
+_OWN = ("method", "x_axis", "exclude", "threads", "peaks")
 
 
 def _defaults(method: Any) -> dict[str, Any] | None:
@@ -25,18 +26,21 @@ class BaselineCorrection(SpectraTransformer):
     them, so `set_params` and grid searches reach them. When `set_params` changes the method, those
     that were set stay if the new method has them, and the rest take the new method's defaults.
 
-    Missing values are allowed, and stay missing. Nothing is learned from the data.
+    Missing values are allowed, and stay missing. Only "auto" learns from the data: unless `lam` is
+    given, `fit` chooses one for all spectra, by `specfloor.baseline.shared_lam`.
 
     Parameters
     ----------
     method : str, default "arpls"
-    x_axis, exclude, threads
-        As in `specfloor.correct`.
+    x_axis, exclude, threads, peaks
+        As in `specfloor.correct`. Without `x_axis`, the axis is that of the spectra seen in `fit`.
     **parameters
         The method's own, such as `lam`.
 
     Attributes
     ----------
+    lam_ : float
+        For "auto" only: the stiffness with which `transform` corrects every spectrum.
     n_iter_ : int
         The iterations that the first spectrum took, on which `fit` tries the parameters.
 
@@ -50,7 +54,7 @@ class BaselineCorrection(SpectraTransformer):
     BaselineCorrection(lam=100000.0)
     """
 
-    _saved = saved("n_iter_", "_x_axis")
+    _saved = saved("n_iter_", "lam_", "_x_axis")
 
     def __init__(
         self,
@@ -59,6 +63,7 @@ class BaselineCorrection(SpectraTransformer):
         x_axis: ArrayLike | None = None,
         exclude: ArrayLike | None = None,
         threads: int | None = None,
+        peaks: Literal["up", "down"] = "up",
         **parameters: Any,
     ) -> None:
         self._given = parameters
@@ -66,6 +71,7 @@ class BaselineCorrection(SpectraTransformer):
         self.x_axis = x_axis
         self.exclude = exclude
         self.threads = threads
+        self.peaks = peaks
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the parameters; unless `deep`, without the method's that were never set.
@@ -114,13 +120,25 @@ class BaselineCorrection(SpectraTransformer):
         state = vars(self)  # It is empty while pickle rebuilds the estimator.
         return {**(_defaults(state.get("method")) or {}), **state.get("_given", {})}
 
+    def _common(self) -> dict[str, Any]:
+        return {"exclude": self.exclude, "threads": self.threads, "peaks": self.peaks}
+
     def _arguments(self) -> dict[str, Any]:
         check_method(self.method, self._given)
         x_axis = self._x_axis if self.x_axis is None else self.x_axis
-        return dict(self._given, x_axis=x_axis, exclude=self.exclude, threads=self.threads)
+        arguments = dict(self._given, x_axis=x_axis, **self._common())
+        if self.method == "auto" and arguments.get("lam") is None:
+            check_is_fitted(self, "lam_")
+            arguments["lam"] = self.lam_
+        return arguments
 
     def _learn(self, X: NDArray) -> None:
-        self._x_axis = self._axis() if self.x_axis is None else None
+        uses_axis = check_method(self.method, self._given).uses_axis
+        self._x_axis = self._axis() if uses_axis and self.x_axis is None else None
+        vars(self).pop("lam_", None)
+        if self.method == "auto":
+            given = self._given.get("lam")
+            self.lam_ = shared_lam(X, **self._common()) if given is None else given
         arguments = self._arguments()
         if np.ndim(arguments.get("weights", 1)) > 1:
             raise ValueError(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._data import check_orientation, find_axis, unwrap
+from ..._data import check_orientation, unwrap
 from ..._runtime import thread_count
 from .._methods import fit_rows, method
 from .._parameters import Peaks, Positive
@@ -20,7 +20,7 @@ def _grid(n_channels: int) -> dict[str, list[Any]]:
     return {"lam": sorted(float(f"{length**4:.1g}") for length in lengths)}
 
 
-@method(_grid, axis="direction")
+@method(_grid)
 def auto(
     X: ArrayLike,
     lam: Positive | None = None,
@@ -76,7 +76,6 @@ def auto(
 def shared_lam(
     X: ArrayLike,
     *,
-    x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
     peaks: Peaks = "up",
@@ -91,7 +90,7 @@ def shared_lam(
     X : array-like
         Spectra, with channels along the last axis. Of more than 1000, a fixed random sample of
         1000 is used. Constant spectra, and those with too few usable channels, have no say.
-    x_axis, exclude, threads, peaks
+    exclude, threads, peaks
         As in `specfloor.correct`.
 
     Returns
@@ -115,8 +114,7 @@ def shared_lam(
     y = np.array(spectra.values.reshape(count, n)[rows], dtype=np.float64, order="C")
     if spectra.mask is not None:
         y[spectra.mask.reshape(count, n)[rows]] = np.nan
-    axis = find_axis(X, x_axis, n)
-    fitted = fit_rows("auto", y, axis, thread_count(threads), exclude=exclude, peaks=peaks)
+    fitted = fit_rows("auto", y, None, thread_count(threads), exclude=exclude, peaks=peaks)
     lam = fitted.details["lam"]
     usable = np.isfinite(lam)
     if not usable.any():

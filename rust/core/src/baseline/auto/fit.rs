@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::noise::Prepared;
+use super::noise::{Prepared, part};
 use super::spline::{Spline, Target};
 use crate::memory::Grow;
 use crate::simd::Vector;
@@ -10,8 +10,9 @@ use crate::simd::Vector;
 /// The fit has no stopping rule. Run on, it would go on sinking to the few lowest points, and a
 /// fixed count also makes the baseline a continuous function of the spectrum.
 pub const SOLVES: usize = 12;
-/// The most pieces, unless the baseline is to bend within less than one.
+/// The most pieces, and the fewest channels in one, unless the baseline is to bend within less.
 const PIECES: usize = 255;
+pub const NARROWEST: usize = 3;
 /// The least weight, which keeps the system regular.
 const LEAST_WEIGHT: f64 = 1e-8;
 
@@ -21,6 +22,15 @@ pub struct Bin {
     /// The factor on the penalty.
     stiffness: f64,
     least_weight: f64,
+}
+
+impl Bin {
+    /// The value at its middle channel, or the mean of two.
+    #[inline(always)]
+    pub fn middle(&self, values: &[f64]) -> f64 {
+        let twice = self.channels.start + self.channels.end - 1;
+        values[twice / 2].midpoint(values[twice.div_ceil(2)])
+    }
 }
 
 /// Where the pieces lie on a number of channels.
@@ -39,13 +49,14 @@ impl Layout {
         if (self.places.len(), self.bins.len()) == (channels, pieces) {
             return;
         }
-        let edge = |piece: usize| (2 * piece * channels + pieces - 1) / (2 * pieces);
+        let from_end = |place: f64| place.min(pieces as f64 - place).max(0.0) / pieces as f64;
         self.bins.refill((0..pieces).map(|piece| {
-            let from_end = (piece.min(pieces - 1 - piece) as f64 + 0.5) / pieces as f64;
+            // The third difference that starts in a piece has its middle two knots on.
+            let (middle, knot) = (from_end(piece as f64 + 0.5), from_end(piece as f64 + 2.0));
             Bin {
-                channels: edge(piece)..edge(piece + 1),
-                stiffness: (1.0 - 0.7 * (-from_end / 0.08).exp()).powi(6),
-                least_weight: LEAST_WEIGHT + 0.005 * (-from_end / 0.01).exp(),
+                channels: part(piece, pieces, channels),
+                stiffness: (1.0 - 0.7 * (-knot / 0.08).exp()).powi(6),
+                least_weight: LEAST_WEIGHT + 0.005 * (-middle / 0.01).exp(),
             }
         }));
         self.places.resize_to(channels, 0.0);
@@ -80,7 +91,8 @@ impl<V: Vector> Fits<V> {
     pub fn fit(&mut self, spectrum: &Prepared, lengths: &[f64]) {
         let (zero, n) = (self.zero, spectrum.values.len());
         #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
-        let pieces = ((n as f64 / lengths[0]) as usize).max(PIECES).min(n);
+        let needed = (n as f64 / (2.0 * lengths[0])) as usize;
+        let pieces = ((n / NARROWEST).clamp(15, PIECES).max(needed) | 1).min(n);
         self.layout.arrange(n, pieces);
         self.spline.reset(zero, pieces);
         let width = zero.splat(n as f64 / pieces as f64);
@@ -132,7 +144,7 @@ impl<V: Vector> Fits<V> {
         let (zero, one) = (self.zero, self.zero.splat(1.0));
         for (k, (bin, target)) in self.layout.bins.iter().zip(&mut self.targets).enumerate() {
             let (piece, span) = (self.spline.piece(k), bin.channels.clone());
-            let noise = spectrum.noise[span.start.midpoint(span.end)];
+            let noise = bin.middle(&spectrum.noise);
             let per_square = one
                 / zero
                     .splat(0.8 * noise * noise)
@@ -158,14 +170,13 @@ impl<V: Vector> Fits<V> {
         }
     }
 
-    /// Write the baselines, one channel after another.
+    /// Write the baseline that lies at `place` between those of the first lane, 0, and the last.
     #[inline(always)]
-    pub fn store(&self, into: &mut [f64]) {
+    pub fn interpolate(&self, place: f64, into: &mut [f64]) {
         for (k, bin) in self.layout.bins.iter().enumerate() {
-            let piece = self.spline.piece(k);
+            let piece = self.spline.piece(k).between_lanes(place);
             for i in bin.channels.clone() {
-                let value = piece.at(self.layout.places[i]);
-                value.store(&mut into[i * V::WIDTH..]);
+                piece.at(self.layout.places[i]).store(&mut into[i..]);
             }
         }
     }

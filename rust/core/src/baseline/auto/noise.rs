@@ -1,5 +1,7 @@
 //! A spectrum's noise along its length, and the spectrum without it.
 
+use std::ops::Range;
+
 use crate::gaps::bridge;
 use crate::memory::Grow;
 use crate::summary::Extent;
@@ -9,8 +11,14 @@ const LEAST_NOISE: f64 = 1e-9;
 /// The weight of a missing channel. It is not 0, so that no system is singular.
 const MISSING: f64 = 1e-12;
 /// The noise is estimated in up to `BLOCKS` blocks, each of at least `BLOCK` channels.
-const BLOCKS: usize = 16;
+const BLOCKS: usize = 15;
 const BLOCK: usize = 40;
+
+/// One of `parts` even parts of `0..total`. An odd number of them lie alike from either end.
+pub fn part(index: usize, parts: usize, total: usize) -> Range<usize> {
+    let edge = |index: usize| (2 * index * total + parts - 1) / (2 * parts);
+    edge(index)..edge(index + 1)
+}
 
 /// A spectrum with a range of 1, and what its fits need to know of it.
 #[derive(Default)]
@@ -78,11 +86,11 @@ impl Prepared {
     fn estimate_noise(&mut self, least: f64) {
         let (y, n) = (&self.values, self.values.len());
         let lag = if n >= BLOCK { 3 } else { 1 };
-        let blocks = (n / BLOCK).clamp(1, BLOCKS);
+        let blocks = ((n / BLOCK).clamp(1, BLOCKS) - 1) | 1;
         let mut medians = [f64::NAN; BLOCKS];
         let count = n.saturating_sub(4 * lag);
         for (block, median) in medians[..blocks].iter_mut().enumerate() {
-            let centres = 2 * lag + block * count / blocks..2 * lag + (block + 1) * count / blocks;
+            let centres = part(block, blocks, count).map(|i| i + 2 * lag);
             let size = centres.len();
             let usable = centres.filter(|&i| self.usable[i] > MISSING);
             self.spare.refill(usable.map(|i| {

@@ -1,7 +1,9 @@
 //! Quadratic splines on even knots with a penalty on third differences, one in each lane.
 
+use pulp::Scalar;
+
 use crate::memory::Grow;
-use crate::simd::Vector;
+use crate::simd::{Lanes, Vector};
 
 /// What a solve is told of one coefficient.
 #[derive(Clone, Copy)]
@@ -24,6 +26,21 @@ impl<V: Vector> Piece<V> {
         let [level, slope, bend] = self.0;
         let t = level.splat(t);
         level.plus(t, slope.plus(t, bend))
+    }
+
+    /// Interpolate between up to 16 lanes, at a `place` that counts them from 0.
+    #[inline(always)]
+    pub fn between_lanes(self, place: f64) -> Piece<Lanes<Scalar, 1>> {
+        Piece(self.0.map(|term| {
+            let mut lanes = [0.0; 16];
+            term.store(&mut lanes);
+            let weights = (0..V::WIDTH).map(|lane| (1.0 - (lane as f64 - place).abs()).max(0.0));
+            let sum = weights
+                .zip(lanes)
+                .map(|(weight, value)| weight * value)
+                .sum();
+            Lanes::zero(Scalar::new()).splat(sum)
+        }))
     }
 }
 
@@ -122,11 +139,10 @@ impl<V: Vector> Spline<V> {
 mod tests {
     use super::*;
     use crate::linalg::Whittaker;
-    use crate::simd::Lanes;
 
     #[test]
     fn the_coefficients_are_those_of_the_general_smoother() {
-        let zero = Lanes::<_, 1>::zero(pulp::Scalar::new());
+        let zero = Lanes::<_, 1>::zero(Scalar::new());
         let y: Vec<f64> = (0..255).map(|i| f64::from(i * i % 17).sin()).collect();
         let w: Vec<f64> = (0..255).map(|i| 0.1f64.powi(i / 20 % 9)).collect();
         for penalty in [1e-3, 1.0, 1e8, 1e20] {
