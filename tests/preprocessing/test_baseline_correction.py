@@ -101,7 +101,7 @@ def test_auto_learns_one_lam_and_then_treats_each_spectrum_alone(tmp_path):
     expected = sf.correct(new, "auto", lam=step.lam_)
     assert_array_equal(step.transform(new), expected)
     assert_array_equal(step.transform(new[1:2]), expected[1:2])
-    sf.save(step, tmp_path / "step.npz")
+    sf.save(tmp_path / "step.npz", step)
     assert_array_equal(sf.load(tmp_path / "step.npz").transform(new), expected)
     assert step.set_params(lam=50.0).fit(X).lam_ == 50
     assert not hasattr(step.set_params(method="arpls").fit(X), "lam_")
