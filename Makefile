@@ -16,7 +16,7 @@ test: $(VENV)/.group-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto $(ARGS)
 
 bench: $(VENV)/.group-bench
-	$(BIN)/pytest -q benches --benchmark-quiet $(ARGS)
+	$(BIN)/pytest -q benches $(ARGS)
 
 lint: $(VENV)/.group-lint
 	$(BIN)/ruff format --check

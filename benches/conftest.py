@@ -1,11 +1,13 @@
-"""The `race` fixture: ours beside the peers, in one run, on one thread."""
+"""The fixtures that measure. Their figures go to the terminal, and to `performance_page.py`."""
 
+import inspect
 import time
 
 import pytest
+from figures import describe, store
 from threadpoolctl import threadpool_limits
 
-_LINES = []
+_MEASURED = {}
 
 
 def _seconds(function):
@@ -15,41 +17,56 @@ def _seconds(function):
 
 
 @pytest.fixture
-def note(request):
-    """Add a line to the summary at the end of the run."""
-    return lambda text: _LINES.append(f"{request.node.name}: {text}")
+def _rows(request):
+    test = {"about": inspect.getdoc(request.module), "rows": []}
+    _MEASURED[request.node.nodeid] = test
+    return test["rows"]
 
 
 @pytest.fixture
-def race(benchmark, note):
-    """Time `ours` and each of `peers` (a dict of functions), and report best time over best time.
+def record(_rows):
+    """Keep a figure, a number or a text, under a label that the manual shows."""
 
-    Rounds alternate between the runners, so that a slow spell of the machine hits all alike.
-    Call each function once beforehand, to compare results and to warm it up. `peer_share` is the
-    share of our work that a slow peer gets.
+    def keep(label, value, unit=""):
+        value = value if isinstance(value, str) else float(value)
+        _rows.append({"label": label, "value": value, "unit": unit})
+
+    return keep
+
+
+@pytest.fixture
+def beside(_rows):
+    """Time `ours` and each of `peers` (a dict of functions), and return best time over best time.
+
+    Rounds alternate between the functions, so that a slow spell of the machine hits all alike.
+    Call each once beforehand, to compare results and to warm it up. `peer_fraction` is the fraction
+    of our work that a slow peer gets.
     """
 
-    def run(ours, peers, rounds=3, peer_share=1.0):
-        times = {name: [] for name in peers}
-
-        def run_peers():
-            for name, peer in peers.items():
-                times[name].append(_seconds(peer))
-            ours()
-
+    def run(label, ours, peers, rounds=3, peer_fraction=1.0):
         with threadpool_limits(1):
-            benchmark.pedantic(ours, setup=run_peers, rounds=rounds)
-        best = benchmark.stats.stats.min
-        ratios = {name: min(seconds) / peer_share / best for name, seconds in times.items()}
-        benchmark.extra_info.update(ratios)
-        against = "; ".join(f"{name} takes {ratio:.3g}x" for name, ratio in ratios.items())
-        note(f"{best * 1e3:.4g} ms; {against}")
+            times = [[_seconds(f) for f in (*peers.values(), ours)] for _ in range(rounds)]
+        *theirs, best = map(min, zip(*times, strict=True))
+        ratios = {name: t / peer_fraction / best for name, t in zip(peers, theirs, strict=True)}
+        _rows.append({"label": label, "seconds": best, "ratios": ratios})
         return ratios
 
     return run
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.failed or report.skipped:
+        # A time means nothing where the results differ.
+        _MEASURED.pop(item.nodeid, None)
+    return report
+
+
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.section("ours beside the peers")
-    for line in _LINES:
-        terminalreporter.line(line)
+    if _MEASURED:
+        store(_MEASURED)
+        terminalreporter.section("figures")
+        for test in _MEASURED.values():
+            for row in test["rows"]:
+                terminalreporter.line(f"{row['label']}: {describe(row)}")

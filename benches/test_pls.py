@@ -1,4 +1,8 @@
-"""PLS cross-validation beside ikpls. Our time includes the checks and the final fit."""
+"""PLS
+
+Cross-validation of 1 to 20 components beside ikpls, with equal RMSECV. Our time includes the checks
+and the final fit.
+"""
 
 import numpy as np
 from ikpls_peer import ikpls_rmsecv
@@ -7,7 +11,7 @@ import specfloor as sf
 from real_data import load
 
 
-def test_leave_one_out_on_fish_oil(race):
+def test_leave_one_out_on_fish_oil(beside):
     data = load("fish_oil")
     X, y = data["X"], data["Y"][:, 0]
 
@@ -19,10 +23,10 @@ def test_leave_one_out_on_fish_oil(race):
         return ikpls_rmsecv(X, y, np.arange(len(y)), algorithm=1)
 
     np.testing.assert_allclose(ours(), peer(), rtol=1e-8)
-    race(ours, {"ikpls": peer}, rounds=5)
+    beside("Leave-one-out on fish oil, 126 × 2263", ours, {"ikpls": peer}, rounds=5)
 
 
-def test_ten_folds_of_20000_spectra(race):
+def test_ten_folds_of_20000_spectra(beside):
     data = sf.datasets.make_nir(20_000, 500)
     labels = np.arange(20_000) // 2000
 
@@ -34,4 +38,4 @@ def test_ten_folds_of_20000_spectra(race):
         return ikpls_rmsecv(data.X, data.y, labels, algorithm=2)
 
     np.testing.assert_allclose(ours(), peer(), rtol=1e-6)
-    race(ours, {"ikpls": peer})
+    beside("Ten folds of 20,000 × 500", ours, {"ikpls": peer})

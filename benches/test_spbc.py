@@ -1,4 +1,8 @@
-"""SPBC beside the paper's loops written with dense matrices, on the cookie set."""
+"""SPBC
+
+The biscuit dough spectra (72 × 700), beside the paper's loops written with dense matrices. The
+baselines agree to 1e-8 of their range.
+"""
 
 import runpy
 from pathlib import Path
@@ -13,7 +17,7 @@ from specfloor.baseline import spbc
 
 @pytest.mark.parametrize("diff_order", [1, 2])
 @pytest.mark.parametrize("variant", ["nipals", "ils"])
-def test_cookie(race, note, variant, diff_order):
+def test_cookie(beside, variant, diff_order):
     data = load("cookie")
     X, water = data["X"], data["Y"][:, 3]
 
@@ -25,9 +29,9 @@ def test_cookie(race, note, variant, diff_order):
 
     expected = dense()
     error = np.abs(ours() - expected).max() / np.ptp(expected)
-    note(f"differs by {error:.1e} of the baselines' range")
     assert error < 1e-8
-    race(ours, {"the dense loop": dense}, rounds=20 if variant == "nipals" else 2)
+    label = f"{variant}, diff_order={diff_order}"
+    beside(label, ours, {"the dense loop": dense}, rounds=20 if variant == "nipals" else 2)
 
 
 # Median MARD of sucrose from independent NumPy code, by analyte, variant and order of differences.
@@ -45,7 +49,7 @@ INDEPENDENT = {
 
 
 @pytest.mark.parametrize("name", INDEPENDENT)
-def test_errors_of_prediction_over_200_splits(note, monkeypatch, name):
+def test_errors_of_prediction_over_200_splits(monkeypatch, name):
     papers = Path(__file__).with_name("papers")
     monkeypatch.syspath_prepend(papers)
     script = runpy.run_path(str(papers / "supervised_penalized_baseline.py"))
@@ -58,5 +62,4 @@ def test_errors_of_prediction_over_200_splits(note, monkeypatch, name):
         else:
             spectra = spbc(X, analyte, case[0], 1e4, case[1]).corrected
         found = script["median_error"](spectra, sucrose)
-        note(f"{case}: {found:.2f} beside {expected}")
         assert found == pytest.approx(expected, rel=0.1)

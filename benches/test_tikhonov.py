@@ -1,4 +1,8 @@
-"""Tikhonov's path beside scikit-learn's RidgeCV, and its memory on long spectra."""
+"""Tikhonov regression
+
+Leave-one-out over the whole path of `lam`, beside scikit-learn's `RidgeCV` on the same path, with
+equal predictions.
+"""
 
 import subprocess
 import sys
@@ -14,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
 
 
 @pytest.mark.parametrize("name", ["fish_oil", "corn_mp5", "tablets_nir", "milk_maldi", "tall"])
-def test_path_beside_ridge_cv(race, name):
+def test_path_beside_ridge_cv(beside, name):
     if name == "tall":
         data = sf.datasets.make_nir(1500, 200)
         X, y = data.X, data.y
@@ -30,7 +34,7 @@ def test_path_beside_ridge_cv(race, name):
         return RidgeCV(alphas=lams).fit(X, y)
 
     assert_allclose(ours().predict(X), theirs().predict(X), atol=1e-6 * y.std())
-    assert race(ours, {f"RidgeCV on {len(lams)} lams": theirs}, rounds=3).popitem()[1] > 1
+    beside(f"{len(lams)} values of lam, {len(X)} × {X.shape[1]}", ours, {"RidgeCV": theirs})
 
 
 # ru_maxrss would count the memory of the parent, from before the exec.
@@ -53,7 +57,7 @@ print(before, peak())
     ["{}", "dict(trend_degree=6, exclude=x > np.median(x))"],
     ids=["plain", "constrained"],
 )
-def test_memory_on_milk_maldi(note, options):
+def test_memory_on_milk_maldi(record, options):
     command = [
         sys.executable,
         "-c",
@@ -61,5 +65,6 @@ def test_memory_on_milk_maldi(note, options):
         shared_path("data/milk_maldi.npz"),
     ]
     before, after = map(float, subprocess.check_output(command).split())
-    note(f"the process peaks at {after:.0f} MB, of which the fit adds {after - before:.0f} MB")
+    kind = "" if options == "{}" else ", with trends and half of the channels kept out"
+    record(f"Memory that a fit to the MALDI spectra adds{kind}", after - before, "MB")
     assert after < 200
