@@ -11,12 +11,20 @@ from contextlib import contextmanager
 from .._core import __version__
 from .._runtime import SpecfloorWarning, suggest
 from .._runtime._signals import ENDING_SIGNALS, handling
-from . import _calibrate, _correct, _demo, _predict
+from . import _calibrate, _convert, _correct, _demo, _info, _predict
 from ._messages import describe, say
 
-_COMMANDS = {"demo": _demo, "correct": _correct, "calibrate": _calibrate, "predict": _predict}
+_COMMANDS = {
+    "demo": _demo,
+    "info": _info,
+    "convert": _convert,
+    "correct": _correct,
+    "calibrate": _calibrate,
+    "predict": _predict,
+}
 _EXAMPLES = """\
 examples:
+  specfloor info sample.0
   specfloor correct plate.csv -o corrected.csv --method auto
   specfloor correct plate.csv -o corrected.csv --method arpls --lam 1e5
   specfloor calibrate plate.csv --target iodine -o model.specfloor

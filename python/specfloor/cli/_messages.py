@@ -7,6 +7,11 @@ from dataclasses import fields
 from ..io import ReadOptions
 
 _OPTIONS = "|".join(["groups", *(field.name for field in fields(ReadOptions))])
+_PHRASES = {
+    "has_axis=False": "--no-axis",
+    "resample=True": "--resample",
+    "resample= an axis": "--resample-to FIRST LAST STEP",
+}
 
 
 def say(text: str) -> None:
@@ -28,7 +33,9 @@ def describe(problem: BaseException | str) -> str:
         return f"{problem.filename}: {problem.strerror}." if problem.filename else problem.strerror
     if isinstance(problem, MemoryError):
         return f"there is not enough memory. {problem}".strip()
-    text = str(problem).replace("has_axis=False", "--no-axis")
+    text = str(problem)
+    for phrase, words in _PHRASES.items():
+        text = text.replace(phrase, words)
     return re.sub(
         rf"(?<![\w/'])({_OPTIONS})=([\w\"'])?",
         lambda match: flag(match[1]) + (f" {match[2]}" if match[2] else ""),

@@ -8,8 +8,8 @@ from typing import IO, Any, BinaryIO
 
 from .._runtime import check_choice, require, warn
 from ._blocks import Block, as_text
+from ._formats._binary import unreadable_as
 from ._labels import typed
-from ._matrices import unreadable_as
 from ._options import ReadOptions
 from ._scratch import scratch_file
 from ._sheet_notes import SheetNotes, sheet_notes
