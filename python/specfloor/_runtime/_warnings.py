@@ -3,7 +3,9 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from string import Formatter
 from types import FrameType
@@ -13,6 +15,7 @@ from numpy.typing import NDArray
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 MOST_NAMED = 10
+_MUTED = ContextVar("muted", default=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +76,20 @@ def findings_of(warning: Warning | str) -> Sequence[Finding]:
     return warning._findings if isinstance(warning, SpecfloorWarning) else ()
 
 
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop this thread's `SpecfloorWarning`s. A filter would be shared by calls that overlap."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
+
+
 def warn(message: str | SpecfloorWarning) -> None:
     """Issue a `SpecfloorWarning` from the first frame outside the package."""
+    if _MUTED.get():
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
