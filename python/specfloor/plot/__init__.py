@@ -3,14 +3,17 @@
 They need the `plot` extra.
 """
 
+from ._channels import coefficients, importance
 from ._choices import comparison, grid, loadings, rmsecv
-from ._models import coefficients, outliers, predicted
+from ._models import confusion, outliers, predicted
 from ._spectra import spectra
 
 __all__ = [
     "coefficients",
     "comparison",
+    "confusion",
     "grid",
+    "importance",
     "loadings",
     "outliers",
     "predicted",

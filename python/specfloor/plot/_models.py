@@ -1,4 +1,4 @@
-"""Figures of one fitted model: its predictions, its coefficients and its outliers."""
+"""Figures of one fitted model: its predictions and its outliers."""
 
 from __future__ import annotations
 
@@ -6,12 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import OneToOneFeatureMixin
-from sklearn.pipeline import Pipeline
-from sklearn.utils.validation import check_is_fitted
 
-from ..preprocessing import Crop
-from ..regression import OPLEC
 from ._axes import (
     ALERT,
     GREY,
@@ -23,8 +18,7 @@ from ._axes import (
     label,
     legend,
     named,
-    positions,
-    show_channels,
+    set_levels,
 )
 
 if TYPE_CHECKING:
@@ -32,6 +26,7 @@ if TYPE_CHECKING:
 
 # Beyond this, points go into a vector file as one image.
 _MANY_POINTS = 2000
+_MOST_COUNTED = 20
 
 
 def predicted(
@@ -63,9 +58,14 @@ def predicted(
     >>> sf.plot.predicted([1, 2, 3], [1.1, 1.9, 3.2], name="fat (%)").get_xlabel()
     'Measured fat (%)'
     """
+    check_one_response(measured)
     if is_from(measured, "calibrate") != (predicted is None):
         raise TypeError("Give measured and predicted values, or a calibration alone.")
     suspect = None
+    if hasattr(measured, "confusion_"):
+        raise TypeError(
+            "This calibration predicts classes. Draw them with specfloor.plot.confusion."
+        )
     if is_from(measured, "calibrate"):
         samples, name = measured.samples_, measured.target_ if name is None else name
         measured, predicted, suspect = samples["measured"], samples["predicted"], _suspect(samples)
@@ -95,6 +95,44 @@ def predicted(
     return ax
 
 
+def confusion(model: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw the confusion matrix of a calibration's outer loop, shaded by the fraction of each row.
+
+    Parameters
+    ----------
+    model : ClassCalibration
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import numpy as np, specfloor as sf
+    >>> data = sf.datasets.make_nir(16, n_channels=60)
+    >>> model = sf.calibrate(data.X, np.where(data.y > np.median(data.y), "rich", "lean"))
+    >>> sf.plot.confusion(model).get_xlabel()
+    'Predicted class'
+    """
+    if not hasattr(model, "confusion_"):
+        raise TypeError(
+            f"model must be what calibrate returns for classes, but it is a {type(model).__name__}."
+        )
+    counts = model.confusion_
+    fractions = counts / counts.sum(axis=1, keepdims=True)
+    ax = axes(ax, height=5)
+    # The root keeps a few mistakes visible beside a full diagonal.
+    ax.imshow(np.sqrt(fractions), cmap="Blues", vmin=0, vmax=1, interpolation="none")
+    for row, column in np.argwhere(counts) if len(counts) <= _MOST_COUNTED else ():
+        color = "white" if fractions[row, column] > 0.4 else "black"
+        ax.text(column, row, f"{counts[row, column]:.6g}", ha="center", va="center", color=color)
+    for axis in (ax.xaxis, ax.yaxis):
+        set_levels(axis, model.classes_)
+    ax.set(xlabel="Predicted class", ylabel="True class")
+    return ax
+
+
 def outliers(model: Any, X: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw Q against T², each over its limit, so that an outlier lies beyond a line at 1.
 
@@ -115,6 +153,7 @@ def outliers(model: Any, X: ArrayLike | None = None, *, ax: Axes | None = None) 
     >>> data = sf.datasets.make_nir(16, n_channels=60)
     >>> ax = sf.plot.outliers(sf.calibrate(data.X, data.y))
     """
+    check_one_response(model)
     check_result("model", model, "calibrate")
     table = model.samples_ if X is None else model.diagnose(X)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -138,6 +177,13 @@ def outliers(model: Any, X: ArrayLike | None = None, *, ax: Axes | None = None) 
     return ax
 
 
+def check_one_response(model: Any) -> None:
+    if hasattr(model, "targets_"):
+        raise TypeError(
+            f"This calibration has several responses. Draw one, such as model[{next(iter(model))!r}]."
+        )
+
+
 def _suspect(samples: dict[str, Any]) -> NDArray[np.bool_]:
     return np.array([bool(reason) for reason in samples["suspect"]])
 
@@ -151,74 +197,3 @@ def _points(ax: Axes, x: NDArray, y: NDArray, suspect: NDArray[np.bool_] | None)
             x[suspect], y[suspect], 34, ALERT, marker="^", lw=0, rasterized=many, **named("suspect")
         )
         legend(ax, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0.3)
-
-
-def coefficients(model: Any, *, x_axis: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
-    """Draw the regression coefficient of each channel; they apply to the corrected spectra.
-
-    Parameters
-    ----------
-    model : fitted linear model, Pipeline that ends in one, or Calibration
-        Channels that a step crops are left out, and those that a selector drops are 0.
-    x_axis : array-like, optional
-        The axis of the spectra that `model` takes. By default the calibration's, if it has one.
-    ax : matplotlib Axes, optional
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> import specfloor as sf
-    >>> data = sf.datasets.make_nir(30)
-    >>> ax = sf.plot.coefficients(sf.regression.PLS().fit(data.X, data.y), x_axis=data.x_axis)
-    """
-    if is_from(model, "calibrate"):
-        x_axis, model = model.x_axis_ if x_axis is None else x_axis, model.pipeline_
-    rows = channel_coefficients(model)
-    x = positions(x_axis, rows.shape[1])
-    ax = axes(ax)
-    for k, row in enumerate(rows):
-        ax.plot(x, row, linewidth=0.9, **(named(f"response {k}") if len(rows) > 1 else {}))
-    ax.axhline(0, color=GREY, linewidth=0.6, zorder=0)
-    show_channels(ax, x, counted=x_axis is None)
-    ax.set_ylabel("Coefficient")
-    if len(rows) > 1:
-        legend(ax)
-    return ax
-
-
-def channel_coefficients(model: Any) -> NDArray:
-    """Return a row for each response, over the channels that `model` takes; NaN where cropped."""
-    *steps, last = _steps(model)
-    check_is_fitted(last)
-    if not hasattr(last, "coef_") or isinstance(last, OPLEC):
-        raise TypeError(
-            f"{type(last).__name__} is not linear in the channels, so it has no coefficients to "
-            "draw. PLS, Tikhonov and Lasso have."
-        )
-    rows = np.atleast_2d(last.coef_)
-    for step in reversed(steps):
-        if isinstance(step, Crop) or hasattr(step, "get_support"):
-            cropped = isinstance(step, Crop)
-            wider = np.full((len(rows), step.n_features_in_), np.nan if cropped else 0.0)
-            wider[:, step.channels_ if cropped else step.get_support()] = rows
-            rows = wider
-        elif not _keeps_channels(step, rows.shape[1]):
-            raise TypeError(
-                f"After {type(step).__name__} the coefficients are not those of channels. Give the "
-                "last step alone to draw them."
-            )
-    return rows
-
-
-def _keeps_channels(step: Any, n_out: int) -> bool:
-    projects = hasattr(step, "n_components_") and not isinstance(step, OneToOneFeatureMixin)
-    return not projects and getattr(step, "n_features_in_", n_out) == n_out
-
-
-def _steps(model: Any) -> list[Any]:
-    if not isinstance(model, Pipeline):
-        return [model]
-    return [each for _, step in model.steps for each in _steps(step)]
