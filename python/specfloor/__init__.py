@@ -19,10 +19,12 @@ if _typing.TYPE_CHECKING:
         selection,
     )
     from .baseline import correct
-    from .evaluation import calibrate, predictor
+    from .evaluation import EnsembleClassifier, EnsembleRegressor, calibrate, predictor
     from .io import Spectra, load, read, save, write
 
 __all__ = [
+    "EnsembleClassifier",
+    "EnsembleRegressor",
     "SpecfloorWarning",
     "Spectra",
     "__version__",
@@ -45,6 +47,8 @@ __all__ = [
 ]
 
 _HOME_OF = {
+    "EnsembleClassifier": "evaluation",
+    "EnsembleRegressor": "evaluation",
     "Spectra": "_data",
     "calibrate": "evaluation",
     "correct": "baseline",

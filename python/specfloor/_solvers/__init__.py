@@ -1,6 +1,5 @@
 """The linear algebra of PLS, ridge and kernel models, on checked arrays."""
 
-from .._validation import drop_mean as _drop_mean
 from ._pls_cv import compress, pls_residuals, pls_rmsecv, residuals_and_weights
 from ._pls_fit import fit_components, rounding_level
 from ._rbf import (
@@ -20,7 +19,6 @@ from ._ridge_path import RidgePath
 __all__ = [
     "WIDTH_DECADES",
     "RidgePath",
-    "_drop_mean",
     "check_optional_positive",
     "compress",
     "fit_components",

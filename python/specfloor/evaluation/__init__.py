@@ -3,16 +3,27 @@
 from ._compare import Comparison, compare, full_cross
 from ._gemanova import GemanovaResult, gemanova
 from ._metrics import bias, mard, r2, rmsecv, rmsep, rpd
-from ._predictor import predictor as predictor
+from ._predictor import predictor
 from ._search import search
 from ._search_result import SearchResult
 from ._splits import repeated_splits
-from .calibration import Calibration, calibrate
+from .calibration import (
+    Calibration,
+    ClassCalibration,
+    EnsembleClassifier,
+    EnsembleRegressor,
+    MultiCalibration,
+    calibrate,
+)
 
 __all__ = [
     "Calibration",
+    "ClassCalibration",
     "Comparison",
+    "EnsembleClassifier",
+    "EnsembleRegressor",
     "GemanovaResult",
+    "MultiCalibration",
     "SearchResult",
     "bias",
     "calibrate",
@@ -20,6 +31,7 @@ __all__ = [
     "full_cross",
     "gemanova",
     "mard",
+    "predictor",
     "r2",
     "repeated_splits",
     "rmsecv",

@@ -1,6 +1,16 @@
-"""`calibrate`, and the model that it returns."""
+"""`calibrate`, the models that it returns, and its ensembles as estimators."""
 
 from ._calibrate import calibrate
 from ._calibration import Calibration
+from ._classes import ClassCalibration
+from ._estimators import EnsembleClassifier, EnsembleRegressor
+from ._several import MultiCalibration
 
-__all__ = ["Calibration", "calibrate"]
+__all__ = [
+    "Calibration",
+    "ClassCalibration",
+    "EnsembleClassifier",
+    "EnsembleRegressor",
+    "MultiCalibration",
+    "calibrate",
+]

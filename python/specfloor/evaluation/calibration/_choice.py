@@ -1,30 +1,24 @@
-"""How `calibrate` chooses a correction and a regression for one set of training rows.
+"""How `calibrate` chooses one correction and one regression for a set of training rows.
 
 `screen` scores every correction with a linear and with a radial kernel: a log likelihood, less a
 charge for each step. `decide` takes the best, unless cross-validation plainly favours another.
 """
 
-import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 from sklearn.pipeline import Pipeline
 
-from ..._runtime import SpecfloorWarning
-from ..._solvers import kernel_minus_one, penalized_cholesky, pls_residuals
-from ..._validation import Floats, Rows, make_folds
+from ..._runtime import muted
+from ..._solvers import kernel_minus_one, pls_residuals
+from ..._validation import Floats, Rows, group_blocks, left_out_residuals, make_folds
 from ...regression import LSSVM, PLS, Tikhonov
 from ._corrections import Correction
-from ._evidence import (
-    FINE_WIDTHS,
-    Evidence,
-    Setting,
-    distances_from,
-    gram_matrix,
-)
+from ._evidence import FINE_WIDTHS, Evidence, Setting
+from ._kernels import above_rounding, distances_from, gram_matrix, penalized_inverse
+from ._training import Data
 
 # Each step of correction, and nonlinearity, must make the data e³ = 20 times as probable, which is
 # where Kass and Raftery (1995) begin to call evidence strong.
@@ -33,24 +27,6 @@ _CHARGE = 3.0
 _STANDARD_ERRORS = 2.0
 _EXACT = 1e-6
 _MOST_SUPPORT_VECTORS = 5000
-
-
-@dataclass(frozen=True)
-class Data:
-    """Spectra and reference values. Splits keep `groups` whole; `samples` share one measurement."""
-
-    X: Floats
-    y: Floats
-    groups: Rows
-    samples: Rows
-
-    def take(self, rows: Rows) -> "Data":
-        return Data(self.X[rows], self.y[rows], self.groups[rows], self.samples[rows])
-
-    @property
-    def replicates(self) -> float:
-        """The mean number of spectra a sample, by which a penalty for one spectrum is scaled."""
-        return len(self.y) / len(np.unique(self.samples))
 
 
 class Candidate(NamedTuple):
@@ -75,9 +51,8 @@ def screen(family: list[Correction], data: Data, trains: list[Rows]) -> list[lis
     rows. One that learns is fitted to each set. One that leaves NaN gives no candidates.
     """
     found: list[list[Candidate]] = [[] for _ in trains]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SpecfloorWarning)
-        first = family[0].fit_transform(data.X)[1]
+    with muted():
+        first = family[0].fit_transform(data.X, data.weights)[1]
         if not np.isfinite(first).all():
             return found
         for correction in family:
@@ -85,28 +60,30 @@ def screen(family: list[Correction], data: Data, trains: list[Rows]) -> list[lis
                 rest = Correction(correction.steps[len(family[0].steps) :])
                 whole = _gram_above_rounding(rest.fit_transform(first)[1])
             for candidates, rows in zip(found, trains, strict=True):
+                parts = data.y[rows], data.groups[rows], data.samples[rows], data.weights[rows]
                 if correction.learns:
-                    gram = _gram_above_rounding(correction.fit_transform(data.X[rows])[1])
+                    corrected = correction.fit_transform(data.X[rows], data.weights[rows])[1]
+                    gram = _gram_above_rounding(corrected)
                 else:
                     gram = whole[rows][:, rows]
-                known = Data(gram, data.y[rows], data.groups[rows], data.samples[rows])
+                known = Data(gram, *parts)
                 candidates += _scored(correction, known, with_rmsecv=len(rows) == len(data.y))
     return found
 
 
 def _scored(correction: Correction, data: Data, *, with_rmsecv: bool) -> Iterator[Candidate]:
     """Yield the linear and the radial candidate. `data.X` is the Gram matrix of the spectra."""
-    evidence = Evidence(data.y, data.samples)
+    evidence = Evidence(data.y, data.samples, data.weights)
     # The evidence speaks of the means of independent samples. Where there are replicates or
     # batches, only leaving them out shows how a single new spectrum fares.
-    grouped = len(np.unique(data.groups)) < len(data.y)
+    grouped = data.n_groups < len(data.y) or (data.weights != 1).any()
     for setting in (evidence.best_linear(data.X), evidence.best_radial(data.X)):
         if not np.isfinite(setting.evidence):
             continue
-        rmsecv = _rms(_left_out(data.X, setting, data)) if grouped or with_rmsecv else np.nan
+        rmsecv = data.rms(_left_out(data.X, setting, data)) if grouped or with_rmsecv else np.nan
         fit = setting.evidence
         if grouped:  # the log likelihood of normal errors of that size, one for each sample
-            fit = -len(data.y) / data.replicates * np.log(max(rmsecv, np.finfo(float).tiny))
+            fit = -len(np.unique(data.samples)) * np.log(max(rmsecv, np.finfo(float).tiny))
         steps = len(correction.steps) + (setting.sigma is not None)
         yield Candidate(correction, setting, rmsecv, fit - _CHARGE * steps)
 
@@ -125,17 +102,17 @@ def decide(screened: list[Candidate], data: Data) -> list[Candidate]:
     samples = np.unique(data.samples, return_inverse=True)[1]
     for k, (correction, setting, _, score) in enumerate(finalists):
         if correction.words not in corrected:
-            corrected[correction.words] = correction.fit_transform(data.X)[1]
+            corrected[correction.words] = correction.fit_transform(data.X, data.weights)[1]
         X = corrected[correction.words]
         if setting is None:
             left = _pls_left_out(X, data)
         else:
             gram = gram_matrix(X)
             if setting.sigma is not None:
-                setting = Evidence(data.y, samples).best_radial(gram, FINE_WIDTHS)
+                setting = Evidence(data.y, samples, data.weights).best_radial(gram, FINE_WIDTHS)
             left = _left_out(gram, setting, data)
-        finalists[k] = Candidate(correction, setting, _rms(left), score)
-        squares.append(np.bincount(samples, left**2))
+        finalists[k] = Candidate(correction, setting, data.rms(left), score)
+        squares.append(np.bincount(samples, data.weights * left**2))
 
     gains = squares[0] - np.array(squares)
     noise = gains.std(axis=1, ddof=1) / np.sqrt(gains.shape[1])
@@ -146,10 +123,10 @@ def decide(screened: list[Candidate], data: Data) -> list[Candidate]:
     return [chosen, *finalists]
 
 
-def fit_candidate(candidate: Candidate, data: Data) -> tuple[Pipeline, Floats]:
-    """Return the candidate as a pipeline fitted to `data`, and the corrected spectra."""
-    steps, corrected = candidate.correction.fit_transform(data.X)
-    data = Data(corrected, data.y, data.groups, data.samples)
+def fit_candidate(candidate: Candidate, data: Data) -> Pipeline:
+    """Return the candidate as a pipeline fitted to `data`."""
+    steps, corrected = candidate.correction.fit_transform(data.X, data.weights)
+    data = replace(data, X=corrected)
     setting = candidate.setting
     model: Any
     if setting is None:
@@ -161,47 +138,27 @@ def fit_candidate(candidate: Candidate, data: Data) -> tuple[Pipeline, Floats]:
             order = np.random.RandomState(0).permutation(len(data.y))
             data = data.take(order[:_MOST_SUPPORT_VECTORS])
         name, model = "lssvm", LSSVM(sigma=setting.sigma, lam=setting.lam * data.replicates)
-    return Pipeline([*steps, (name, model.fit(data.X, data.y, data.groups))]), corrected
+    return Pipeline([*steps, (name, model.fit(data.X, data.y, **data.options))])
 
 
 def _gram_above_rounding(X: Floats) -> Floats:
     """Return the Gram matrix, or zeros where the correction has made all spectra the same."""
     gram = gram_matrix(X)
-    return gram if np.trace(gram) > 1e-24 * np.vdot(X, X) else np.zeros_like(gram)
+    return gram if above_rounding(np.trace(gram), X) else np.zeros_like(gram)
 
 
 def _left_out(gram: Floats, setting: Setting, data: Data) -> Floats:
-    """Return each residual under the fit without its group, in closed form.
-
-    With M the inverse of K + lam I on the contrasts, they are inv(M[g, g]) (M y)[g].
-    """
+    """Return each residual under the fit without its group."""
     kernel = (
         gram if setting.sigma is None else kernel_minus_one(distances_from(gram), setting.sigma)
     )
-    n, lam = len(kernel), setting.lam * data.replicates
-    means = kernel.mean(axis=0)
-    # Centred, with the constant direction given a typical eigenvalue, which M then loses again.
-    spare = np.trace(kernel) / n - means.mean()
-    factor = penalized_cholesky(kernel - means - (means - means.mean() - spare / n)[:, None], lam)
-    root = dtrtri(factor, lower=True, overwrite_c=True)[0]
-    root -= root.mean(axis=1, keepdims=True)
-    left = root.T @ (root @ (data.y - data.y.mean()))
-    sizes = np.bincount(data.groups)[data.groups]
-    order = np.argsort(data.groups, kind="stable")
-    for size in np.unique(sizes):
-        rows = order[sizes[order] == size].reshape(-1, size)
-        columns = root.T[rows]
-        blocks = columns @ columns.transpose(0, 2, 1)
-        left[rows] = np.linalg.solve(blocks, left[rows][:, :, None])[:, :, 0]
-    return left
+    M = penalized_inverse(kernel, setting.lam * data.replicates, data.weights)
+    return left_out_residuals(M, M @ (data.y - data.y.mean()), group_blocks(data.groups))
 
 
 def _pls_left_out(X: Floats, data: Data) -> Floats:
     folds = make_folds(None, X, data.y, data.groups)
-    residuals = pls_residuals(X, data.y, folds, PLS().max_components)
-    best = residuals[np.argmin((residuals**2).sum(axis=1))]
-    return best[np.argsort(np.concatenate([test for _, test in folds]))]
-
-
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
+    weights = [data.weights] * ("sample_weight" in data.options)
+    residuals = pls_residuals(X, data.y, folds, PLS().max_components, *weights)
+    residuals = residuals[:, np.argsort(np.concatenate([test for _, test in folds]))]
+    return residuals[np.argmin(residuals**2 @ data.weights)]

@@ -16,24 +16,21 @@ What replicates teach a model about the variation to ignore still counts in its 
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import helmert
 from scipy.linalg.lapack import dpttrf, dsytrd
 
-from ..._solvers import _drop_mean, kernel_minus_one
-from ..._validation import Floats, Rows
+from ..._solvers import kernel_minus_one
+from ..._validation import Floats, Rows, drop_mean, restore_mean
+from ._kernels import distances_from
 
-# Penalties as shares of K's trace, from just above rounding error to no model at all.
-_SHARES = np.logspace(-11, 2, 40)
+# Penalties as fractions of K's trace, from just above rounding error to no model at all.
+PENALTIES = np.logspace(-11, 2, 40)
 
 # Squared widths as multiples of the mean squared distance, from local to all but linear.
 WIDTHS = (1.0, 10.0, 100.0, 1000.0)
 FINE_WIDTHS = tuple(np.logspace(-1, 4, 11).tolist())
-
-_contrasts = lru_cache(maxsize=16)(helmert)
 
 
 class Setting(NamedTuple):
@@ -44,30 +41,28 @@ class Setting(NamedTuple):
     sigma: float | None = None
 
 
-def gram_matrix(X: Floats) -> Floats:
-    centred = X - X.mean(axis=0)
-    return centred @ centred.T
-
-
-def distances_from(gram: Floats) -> Floats:
-    lengths = np.diag(gram)
-    return np.maximum(lengths[:, None] + lengths - 2 * gram, 0)
-
-
 class Evidence:
-    """Weighs kernels for one set of reference values; `samples` numbers the replicates' sample."""
+    """Weighs kernels for one set of reference values; `samples` numbers the replicates' sample.
 
-    def __init__(self, y: Floats, samples: Rows) -> None:
+    Each row counts `weights` times, which is to multiply it by the root of its weight.
+    """
+
+    def __init__(self, y: Floats, samples: Rows, weights: Floats) -> None:
         _, samples, sizes = np.unique(samples, return_inverse=True, return_counts=True)
-        means = (np.bincount(samples, y) / sizes)[samples]
-        self._y = _drop_mean(means - means.mean())
+        totals = np.bincount(samples, weights)
+        columns = y.reshape(len(y), -1).T
+        means = np.transpose([np.bincount(samples, weights * each) / totals for each in columns])
+        self._roots = np.sqrt(weights)
+        self._fractions = weights / weights.sum()
+        self._y = self._roots[:, None] * (means[samples] - self._fractions @ means[samples])
         self._n_samples = len(sizes)
         self._within = np.zeros((len(y) - len(sizes), len(y)))
         first = 0
         for sample in np.flatnonzero(sizes > 1):
-            last = first + sizes[sample] - 1
-            self._within[first:last, samples == sample] = _contrasts(sizes[sample])
-            first = last
+            rows, count = samples == sample, sizes[sample] - 1
+            contrasts = restore_mean(np.eye(count), self._roots[rows])
+            self._within[first : first + count, rows] = contrasts.T
+            first += count
 
     def best_linear(self, gram: Floats) -> Setting:
         """Return the best setting of ridge regression."""
@@ -78,9 +73,10 @@ class Evidence:
         distances = distances_from(gram)
         if not distances.any():
             return Setting(-np.inf, np.nan, np.nan)
+        typical = self._fractions @ distances @ self._fractions
         settings = [
             self._best_penalty(kernel_minus_one(distances, sigma))._replace(sigma=sigma)
-            for sigma in np.sqrt(distances.mean() * np.array(widths)).tolist()
+            for sigma in np.sqrt(typical * np.array(widths)).tolist()
         ]
         return max(settings, key=lambda setting: setting.evidence)
 
@@ -91,10 +87,12 @@ class Evidence:
         of T + lam I then give the determinant as their product, and the quadratic form as one over
         the last. That takes a quarter of the time of an eigendecomposition.
         """
-        n = len(self._y)
+        n, roots = len(kernel) - 1, self._roots
+        if (roots != 1).any():
+            kernel = kernel * np.outer(roots, roots)
         bordered = np.zeros((n + 1, n + 1))
-        bordered[:n, :n] = _drop_mean(_drop_mean(kernel).T).T
-        bordered[n, :n] = self._y
+        bordered[:n, :n] = drop_mean(drop_mean(kernel, roots).T, roots).T
+        bordered[n, :n] = drop_mean(self._y[:, 0], roots)
         logs = _log_pivots(bordered, n, lams)
         twice = (self._n_samples - 1) * logs[:, -1] - logs.sum(axis=1)
         if len(self._within):
@@ -102,14 +100,36 @@ class Evidence:
             twice += _log_pivots(within, len(within), lams).sum(axis=1)
         return twice / 2
 
+    def determinants(self, kernels: Floats, values: Floats) -> Floats:
+        """Return the term that y has no part in, for each of `PENALTIES`.
+
+        `kernels` is a stack, weighted and of trace 1, and `values` their eigenvalues.
+        """
+        within = np.linalg.eigvalsh(self._within @ kernels @ self._within.T).clip(0)
+        whole, part = (
+            np.log(e[:, None] + PENALTIES[:, None]).sum(axis=2) for e in (values, within)
+        )
+        return whole - part
+
+    def curves(self, values: Floats, vectors: Floats, determinants: Floats) -> Floats:
+        """Return `curve` at `PENALTIES` from a stack of eigendecompositions, summed over y's columns.
+
+        Those cost more than `curve`, but serve every response.
+        """
+        forms = (
+            1 / (values[:, None] + PENALTIES[:, None]) @ (self._y.T @ vectors).swapaxes(1, 2) ** 2
+        )
+        logs = np.log(np.maximum(forms, np.finfo(float).tiny))
+        return -((self._n_samples - 1) * logs + determinants[..., None]).sum(axis=2) / 2
+
     def _best_penalty(self, kernel: Floats) -> Setting:
-        trace = float(np.trace(kernel) - kernel.sum() / len(kernel))
+        fractions, total = self._fractions, float(self._roots @ self._roots)
+        trace = total * float(fractions @ kernel.diagonal() - fractions @ kernel @ fractions)
         if not 0 < trace < np.inf:
             return Setting(-np.inf, np.nan)
-        curve = np.nan_to_num(self.curve(kernel / trace, _SHARES), nan=-np.inf, neginf=-np.inf)
+        curve = np.nan_to_num(self.curve(kernel / trace, PENALTIES), nan=-np.inf, neginf=-np.inf)
         best = int(np.argmax(curve))
-        replicates = len(kernel) / self._n_samples
-        return Setting(float(curve[best]), trace * float(_SHARES[best]) / replicates)
+        return Setting(float(curve[best]), trace * float(PENALTIES[best]) * self._n_samples / total)
 
 
 def _log_pivots(matrix: Floats, n: int, lams: Floats) -> Floats:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import median_abs_deviation, t as student
 
-from ..._validation import Floats, Folds, Rows
+from ..._validation import Floats
 from ...regression import PLS
+from ._training import Data, Mask, Runner
 
 # For each of the two distances, so that together they flag about 1 ordinary spectrum in 100.
 _FALSE_ALARMS = 0.005
@@ -22,35 +23,45 @@ class Monitor(NamedTuple):
     q_limit: float
 
 
-def fit_monitor(X: Floats, y: Floats, groups: Rows, folds: Folds) -> Monitor:
-    """Model the corrected spectra `X`, and set limits from the distances of left-out spectra.
+def fit_monitor(data: Data, outs: list[Mask], run: Runner) -> Monitor:
+    """Model the corrected spectra, and set limits from the distances of left-out spectra.
 
     A model lies closer to its own spectra than to new ones, so limits from those would flag far
     too many.
     """
-    model = PLS().fit(X, y, groups)
-    t2, q = np.empty((2, len(y)))
-    for train, test in folds:
-        part = model
-        if np.ptp(y[train]) > 0:
-            part = PLS(model.n_components_, cv=False).fit(X[train], y[train])
-        t2[test], q[test] = part.hotelling_t2(X[test]), part.q_residuals(X[test])
-    n_groups = len(np.unique(groups))
+    model = PLS().fit(data.X, data.y, **data.options)
+    t2, q = np.empty((2, len(data.y)))
+    found = run(_distances, [(model, data, out) for out in outs], "outlier limits")
+    for out, distances in zip(outs, found, strict=True):
+        t2[out], q[out] = distances
     # Where the components explain everything, Q is rounding error, that of float32 at worst.
-    rounding = 1e-13 * float(np.vdot(X, X)) / len(X)
-    return Monitor(model, t2, q, _limit(t2, n_groups), max(_limit(q, n_groups), rounding))
+    rounding = 1e-13 * float(np.vdot(data.X, data.X)) / len(q)
+    return Monitor(model, t2, q, _limit(t2, data.n_groups), max(_limit(q, data.n_groups), rounding))
 
 
-def suspicions(errors: Floats, y: Floats, monitor: Monitor) -> list[str]:
-    """Return, for each calibration spectrum, why it is suspect, or ""."""
+def far_from_reference(errors: Floats, y: Floats) -> Mask:
     typical = max(median_abs_deviation(errors, scale="normal"), 1e-6 * y.std())
+    return np.abs(errors - np.median(errors)) > _SUSPECT_ERROR * typical
+
+
+def suspicions(doubts: dict[str, Mask], monitor: Monitor) -> list[str]:
+    """Return, for each calibration spectrum, why it is suspect, or ""."""
     tests = {
-        "far from its reference value": np.abs(errors - np.median(errors))
-        > _SUSPECT_ERROR * typical,
+        **doubts,
         "extreme spectrum (T²)": monitor.t2 > monitor.t2_limit,
         "unusual spectrum (Q)": monitor.q > monitor.q_limit,
     }
-    return ["; ".join(words for words, hit in tests.items() if hit[k]) for k in range(len(y))]
+    rows = range(len(monitor.q))
+    return ["; ".join(words for words, hit in tests.items() if hit[k]) for k in rows]
+
+
+def _distances(model: PLS, data: Data, out: Mask) -> tuple[Floats, Floats]:
+    """Return T² and Q of the rows `out`, from as many components fitted without them."""
+    known = data.take(~out)
+    if not known.is_alike:
+        y = known.columns[:, np.ptp(known.columns, axis=0) > 0]
+        model = PLS(model.n_components_, cv=False).fit(known.X, y, **known.options)
+    return model.hotelling_t2(data.X[out]), model.q_residuals(data.X[out])
 
 
 def _limit(squares: Floats, n_groups: int) -> float:

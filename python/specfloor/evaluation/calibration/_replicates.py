@@ -3,13 +3,15 @@
 import numpy as np
 
 from ..._validation import Floats, Rows
-from ._evidence import distances_from, gram_matrix
+from ._kernels import distances_from, gram_matrix
 
 _MOST_REPLICATES = 12
 
 
 def sample_codes(groups: Rows, y: Floats) -> Rows:
     """Number the samples: the groups, or, where they are batches, each batch's reference values."""
+    if y.ndim == 2:
+        return np.unique(groups * y.shape[1] + y.argmax(axis=1), return_inverse=True)[1]
     within = y - (np.bincount(groups, y) / np.bincount(groups))[groups]
     if within.var() <= 0.1 * y.var():
         return groups
@@ -27,8 +29,6 @@ def replicate_ranks(samples: Rows) -> Rows:
 
 def sign_of_replicates(X: Floats, y: Floats) -> str:
     """Return what makes ungrouped spectra look like replicates, or ""."""
-    # Neighbouring rows, since files keep replicates together more often than not.
-    X, y = X[:1500], y[:1500]
     changes = np.count_nonzero(np.diff(y))
     values, levels, sizes = np.unique(y, return_inverse=True, return_counts=True)
     repeated = np.mean(sizes[levels] > 1) >= 0.5 and np.median(sizes) <= _MOST_REPLICATES

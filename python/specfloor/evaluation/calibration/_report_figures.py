@@ -8,7 +8,6 @@ from typing import Any
 
 from ..._runtime import require
 from ...plot import spectra
-from ._calibration import Calibration
 from ._html import Html, tag
 
 # Text stays text, so the browser finds a font for any script; the salt makes the ids repeatable.
@@ -35,7 +34,7 @@ def figure(
     return tag("figure", tag("img", src=source, alt=caption), tag("figcaption", caption))
 
 
-def before_and_after(model: Calibration, ax: Any) -> None:
+def before_and_after(model: Any, ax: Any) -> None:
     """Draw the example spectra in one axes, or raw and corrected in two."""
     from matplotlib import colormaps
 
