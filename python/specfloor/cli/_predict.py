@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from .. import io
-from .._data import axis_difference
-from .._runtime import warn
-from ..io import Block, distinct_names
+from .._data import check_same_axis, label_numbers
+from .._runtime import check_float, warn
+from ..io import Block, as_text, distinct_names
 from . import _files
 from ._messages import counted
 from ._tally import Tally
@@ -19,13 +19,16 @@ from ._tally import Tally
 SUMMARY = "predict from a saved model, and flag outliers"
 EPILOG = """\
 The output has the input's labels, then:
-  predicted  the prediction
+  predicted  the prediction; for classes, its probability comes next
   t2, q      the spectrum's distances within and from the model
   outlier    True if either is over its limit: do not trust that prediction
+  low, high  the interval that holds the reference value, as often as --coverage says
+With several responses, each has these columns after its name, such as fat_predicted.
 
 examples:
   specfloor predict model.specfloor new.csv -o predictions.csv
   specfloor predict model.specfloor tonight/"""
+_REMEDY = "Export the spectra as the calibration's were, or Resample them with --resample-to."
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=".csv, .txt or .xlsx (default: standard output)",
     )
+    add(
+        "--coverage",
+        type=float,
+        default=0.9,
+        metavar="FRACTION",
+        help="how often the interval is to hold the reference value (default: 0.9)",
+    )
     _files.add_input(parser)
 
 
@@ -46,12 +56,13 @@ def run(arguments: argparse.Namespace) -> None:
     _files.check_outputs([arguments.output], [arguments.model, *arguments.input])
     if arguments.output.lower().endswith(".npy"):
         raise ValueError("A .npy file cannot hold a table of predictions. Write .csv or .npz.")
+    coverage = check_float("--coverage", arguments.coverage, 0, 1, strict=True)
     model = io.load(arguments.model)
     if not hasattr(model, "predict"):
         raise ValueError(f"{arguments.model} holds a {type(model).__name__}, which cannot predict.")
     counts: Counter[str] = Counter()
     tally = Tally()
-    tables = _tables(model, _files.input_blocks(arguments), counts, tally)
+    tables = _tables(model, _files.input_blocks(arguments), coverage, counts, tally)
     _files.write_output(arguments.output, tables)
     tally.warn()
     if counts["gaps"]:
@@ -65,14 +76,14 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _tables(
-    model: Any, blocks: Iterable[Block], counts: Counter[str], tally: Tally
+    model: Any, blocks: Iterable[Block], coverage: float, counts: Counter[str], tally: Tally
 ) -> Iterator[Block]:
     for index, block in enumerate(blocks):
         if index == 0:
             _check_axis(model, block)
         is_whole = np.isfinite(block.X).all(axis=1)
         with tally.block(is_whole):
-            results = _predictions(model, block.X, is_whole)
+            results = _predictions(model, block.X, is_whole, coverage)
         counts.update(gaps=int((~is_whole).sum()))
         counts.update(outliers=int(np.sum(results.get("outlier", 0))))
         # Our columns keep their names, so that a script can rely on them.
@@ -81,49 +92,48 @@ def _tables(
         yield Block(np.empty((len(block.X), 0)), None, {**labels, **results})
 
 
-def _predictions(model: Any, X: np.ndarray, is_whole: np.ndarray) -> dict[str, np.ndarray]:
-    """Return the model's columns, with NaN and a flag for each spectrum that has gaps."""
+def _predictions(
+    model: Any, X: np.ndarray, is_whole: np.ndarray, coverage: float
+) -> dict[str, np.ndarray]:
+    """Return the model's columns, with no value and a flag for each spectrum that has gaps."""
     # Without a whole spectrum, a made-up one still shows which columns the model gives.
     spectra = X[is_whole] if is_whole.any() else np.linspace(1, 2, X.shape[1])[None]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "X does not have valid feature names")
         if hasattr(model, "diagnose"):
-            found = model.diagnose(spectra)
+            found = model._table(np.asarray(spectra, dtype=np.float64), coverage)
         else:
             values = np.asarray(model.predict(spectra)).reshape(len(spectra), -1).T
             names = [f"predicted_{index + 1}" for index in range(len(values))]
             found = dict(zip(names if len(names) > 1 else ["predicted"], values, strict=True))
-    columns = {name: np.full(len(X), True if name == "outlier" else np.nan) for name in found}
-    for name, column in columns.items():
-        column[is_whole] = found[name][: is_whole.sum()]
+            if hasattr(model, "predict_proba"):
+                found["probability"] = model.predict_proba(spectra).max(axis=1)
+    columns = {}
+    for name, values in found.items():
+        if name == "predicted" and hasattr(model, "classes_"):
+            columns[name] = np.full(len(X), "", dtype=object)
+            columns[name][is_whole] = as_text(values[: is_whole.sum()])
+            columns[name] = columns[name].astype(str)
+        else:
+            columns[name] = np.full(len(X), True if values.dtype == bool else np.nan)
+            columns[name][is_whole] = values[: is_whole.sum()]
     return columns
 
 
 def _check_axis(model: Any, block: Block) -> None:
-    expected = _axis_of(model)
+    while hasattr(model, "steps"):
+        model = next(step for _, step in model.steps if step not in (None, "passthrough"))
+    expected = getattr(model, "x_axis_in_", None)
+    if expected is None and hasattr(model, "feature_names_in_"):  # scikit-learn's own steps
+        expected = label_numbers(model.feature_names_in_)
+    owner = "the model's axis"
+    check_same_axis(block.x_axis, expected, subject="the input", owner=owner, remedy=_REMEDY)
     n_channels = getattr(model, "n_features_in_", block.X.shape[1])
-    if expected is not None and block.x_axis is not None:
-        difference = axis_difference(block.x_axis, expected)
-    elif n_channels != block.X.shape[1]:
-        difference = f"{block.X.shape[1]} channels against {n_channels}"
-    else:
-        difference = None
-        if expected is not None or block.x_axis is not None:
-            lacking = "model" if expected is None else "input"
-            warn(f"the {lacking} has no axis, so only the number of channels could be checked.")
-    if difference:
+    if n_channels != block.X.shape[1]:
         raise ValueError(
-            f"the spectra are not on the model's axis: {difference}. Export them as the "
-            "calibration's were, or calibrate on spectra with this axis."
+            f"the input is not on {owner}: it has {block.X.shape[1]} channels against "
+            f"{n_channels}. {_REMEDY}"
         )
-
-
-def _axis_of(model: Any) -> np.ndarray | None:
-    """Return the axis that the model was given, or the numeric column names of its DataFrame."""
-    for name in ("x_axis_", "channel_names_", "feature_names_in_"):
-        if getattr(model, name, None) is not None:
-            try:
-                return np.array(getattr(model, name), dtype=float)
-            except ValueError:
-                return None
-    return None
+    if (expected is None) != (block.x_axis is None):
+        lacking = "model" if expected is None else "input"
+        warn(f"the {lacking} has no axis, so only the number of channels could be checked.")
