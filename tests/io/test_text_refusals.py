@@ -60,7 +60,10 @@ def test_a_spectrum_in_long_form_must_have_the_axis_of_the_first(read):
         read(long_form(PLACES)[:-1])
     table = long_form(PLACES)
     table[45][2] += 0.5
-    with pytest.raises(ValueError, match=r"from line 41 .* channel 6 is at 415.95 against 415.45"):
+    with pytest.warns(SpecfloorWarning, match=r"from line 41 is shifted .* 0.2 channel"):
+        assert_array_equal(read(table).X, X)
+    table[45][2] += 1
+    with pytest.raises(ValueError, match=r"from line 41 .* at 416.95 instead of at 415.45"):
         read(table)
 
 
@@ -163,8 +166,12 @@ def test_two_axes_side_by_side_need_a_choice(read):
 
 
 def test_pairs_of_columns_on_different_axes_are_not_stacked(read):
-    with pytest.raises(ValueError, match="columns 1 and 3 differ"):
-        read([[x, a, x + 0.3, b] for x, a, b in columns(2)])
+    for shift in (1.5, 30):
+        with pytest.raises(ValueError, match="columns 1 and 3 differ"):
+            read([[x, a, x + shift, b] for x, a, b in columns(2)])
+    with pytest.warns(SpecfloorWarning, match="column 3 is shifted"):
+        assert_array_equal(read([[x, a, x + 0.3, b] for x, a, b in columns(2)]).X, X[:2])
+    assert_array_equal(read([[x, a, x + 0.02, b] for x, a, b in columns(2)]).X, X[:2])
 
 
 def test_long_form_sorted_by_channel_is_not_read_as_spectra_of_samples(read):
@@ -186,11 +193,12 @@ def test_commas_that_may_group_thousands_need_a_decimal_mark(read):
     assert read(text.replace("987", "0,987")).X.tolist() == [[0.987, 1.204, 12.53, 1.1]]
 
 
-def test_grouped_numbers_are_read_once_the_decimal_mark_is_named(read):
-    text = "400;987,5\n402;1.204,5\n404;930,25\n406;910,5\n"
-    with pytest.raises(ValueError, match=r"line 2 has '1.204,5' .* decimal="):
+def test_points_that_may_group_thousands_need_a_decimal_mark(read):
+    text = "400;987,5\n402;1.204\n404;930,25\n406;910,5\n"
+    with pytest.raises(ValueError, match=r"line 2 has '1.204' .* decimal="):
         read(text)
-    assert read(text, decimal=",").X.tolist() == [[987.5, 1204.5, 930.25, 910.5]]
+    assert read(text, decimal=",").X.tolist() == [[987.5, 1204, 930.25, 910.5]]
+    assert read(text.replace("1.204", "1.204,5")).X.tolist() == [[987.5, 1204.5, 930.25, 910.5]]
 
 
 def test_commas_as_both_marks_are_refused(read):

@@ -1,8 +1,59 @@
-"""Text exports, recognized by their structure and never by the words of a header.
+"""Text exports, recognized by their structure. A header's words never decide how a file is read.
 
-`_sample` finds the dialect and the table in the start of a file. `_rows` and `_columns` each look
-there for their kind of axis, and `_orientation` decides if both find one. `_body` then parses the
-file in chunks and holds every line to the table's shape.
+The steps
+---------
+1. `_sample` holds the start of the file, and `_dialect` finds the separator and the marks in
+   numbers under which most of it is a table.
+2. `_rows` looks for an axis in a line, and `_columns` for one in a column. `_affixes` reads
+   positions that have units or a prefix, and `_axis` says what an axis looks like.
+3. `_column_roles` and `_row_roles` set aside what is no spectrum (pixel numbers, further axes,
+   further blocks), and apply ``columns=``.
+4. `_orientation` decides if both kinds of axis were found, or asks.
+5. `_column_head` makes sure that no channel passes for a header. `_header` takes names, units and
+   settings from the lines above the table.
+6. `_body` parses the file in chunks and holds every line to the table's shape. `_row_blocks` and
+   `_column_blocks` make blocks of them, and `_doubts` warns of what is returned as a spectrum but
+   may be none. Only that warning looks at words, such as "Dark".
+
+`_bare_list` reads the one kind of file that states its axis by its ends alone.
+
+The thresholds
+--------------
+A wrong reading in silence is the worst outcome, a refusal that names an option the next, and a
+warning the least. Each threshold errs that way.
+
+8 values (`FEW`)
+    The fewest whose order is evidence: noise runs one way for 8 values once in 20,160 times.
+    Shorter axes need a header, even steps or values unlike the spectra's.
+9 steps in 10 one way
+    An axis with a few joins, which is then read or refused by name; noise has 5 in 10. For the
+    same reason one value in ten may be repeated.
+20 steps off the axis
+    A count or a setting above the data. Gaps within real axes are smaller, and this is announced.
+Steps within a factor of 4
+    An even axis. The steps of a grating's Raman shifts change by a factor of 2 to 3 over the
+    detector, and those on the flank of a band by far more.
+1% of the range, or three digits
+    The same axis in other units. That allows for rounding, and for air against vacuum. The
+    constants of the conversions are fixed, so a smooth spectrum does not pass.
+8 values in 10 equal
+    A copy of the axis, even if damaged. No spectrum shares its values with the axis.
+4 or 5 times the usual difference
+    Between neighbouring channels or spectra: beyond that, a line is not more of the same.
+3 times the variance
+    Spectra share a shape, so their mean varies along the channels more than across them.
+16 channels
+    Few spectra have fewer, so the other direction is the likelier axis if it is twice as long.
+Marks of 3, odds of 1 or 2
+    For the orientation, structure counts above what is only usual. A total under 2 is refused, and
+    one that rests on the odds alone is announced.
+8 and 32 columns
+    The axis is among the first 8. A table of more than 32 holds many spectra, not the stages of one
+    measurement, and in its first rows some of them run one way by chance.
+0.6 for spaces
+    Spaces split labels and units too, so they must explain far more than another separator does.
+256 KiB and 20 lines
+    The sample: past the longest headers seen, and enough rows of the widest tables.
 """
 
 from collections.abc import Iterator
@@ -10,6 +61,7 @@ from typing import BinaryIO
 
 from .._blocks import Block
 from .._options import ReadOptions
+from ._bare_list import listed_spectrum
 from ._column_blocks import column_blocks, long_blocks
 from ._orientation import find_layout
 from ._row_blocks import row_blocks
@@ -20,6 +72,8 @@ from ._sample import Sample
 def text_blocks(file: BinaryIO, name: str, size: int, options: ReadOptions) -> Iterator[Block]:
     """Yield the spectra of a text file of `size` bytes."""
     sample = Sample(file, name, size, options)
+    if (block := listed_spectrum(sample)) is not None:
+        return iter([block])
     layout = find_layout(sample, options)
     if isinstance(layout, RowLayout):
         return row_blocks(sample, layout)

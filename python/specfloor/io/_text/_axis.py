@@ -7,6 +7,10 @@ from ..._data import check_same_axis, describe_axis
 # So few values may rise or fall by chance.
 FEW = 8
 _NO_NUMBER = ("nan", "inf", "infinity", "na", "n/a")
+# Wavelength in nm or um times wavenumber in cm-1; eV times nm; THz times nm.
+_PRODUCTS = (1e7, 1e4, 1239.842, 299_792.458)
+# Between nm, angstroms, um and m; and cm-1 in an eV.
+_RATIOS = (1.0, 10.0, 1e3, 1e9, 8065.544)
 
 
 def ordered_length(values: np.ndarray) -> int:
@@ -21,10 +25,87 @@ def is_ordered(values: np.ndarray) -> bool:
     return ordered_length(values) == len(values)
 
 
+def axis_length(values: np.ndarray) -> int:
+    """Return how many of the first `values` run one way, with a repeat where scans were joined."""
+    strict = ordered_length(values)
+    if strict == len(values) or values[strict] != values[strict - 1]:
+        return strict
+    steps = np.diff(values)
+    steps = steps * np.sign(steps[0] or steps[min(1, len(steps) - 1)])
+    length = len(values) if (steps >= 0).all() else int((steps >= 0).argmin()) + 1
+    n_repeats = (steps[: length - 1] == 0).sum()
+    return length if n_repeats <= max(length >= FEW, length // 10) else strict
+
+
+def is_axis(values: np.ndarray) -> bool:
+    return axis_length(values) == len(values)
+
+
+def repeat_note(x_axis: np.ndarray) -> str | None:
+    """Say where an axis has the same value twice in a row, if it does."""
+    repeats = np.flatnonzero(x_axis[1:] == x_axis[:-1])
+    if not len(repeats):
+        return None
+    more = f" and {len(repeats) - 1} more" * (len(repeats) > 1)
+    return (
+        f"the axis repeats {x_axis[repeats[0]]:.10g}{more}, as where the parts of a scan were "
+        "joined. Every channel is kept."
+    )
+
+
+def remedy_for_turn(x_axis: np.ndarray, usual: str) -> str:
+    """Return `usual`, unless the axis goes from 998 to 1.000 or back, and so groups thousands."""
+    if ((x_axis >= 1) & (x_axis < 1.1)).any() and ((x_axis > 900) & (x_axis < 1000)).any():
+        return f'If its points group thousands, pass decimal=",". {usual}'
+    return usual
+
+
+def restarts(x_axis: np.ndarray) -> list[int]:
+    """Return the places at which the same axis starts again."""
+    period = axis_length(x_axis)
+    if (
+        period < FEW
+        or len(x_axis) % period
+        or (x_axis.reshape(-1, period) != x_axis[:period]).any()
+    ):
+        return []
+    return list(range(period, len(x_axis), period))
+
+
 def is_nearly_ordered(values: np.ndarray) -> bool:
     """Return whether `values` are an axis, or one with a few repeats or joins."""
     steps = np.diff(values)
-    return bool(max((steps > 0).sum(), (steps < 0).sum()) >= 0.9 * len(steps))
+    return bool(max((steps > 0).sum(), (steps < 0).sum()) >= 0.9 * len(steps)) or is_axis(values)
+
+
+def is_even(values: np.ndarray) -> bool:
+    """Return whether ordered `values` advance about evenly. Long strides hide their rounding."""
+    steps = np.abs(np.diff(values[:: max(1, len(values) // (2 * FEW))]))
+    return bool(0 < steps.max() <= 4 * steps.min())
+
+
+def is_conversion(x_axis: np.ndarray, values: np.ndarray) -> bool:
+    """Return whether `values` are `x_axis` in other units, or as a shift from a laser's line."""
+    if len(values) < FEW:
+        return False
+    stride = max(1, len(values) // (4 * FEW))
+    x, y = x_axis[::stride], values[::stride]
+
+    def is_within(misses: np.ndarray, of: np.ndarray) -> bool:
+        span = np.ptp(of)
+        return bool(
+            np.abs(misses).max() < min(max(0.01 * span, 0.005 * np.abs(of).max()), 0.05 * span)
+        )
+
+    def is_shifted(shift: np.ndarray, wavenumbers: np.ndarray) -> bool:
+        laser = shift + wavenumbers
+        # Lasers lie between 200 and 2000 nm.
+        return 5e3 < laser.mean() < 5e4 and is_within(laser - laser.mean(), shift)
+
+    with np.errstate(all="ignore"):
+        exact = [c / x for c in _PRODUCTS] + [x * r**power for r in _RATIOS for power in (1, -1)]
+        shifts = ((y, 1e7 / x), (x, 1e7 / y), (y, x), (x, y))
+        return any(is_within(y - each, y) for each in exact) or any(is_shifted(*s) for s in shifts)
 
 
 def is_counter(values: np.ndarray) -> bool:

@@ -21,11 +21,19 @@ class Rows(NamedTuple):
 
 
 def table_rows(
-    sample: Sample, start: int, is_number: np.ndarray, is_data: Callable[[list[str]], bool]
+    sample: Sample,
+    start: int,
+    is_number: np.ndarray,
+    is_data: Callable[[list[str]], bool],
+    axis: int | None = None,
 ) -> Iterator[Rows]:
-    """Yield the table from the row `start`. `is_data` tells a damaged row from a footer's first."""
+    """Yield the table from the row `start`. `is_data` tells a damaged row from a footer's first.
+
+    A row whose number at the place `axis` is missing may belong to a footer.
+    """
     dialect, line, rest = sample.dialect, sample.line(start), b""
     last_data, many = line - 1, max(4, is_number.sum() / 2)
+    n_misfits = 0
     footer: tuple[int, list[str]] | None = None
     for chunk, is_last in with_last(sample.chunks_from(start)):
         text = rest + chunk
@@ -33,7 +41,9 @@ def table_rows(
             text, is_number, sample.cells_per_row, is_last
         )
         lines += line
-        last_data = int(lines[-1]) if len(lines) else last_data
+        values = values.reshape(len(lines), is_number.sum())
+        placed = lines if axis is None else lines[np.isfinite(values[:, axis])]
+        last_data = int(placed[-1]) if len(placed) else last_data
         is_open = is_last and not text.endswith(b"\n")
         for at, offset in misfits[:1000]:
             cells = dialect.cells(text, offset)
@@ -44,8 +54,9 @@ def table_rows(
             raise ValueError(_misfit(sample, is_number, *footer))
         if is_open and last_data == line + n_lines and is_number[-1]:
             _check_last_number(sample, text, last_data)
-        if len(lines):
-            yield Rows(values.reshape(len(lines), -1), lines, hollow, labels)
+        if size := int(np.searchsorted(lines, footer[0])) if footer else len(lines):
+            yield Rows(values[:size], lines[:size], hollow, labels)
+        n_misfits += len(misfits)
         line, rest = line + n_lines, text[n_bytes:]
     if last_data < sample.line(start):
         where = _misfit(sample, is_number, *footer) if footer else "the table has no rows."
@@ -53,7 +64,10 @@ def table_rows(
     if footer:
         # It may be a row whose first cell is damaged, or one that is cut off among its labels.
         is_cut = is_open and footer[0] == line and sample.width > 4
-        if is_cut or (footer[0] == last_data + 1 and count_numbers(sample, footer[1])):
+        # Several lines of a word and a number are results or settings.
+        is_like_data = n_misfits < 3 or sample.width > 2 or footer[1][0][:1].isdigit()
+        is_next = footer[0] == last_data + 1 and count_numbers(sample, footer[1])
+        if is_cut or (is_next and is_like_data):
             sample.warn(f"line {footer[0]}, which starts with {footer[1][0][:40]!r}, is left out.")
 
 
@@ -85,7 +99,7 @@ def _misfit(sample: Sample, is_number: np.ndarray, line: int, cells: list[str]) 
         for place in np.flatnonzero(is_number):
             cell = cells[place]
             if sample.dialect.number(cell) is None:
-                if re.fullmatch(r"[-+]?\d[\d.,]*\d", cell):
+                if re.fullmatch(r"[-+]?\d[\d., ]*\d", cell):
                     remedy = 'Name the file\'s decimal mark with decimal="." or decimal=",".'
                 return (
                     f"line {line} has {cell[:40]!r} in column {place + 1}, where a number should "

@@ -1,58 +1,166 @@
 """Stream a table that has a row for each channel."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, pairwise
-from tempfile import SpooledTemporaryFile
+from typing import IO
 
 import numpy as np
 
-from ..._data import axis_difference
 from .._blocks import Block, Column, block_rows
 from .._labels import from_text
-from ._axis import ordered_length
+from .._scratch import scratch_file
+from ._axis import FEW, axis_length, check_stackable, remedy_for_turn, repeat_note
 from ._body import Rows, count_numbers, table_rows
-from ._column_head import names_of_keys, names_of_spectra
+from ._column_head import ColumnHead
+from ._column_roles import own_axes
 from ._columns import ColumnLayout
+from ._doubts import doubt_stages, like_an_axis
 from ._sample import Sample
 
 # No spectrum is whole before the last line, so numbers beyond this many bytes wait on disk.
 SPOOL_BYTES = 32 << 20
 
 
+class _Spool:
+    """Columns that arrive a few rows at a time, and are taken out whole."""
+
+    def __init__(self, file: IO[bytes], n_columns: int) -> None:
+        self._file, self._n_columns, self._edges = file, n_columns, [0]
+
+    def add(self, columns: np.ndarray) -> None:
+        self._file.write(np.ascontiguousarray(columns).data)
+        self._edges.append(self._edges[-1] + columns.shape[1])
+
+    def take(self, start: int, stop: int) -> np.ndarray:
+        X = np.empty((stop - start, self._edges[-1]))
+        for low, high in pairwise(self._edges):
+            self._file.seek(8 * (low * self._n_columns + start * (high - low)))
+            tile = np.frombuffer(self._file.read(8 * len(X) * (high - low)))
+            X[:, low:high] = tile.reshape(len(X), -1)
+        return X
+
+
 def column_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra of a table that has one in each column."""
-    names = names_of_spectra(sample, layout)
+    head = ColumnHead(sample, layout)
+    names, stated = head.names_of_spectra(), head.about()
     place = np.cumsum(layout.is_number) - 1
-    n_spectra = len(layout.spectra)
+    n_spectra, stored = len(layout.spectra), place[layout.spectra + layout.repeats]
     axis_parts, line_parts = [], []
-    usual: list[str] = []
-    with SpooledTemporaryFile(SPOOL_BYTES) as spool:
-        for rows in _rows(sample, layout):
-            x, usual = rows.values[:, place[layout.axis]], usual or rows.labels[0][1]
-            _check_other_columns(layout, rows, x, rows.values[:, place[layout.repeats]], usual)
-            spool.write(rows.values.T[place[layout.spectra]].tobytes())
-            axis_parts.append(x.copy())
-            line_parts.append(rows.lines)
+    low, high = np.full((2, n_spectra), np.nan)
+    is_flat = np.ones(n_spectra, bool)
+    with scratch_file(SPOOL_BYTES) as file:
+        spool = _Spool(file, len(stored))
+        for values, lines in _placed_rows(sample, layout):
+            spool.add(columns := values.T[stored])
+            axis_parts.append(values[:, place[layout.axis]].copy())
+            line_parts.append(lines)
+            if is_flat.any():
+                low = np.fmin(low, np.fmin.reduce(columns[:n_spectra], axis=1))
+                high = np.fmax(high, np.fmax.reduce(columns[:n_spectra], axis=1))
+                is_flat = ~(low < high)
+        n_channels = sum(map(len, axis_parts))
         x_axis = np.concatenate(axis_parts) if layout.has_axis else None
-        if x_axis is not None and layout.checks_order:
-            _check_order(x_axis, np.concatenate(line_parts))
+        if x_axis is not None:
+            if layout.checks_order:
+                _check_order(sample, x_axis, np.concatenate(line_parts))
+            for at, column in enumerate(layout.repeats, n_spectra):
+                _check_own_axis(layout, column, spool.take(at, at + 1)[0], x_axis)
 
-        edges = np.cumsum([0, *map(len, axis_parts)]).tolist()
-        size = block_rows(edges[-1])
+        is_kept = np.ones(n_spectra, bool)
+        if not layout.chosen:
+            if names and n_channels > 2 and sample.options.layout is None:
+                is_kept = _without_flat(sample, layout, names["name"], is_flat, np.isnan(low))
+            kept = np.array(layout.spectra)[is_kept].tolist()
+            with np.errstate(all="ignore"):
+                doubt_stages(sample, kept, layout.values[:, kept].T, head.titles)
+        is_doubted = bool(layout.chosen)
+        size = block_rows(n_channels)
         for start in range(0, n_spectra, size):
-            X = np.empty((min(size, n_spectra - start), edges[-1]))
-            for low, high in pairwise(edges):
-                spool.seek(8 * (low * n_spectra + start * (high - low)))
-                tile = np.frombuffer(spool.read(8 * len(X) * (high - low)))
-                X[:, low:high] = tile.reshape(len(X), -1)
-            meta: dict[str, Column] = {key: names[key][start : start + size] for key in names}
-            yield Block(X, x_axis, meta, (start + len(X)) / n_spectra)
+            stop = min(start + size, n_spectra)
+            X, places = spool.take(start, stop), start + np.flatnonzero(is_kept[start:stop])
+            X = X if len(places) == len(X) else X[places - start]
+            is_doubted = is_doubted or _doubt_axes(sample, layout, X, x_axis, places)
+            meta: dict[str, Column] = {key: [names[key][at] for at in places] for key in names}
+            if len(X):
+                yield Block(X, x_axis, meta, stop / n_spectra, stated)
+
+
+def _without_flat(
+    sample: Sample,
+    layout: ColumnLayout,
+    names: list[str],
+    is_flat: np.ndarray,
+    is_empty: np.ndarray,
+) -> np.ndarray:
+    """Flag all but the empty wells of a plate, and a setting that is repeated beside the axis."""
+    is_left_out = is_empty | np.logical_and.accumulate(is_flat)
+    if is_flat.all() or not is_left_out.any():
+        return np.ones(len(names), bool)
+    first, count = int(is_left_out.argmax()), int(is_left_out.sum())
+    which = f"column {layout.spectra[first] + 1}, {names[first]!r}, " + (
+        f"and {count - 1} more are" if count > 1 else "is"
+    )
+    sample.warn(f'{which} empty or constant, and left out. To keep all, pass layout="columns".')
+    return ~is_left_out
+
+
+def _doubt_axes(
+    sample: Sample,
+    layout: ColumnLayout,
+    X: np.ndarray,
+    x_axis: np.ndarray | None,
+    places: np.ndarray,
+) -> bool:
+    with np.errstate(all="ignore"):
+        at = like_an_axis(X, x_axis)
+    if at is not None:
+        sample.warn(
+            f"column {layout.spectra[places[at]] + 1} is read as a spectrum, but it runs one way, "
+            "like an axis. Choose the spectra with columns=, and the axis with axis_column=."
+        )
+    return at is not None
+
+
+def _placed_rows(sample: Sample, layout: ColumnLayout) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield the numbers and the lines of the rows that have a value for the axis."""
+    place = np.cumsum(layout.is_number) - 1
+    axis = int(place[layout.axis]) if layout.has_axis else None
+    n_above, n_below, first_below = layout.start - layout.head, 0, 0
+    usual: list[str] = []
+    for rows in table_rows(sample, layout.start, layout.is_number, _is_data(sample, layout), axis):
+        size = len(rows.lines)
+        if axis is not None:
+            is_placed = np.isfinite(rows.values[:, axis])
+            size = 0 if first_below else size if is_placed.all() else int(is_placed.argmin())
+            first_below = first_below or (int(rows.lines[size]) if size < len(is_placed) else 0)
+            if is_placed[size:].any():
+                raise ValueError(_no_position(layout, first_below))
+            below = np.isfinite(rows.values[size:])
+            for other in layout.repeats if len(below) else ():
+                if below[:, place[other]].any():
+                    raise ValueError(
+                        f"the axis in column {layout.axis + 1} ends above line {first_below}. "
+                        + own_axes(layout.axis, other, layout.spectrum_on(other))
+                    )
+            n_below += int(below[:, place[layout.spectra]].any(axis=1).sum())
+        usual = usual or rows.labels[0][1]
+        if not layout.chosen:
+            _check_other_columns(layout, rows, size, usual)
+        if size:
+            yield rows.values[:size], rows.lines[:size]
+    if n_above or n_below:
+        sample.warn(
+            f"lines that have no value for the axis, in column {layout.axis + 1}, are left out: "
+            f"{n_above} at the start and {n_below} at the end."
+        )
 
 
 def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra of a table in which they follow each other down one column."""
-    names = names_of_keys(sample, layout)
-    x_axis, first_line = None, 0
+    head = ColumnHead(sample, layout)
+    names, stated = head.names_of_keys(), head.about()
+    x_axis, first_line, last_checked = None, 0, None
     X: list[np.ndarray] = []
     keys: list[list[str]] = []
     for spectrum in chain(_spectra_in_turn(sample, layout), [None]):
@@ -61,20 +169,25 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
                 name: from_text(list(column), sample.dialect)
                 for name, column in zip(names, zip(*keys, strict=True), strict=True)
             }
-            yield Block(np.array(X), x_axis, meta, sample.done())
+            yield Block(np.array(X), x_axis, meta, sample.done(), stated)
             X, keys = [], []
         if spectrum is None:
             return
         line, key, values = spectrum
         if x_axis is None:
-            x_axis, first_line = values[:, 0].copy(), line
-        elif not np.array_equal(values[:, 0], x_axis) and (
-            difference := axis_difference(values[:, 0], x_axis)
-        ):
-            raise ValueError(
-                f"the spectrum from line {line} is not on the axis of that from line {first_line}: "
-                f"{difference}. It is cut off, or it needs reading apart, with first_line={line} "
-                f"or last_line={line - 1}."
+            x_axis = last_checked = values[:, 0].copy()
+            first_line = line
+            if note := repeat_note(x_axis):
+                sample.warn(note)
+        elif not np.array_equal(values[:, 0], last_checked):
+            last_checked = values[:, 0].copy()
+            check_stackable(
+                last_checked,
+                x_axis,
+                subject=f"the spectrum from line {line}",
+                owner=f"the axis of that from line {first_line}",
+                remedy=f"It is cut off, or it needs reading apart, with first_line={line} or "
+                f"last_line={line - 1}.",
             )
         X.append(values[:, 1].copy())
         keys.append(key)
@@ -85,12 +198,14 @@ def _spectra_in_turn(
 ) -> Iterator[tuple[int, list[str], np.ndarray]]:
     """Yield each spectrum's line, labels and (x, y). It ends as labels change or x turns."""
     order = (np.cumsum(layout.is_number) - 1)[[layout.axis, *layout.spectra]]
-    first = layout.values[:2, layout.axis]
+    first = layout.values[: min(FEW, axis_length(layout.values[:, layout.axis])), layout.axis]
     direction = 1.0 if first[-1] >= first[0] else -1.0
     parts: list[np.ndarray] = []
     line, key = 0, [""]
-    for rows in _rows(sample, layout):
+    for rows in table_rows(sample, layout.start, layout.is_number, _is_data(sample, layout)):
         values = rows.values[:, order]
+        if (missing := ~np.isfinite(values[:, 0])).any():
+            raise ValueError(_no_position(layout, rows.lines[missing.argmax()]))
         x = direction * values[:, 0]
         labels = dict(rows.labels)
         starts = sorted({*labels, *(np.flatnonzero(x[1:] < x[:-1]) + 1).tolist()})
@@ -105,47 +220,49 @@ def _spectra_in_turn(
     yield line, key, np.concatenate(parts)
 
 
-def _rows(sample: Sample, layout: ColumnLayout) -> Iterator[Rows]:
-    def is_data(cells: list[str]) -> bool:
-        return count_numbers(sample, cells[: layout.axis + 1]) > 0
-
-    place = layout.is_number[: layout.axis].sum()
-    for rows in table_rows(sample, layout.start, layout.is_number, is_data):
-        missing = ~np.isfinite(rows.values[:, place])
-        if layout.has_axis and missing.any():
-            line = rows.lines[missing.argmax()]
-            raise ValueError(
-                f"line {line} has no value for the axis, in column {layout.axis + 1}. Mend the "
-                f"line, or stop above it with last_line={line - 1}."
-            )
-        yield rows
+def _is_data(sample: Sample, layout: ColumnLayout) -> Callable[[list[str]], bool]:
+    return lambda cells: count_numbers(sample, cells[: layout.axis + 1]) > 0
 
 
-def _check_other_columns(
-    layout: ColumnLayout, rows: Rows, x: np.ndarray, repeats: np.ndarray, usual: list[str]
-) -> None:
-    differs = (repeats != x[:, None]).any(axis=1)
-    if differs.any():
-        raise ValueError(
-            f"each spectrum has an axis of its own, and in line {rows.lines[differs.argmax()]} "
-            "they differ. Export the spectra to a file each."
-        )
+def _no_position(layout: ColumnLayout, line: int) -> str:
+    return (
+        f"line {line} has no value for the axis, in column {layout.axis + 1}. Mend the line, or "
+        f"stop above it with last_line={line - 1}."
+    )
+
+
+def _check_own_axis(layout: ColumnLayout, column: int, own: np.ndarray, x_axis: np.ndarray) -> None:
+    own = own[np.isfinite(own)]
+    remedy = own_axes(layout.axis, column, layout.spectrum_on(column))
+    if not len(own):  # A pair of columns that was left empty.
+        return
+    subject, owner = f"column {column + 1}", f"the axis in column {layout.axis + 1}"
+    check_stackable(own, x_axis, subject=subject, owner=owner, remedy=remedy)
+
+
+def _check_other_columns(layout: ColumnLayout, rows: Rows, size: int, usual: list[str]) -> None:
     others = np.flatnonzero(~layout.is_number)
     for index in np.flatnonzero(others > max(layout.axis, layout.spectra[0])):
         for row, labels in rows.labels:
-            if labels[index] != usual[index]:
+            if row < size and labels[index] != usual[index]:
                 raise ValueError(
                     f"line {rows.lines[row]} has {labels[index][:40]!r} in column "
                     f"{others[index] + 1}, which has {usual[index][:40]!r} in the rows above. If "
-                    "it is a spectrum, give it a name and only numbers; if not, remove it."
+                    "it is a spectrum, give it a name and only numbers; if not, choose the spectra "
+                    "with columns=."
                 )
 
 
-def _check_order(x_axis: np.ndarray, lines: np.ndarray) -> None:
-    at = ordered_length(x_axis)
+def _check_order(sample: Sample, x_axis: np.ndarray, lines: np.ndarray) -> None:
+    at = axis_length(x_axis)
     if at < len(x_axis):
-        raise ValueError(
-            f"the axis turns back or repeats at {x_axis[at]:g}, in line {lines[at]}. If that is "
-            'right, pass layout="columns"; if another spectrum starts there, layout="long"; if the '
-            "line is no data, leave it out with first_line= or last_line=."
+        remedy = (
+            'If that is right, pass layout="columns"; if another spectrum starts there, '
+            'layout="long"; if the line is no data, leave it out with first_line= or last_line=.'
         )
+        raise ValueError(
+            f"the axis turns back or repeats at {x_axis[at]:g}, in line {lines[at]}. "
+            + remedy_for_turn(x_axis, remedy)
+        )
+    if note := repeat_note(x_axis):
+        sample.warn(note)

@@ -4,50 +4,79 @@ import re
 
 import numpy as np
 
+from .._blocks import About
 from .._labels import distinct_names, from_text, unguarded
 from ._axis import FEW, continues, is_ordered, may_be_damaged
 from ._columns import ColumnLayout
+from ._header import about, header_lines
 from ._sample import Sample
 
-_MOST_LINES_OF_NAMES = 100
 
+class ColumnHead:
+    """The lines directly above the data that have a cell for each column."""
 
-def names_of_spectra(sample: Sample, layout: ColumnLayout) -> dict[str, list[str]]:
-    """Return the lines of names above the columns: "name", then each by its first cell."""
-    found: list[tuple[str, list[str]]] = []
-    for cells in _header_lines(sample, layout):
-        names = [cells[column] for column in layout.spectra]
-        is_units = len(set(names)) == 1 and sample.dialect.number(names[0]) is None
-        if any(names) and not is_units and len(names) > 1:
-            found.append((cells[layout.axis], from_text(names, sample.dialect)))
-    keys = distinct_names(["name", *(unguarded(key) for key, _ in found[1:])])
-    return {key: names for key, (_, names) in zip(keys, found, strict=False)}
+    def __init__(self, sample: Sample, layout: ColumnLayout) -> None:
+        self._sample, self._layout = sample, layout
+        self._lines = header_lines(sample, layout.head, layout.is_long and 0 in layout.aside)
+        self.titles: list[list[str]] = []
+        """The last lines, if they are all words: quantities and units."""
+        for row in list(self._lines)[:-3:-1]:
+            if sample.rows["numbers"][row]:
+                break
+            self.titles.insert(0, self._lines[row])
 
+    def about(self) -> About:
+        sample, layout = self._sample, self._layout
+        x_titles = [sample.axis_title, *(cells[layout.axis] for cells in self.titles)]
+        y_titles = [[cells[column] for column in layout.spectra] for cells in self.titles]
+        # Above two columns, a setting and its value look like a line of names.
+        n_names = len(self.titles) if sample.width == 2 else len(self._lines)
+        return about(sample, layout.head - n_names, x_titles if layout.has_axis else [], y_titles)
 
-def names_of_keys(sample: Sample, layout: ColumnLayout) -> list[str]:
-    """Return the names of the label columns of a table in long form."""
-    lines = _header_lines(sample, layout)
-    names = lines[0] if lines else [""] * sample.width
-    keys = np.flatnonzero(~layout.is_number)
-    return distinct_names(unguarded(names[key].lstrip("# ")) for key in keys)
+    def names_of_keys(self) -> list[str]:
+        """Return the names of the label columns of a table in long form."""
+        names = next(iter(self._lines.values()), [""] * self._sample.width)
+        keys = np.flatnonzero(~self._layout.is_number)
+        return distinct_names(unguarded(names[key].lstrip("# ")) for key in keys)
 
+    def names_of_spectra(self) -> dict[str, list[str]]:
+        """Return the line that names the spectra as "name", and the others by their first cells."""
+        sample, layout = self._sample, self._layout
+        if len(layout.spectra) == 1 and not (layout.chosen and sample.width > 2):
+            return {}
+        found = {row: cells for row in self._lines if (cells := self._cells_of_spectra(row))}
+        if not found:
+            return {}
+        first = next(iter(found))
+        best = min(found, key=lambda row: self._rank(row, found[row]))
+        # Sample numbers in a first line stay the names, unless a line of words tells them apart.
+        best = first if self._rank(best, found[best])[0] else best
+        rest = [row for row in found if row != best or (row != first and not layout.owners)]
+        keys = ("" if layout.owners else unguarded(self._lines[r][layout.axis]) for r in rest)
+        columns = (from_text(found[row], sample.dialect) for row in (best, *rest))
+        return dict(zip(distinct_names(["name", *keys]), columns, strict=True))
 
-def _header_lines(sample: Sample, layout: ColumnLayout) -> list[list[str]]:
-    """Return the lines directly above the data that have a cell for each column, from the top."""
-    lines: list[list[str]] = []
-    for row in reversed(range(max(0, layout.start - _MOST_LINES_OF_NAMES), layout.start)):
-        cells = sample.cells(row)
-        filled = [cell for cell in cells if cell not in ("", "#")]
-        # Spaces cannot mark an empty cell above the axis or above row numbers.
-        may_lack_corner = sample.rows["numbers"][row] == len(cells) or 0 in layout.repeats
-        if len(filled) == sample.width:
-            cells = filled
-        elif len(cells) == sample.width - 1 > 1 and not lines and may_lack_corner:
-            cells = ["", *cells]
-        elif len(cells) != sample.cells_per_row or len(filled) < 2:
-            break
-        lines.insert(0, cells)
-    return lines
+    def _cells_of_spectra(self, row: int) -> list[str] | None:
+        """Return a line's cell for each spectrum, or None if it says nothing or only a unit."""
+        cells, layout = self._lines[row], self._layout
+        choices = [[cells[column] for column in layout.spectra]]
+        if layout.owners:
+            # The name of a pair stands above its axis, where it is not the axis's own title.
+            choices.append([cells[layout.owners.get(c, c)] for c in layout.spectra])
+        for is_above_axis, names in enumerate(choices):
+            is_shared = len(set(names)) == 1 and self._sample.dialect.number(names[0]) is None
+            if len(names) == 1:
+                is_shared = cells.count(names[0]) > 1 or bool(is_above_axis and choices[0][0])
+            if any(names) and not is_shared:
+                return names
+        return None
+
+    def _rank(self, row: int, names: list[str]) -> tuple[bool, bool]:
+        """Prefer words that differ, and then a line that no empty line parts from the table."""
+        sample, head = self._sample, self._layout.head
+        is_apart = sample.line(head) - sample.line(row) > head - row
+        is_numbers = all(sample.dialect.number(name) is not None for name in names)
+        return is_numbers or len(set(names)) < len(names) or not all(names), is_apart
 
 
 def look_above(sample: Sample, layout: ColumnLayout) -> None:
@@ -55,7 +84,7 @@ def look_above(sample: Sample, layout: ColumnLayout) -> None:
 
     The line that parts them from the stretch then gets its error as the table is read.
     """
-    if layout.start == 0 or layout.remark or len(layout.values) < 2:
+    if layout.start == 0 or layout.head < layout.start or layout.remark or len(layout.values) < 2:
         return
     rows, values = sample.fitting(layout.is_number, above=layout.start)
     rows = rows[np.isfinite(values[:, layout.axis])]
@@ -64,7 +93,7 @@ def look_above(sample: Sample, layout: ColumnLayout) -> None:
     nearby = range(max(0, layout.start - FEW), layout.start)
     found += [row for row in nearby if _is_data(sample, layout, row, row in rows)]
     if found:
-        layout.start = min(found)
+        layout.start = layout.head = min(found)
     else:
         _doubt_the_line_above(sample, layout)
 

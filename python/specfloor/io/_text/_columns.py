@@ -5,22 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._options import ReadOptions
-from ._axis import (
-    FEW,
-    is_counter,
-    is_nearly_ordered,
-    is_ordered,
-    ordered_length,
-    stray_count,
-)
+from ._axis import FEW, axis_length, is_counter, is_nearly_ordered, is_ordered, stray_count
+from ._header import chosen_columns, header_lines
 from ._sample import Sample
 
 # The axis is sought among this many columns.
 _REACH = 8
-_OWN_AXES = (
-    "each spectrum has an axis of its own, and those in columns {} and {} differ. Export the "
-    'spectra to a file each. If those columns are spectra, pass layout="columns".'
-)
+WIDE = 32
 
 
 @dataclass
@@ -34,27 +25,40 @@ class ColumnLayout:
     """The columns of intensities."""
     is_long: bool
     values: np.ndarray
-    """The sample's longest stretch of data, with zero for labels and missing values."""
+    """The sample's longest stretch of data, with zero for labels."""
     checks_order: bool
     has_axis: bool = True
     repeats: list[int] = field(default_factory=list)
-    """The columns that repeat the axis or, in long form, count along it."""
+    """The columns that should repeat the axis."""
+    owners: dict[int, int] = field(default_factory=dict)
+    """The axis of each spectrum, in a table that has several."""
+    aside: list[int] = field(default_factory=list)
+    """The other columns of numbers that are no labels: pixels, other units, what is not chosen."""
+    chosen: list[int] = field(default_factory=list)
+    """The columns that the user has named."""
+    head: int = 0
+    """The row below the header. From there to `start`, the rows have no value for the axis."""
     fault: str | None = None
     """Why the file cannot be read this way, though it looks as if it should."""
     remark: str | None = None
     """What to warn of if it is."""
+    notes: list[str] = field(default_factory=list)
+    """Further warnings, which are no doubt about the layout."""
 
     @property
     def is_number(self) -> np.ndarray:
         mask = np.zeros(self.values.shape[1], bool)
-        mask[[self.axis, *self.spectra, *self.repeats]] = True
+        mask[[self.axis, *self.spectra, *self.repeats, *self.aside]] = True
         return mask
+
+    def spectrum_on(self, axis: int) -> int:
+        return next(column for column, owner in self.owners.items() if owner == axis)
 
 
 def find_columns(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
     """Return the layout around a column that runs one way, or does so again and again."""
     is_number = _numeric_columns(sample)
-    rows, values = _longest_stretch(sample, is_number)
+    rows, values, head = _longest_stretch(sample, is_number)
     told = options.layout is not None or options.axis_column is not None
     if options.axis_column is not None and options.axis_column > sample.width:
         raise ValueError(f"axis_column={options.axis_column}, but the table has {sample.width}.")
@@ -66,14 +70,31 @@ def find_columns(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
         if not is_number[candidates[0]]:
             return None
 
+    try:
+        chosen, fault = _chosen(sample, head, is_number), None
+    except ValueError as error:  # The names may still be those of a table in rows.
+        chosen, fault = [], str(error)
+
     layout = None
     if options.layout != "columns":
-        layout = _long_form(rows, values, candidates, is_number, options.layout == "long")
+        is_long = options.layout == "long"
+        layout = _long_form(rows, values, candidates, is_number, chosen, is_long)
     if layout is None and options.layout != "long":
         layout = _side_by_side(sample, rows, values, candidates[0], is_number, options)
     if layout is not None:
-        layout.values = np.where(np.isfinite(layout.values), layout.values, 0)
+        layout.chosen, layout.fault = chosen, fault or layout.fault
+        layout.head = head if layout.start == rows[0] else layout.start
     return layout
+
+
+def _chosen(sample: Sample, head: int, is_number: np.ndarray) -> list[int]:
+    if sample.options.columns is None:
+        return []
+    lines = header_lines(sample, head).values()
+    chosen = chosen_columns(sample.options.columns, lines, sample.width)
+    if (column := next((column for column in chosen if not is_number[column]), None)) is not None:
+        raise ValueError(f"columns= names column {column + 1}, which holds no numbers.")
+    return chosen
 
 
 def columns_without_axis(sample: Sample) -> ColumnLayout:
@@ -83,8 +104,11 @@ def columns_without_axis(sample: Sample) -> ColumnLayout:
     start = int(np.argmax(sample.rows["numbers"] > sample.numbers_per_row / 2))
     if not spectra:
         raise ValueError("no column holds only numbers.")
+    chosen = _chosen(sample, start, is_number)
     values = np.zeros((0, sample.width))
-    return ColumnLayout(start, spectra[0], spectra, False, values, False, has_axis=False)
+    layout = ColumnLayout(start, spectra[0], chosen or spectra, False, values, False, False)
+    layout.head, layout.chosen, layout.aside = start, chosen, spectra
+    return layout
 
 
 def _numeric_columns(sample: Sample) -> np.ndarray:
@@ -100,31 +124,49 @@ def _numeric_columns(sample: Sample) -> np.ndarray:
     return is_number
 
 
-def _longest_stretch(sample: Sample, is_number: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    rows, values = sample.fitting(is_number)
+def _longest_stretch(sample: Sample, is_number: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+    """Return the rows and the values of the table, and the row below its header."""
+    fitting, values = sample.fitting(is_number)
     # A line of names that are numbers has an empty corner.
-    whole = np.isfinite(values[:, is_number.argmax()])
-    rows, values = rows[whole], values[whole]
+    corner = int(is_number.argmax())
+    whole = np.isfinite(values[:, corner])
+    rows, values = fitting[whole], values[whole]
     ends = np.concatenate([[0], np.flatnonzero(np.diff(rows) > 1) + 1, [len(rows)]])
     longest = np.diff(ends).argmax()
     stretch = slice(ends[longest], ends[longest + 1])
-    return rows[stretch], values[stretch]
+    start = head = int(rows[stretch][0]) if len(rows) else 0
+    # Several such lines below the name of the axis are channels that have no place on it.
+    unplaced = set(fitting[~whole].tolist())
+    while head - 1 in unplaced:
+        head -= 1
+    is_named = 0 < head < start - 1 and any(sample.cells(head - 1)[corner : corner + 1])
+    is_named = is_named and sample.rows["width"][head - 1] >= sample.width
+    return rows[stretch], values[stretch], head if is_named else start
 
 
 def _long_form(
-    rows: np.ndarray, values: np.ndarray, candidates: list[int], is_number: np.ndarray, told: bool
+    rows: np.ndarray,
+    values: np.ndarray,
+    candidates: list[int],
+    is_number: np.ndarray,
+    chosen: list[int],
+    told: bool,
 ) -> ColumnLayout | None:
     """Return the layout if, for as long as a column runs one way, just one other varies."""
-    if len(is_number) > 4 * _REACH and not told:
+    if len(is_number) > WIDE and not told:
         return None
     for axis in candidates:
-        period = ordered_length(values[:, axis])
+        period = axis_length(values[:, axis])
         first = np.nan_to_num(values[:period])
         others = [column for column in np.flatnonzero(is_number).tolist() if column != axis]
         varying = [column for column in others if (first[:, column] != first[0, column]).any()]
         # Row and pixel numbers vary too, but they are neither labels nor intensities.
         counters = [column for column in varying if column < axis and is_counter(first[:, column])]
         varying, others = ([c for c in each if c not in counters] for each in (varying, others))
+        # Of several intensities, such as raw and corrected, one may be chosen.
+        wanted = [column for column in varying if column in chosen]
+        unwanted = [c for c in varying if c > axis and c not in wanted] if len(wanted) == 1 else []
+        varying, others = ([c for c in each if c not in unwanted] for each in (varying, others))
         if period < 2 or len(varying) > 1 or max(varying or others, default=0) <= axis:
             continue
         rest = values[period : 2 * period, axis]
@@ -136,7 +178,7 @@ def _long_form(
         if not (told or is_sure):
             continue
         layout = ColumnLayout(int(rows[0]), axis, (varying or others)[-1:], True, values, False)
-        layout.repeats = counters
+        layout.aside = counters + unwanted
         keys = [key for key in others if key not in layout.spectra]
         sorted_keys = [key for key in keys if is_ordered(values[::period, key])]
         looks_like_samples = period < FEW or is_counter(first[:, axis])
@@ -175,43 +217,16 @@ def _side_by_side(
     numeric = np.flatnonzero(is_number).tolist()
     spectra = [column for column in numeric if column > axis] or numeric[:-1]
     layout = ColumnLayout(int(rows[0]), axis, spectra, False, values, not told, remark=remark)
-    if len(rows) >= FEW:
-        _find_further_axes(layout, told)
+    if options.columns is not None:
+        layout.aside = [column for column in numeric if column < axis]
+        return layout
     words = [column for column in range(axis, len(is_number)) if not is_number[column]]
     first, cells = sample.cells(rows[0]), sample.cells(rows[-1])
     # The same word in each row is a unit or a flag.
     if word := next((column for column in words if cells[column] != first[column]), None):
         layout.fault = (
             f"column {word + 1} has the text {cells[word][:40]!r} in line {sample.line(rows[-1])}, "
-            "where a spectrum should be. Remove that column, or check the decimal= and separator=."
+            "where a spectrum should be. Choose the spectra with columns=, or check the decimal= "
+            "and separator=."
         )
     return layout
-
-
-def _find_further_axes(layout: ColumnLayout, told: bool) -> None:
-    """Set aside pixel numbers and copies of the axis, and refuse to choose between two axes."""
-    values = layout.values
-    axes = [column for column in layout.spectra if is_ordered(values[:, column])]
-    # A copy with a few faults is a copy still: reading it will name the line.
-    is_copy = (values == values[:, [layout.axis]]).mean(axis=0) > 0.8
-    if copies := [column for column in layout.spectra[1:-1] if is_copy[column]]:
-        layout.repeats = copies
-        layout.spectra = [column for column in layout.spectra if column not in copies]
-        axes = [column for column in axes if column not in copies]
-        if 0 < len(axes) < len(layout.spectra) and not told:
-            layout.fault = _OWN_AXES.format(layout.axis + 1, axes[0] + 1)
-        return
-    if not axes or len(axes) == len(layout.spectra):
-        return
-    if axes == layout.spectra[1::2] and len(layout.spectra) % 2:
-        if not told:
-            layout.fault = _OWN_AXES.format(layout.axis + 1, axes[0] + 1)
-    elif axes[0] == layout.spectra[0] and not told:
-        if is_counter(values[:, layout.axis]) and layout.spectra[1] not in axes:
-            layout.axis, layout.spectra = axes[0], layout.spectra[1:]
-        else:
-            layout.fault = (
-                f"both column {layout.axis + 1} and column {axes[0] + 1} run one way, like an "
-                f"axis. Choose one, as in axis_column={axes[0] + 1}; the columns to its right are "
-                "then read as spectra."
-            )

@@ -9,7 +9,10 @@ from .._options import ReadOptions
 from ._affixes import PLAIN, strip_first_column, units_in_first_column
 from ._axis import FEW, is_counter, is_ordered, stands_apart
 from ._column_head import look_above
+from ._column_roles import assign_roles
 from ._columns import ColumnLayout, columns_without_axis, find_columns
+from ._header import header_lines
+from ._row_roles import assign_row_roles
 from ._rows import RowLayout, find_rows, rows_without_axis
 from ._sample import Sample
 
@@ -20,7 +23,10 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
     """Return the one way to read the table."""
     if not options.has_axis:
         in_columns = options.layout == "columns" or (options.layout is None and sample.width == 1)
-        return columns_without_axis(sample) if in_columns else rows_without_axis(sample)
+        if in_columns:
+            return columns_without_axis(sample)
+        assign_row_roles(sample, bare := rows_without_axis(sample), options)
+        return bare
 
     # Infinite and huge values are ordinary input here, and make no evidence either way.
     with np.errstate(all="ignore"):
@@ -29,6 +35,10 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
             layout = _choose(sample, rows, columns)
         else:
             layout = rows or columns
+        if not isinstance(layout, RowLayout):
+            sample.refuse_unread_groups()
+        elif not layout.fault:
+            assign_row_roles(sample, layout, options)
         if isinstance(layout, ColumnLayout):
             look_above(sample, layout)
     if layout is None:
@@ -41,8 +51,8 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
         )
     if layout.fault:
         raise ValueError(layout.fault)
-    if layout.remark:
-        sample.warn(layout.remark)
+    for remark in filter(None, [layout.remark, *layout.notes]):
+        sample.warn(remark)
     return layout
 
 
@@ -57,7 +67,14 @@ def _candidates(
     if units and not (rows and _has_labels_with_units(sample, rows)):
         strip_first_column(sample, units)
         rows = find_rows(sample, told=False) if is_free else None
-    return rows, find_columns(sample, options)
+    columns = find_columns(sample, options)
+    if columns is not None:
+        if not columns.is_long:
+            fault = columns.fault
+            assign_roles(columns, options)
+            columns.fault = fault or columns.fault
+        columns.values = np.where(np.isfinite(columns.values), columns.values, 0)
+    return rows, columns
 
 
 def _has_labels_with_units(sample: Sample, rows: RowLayout) -> bool:
@@ -155,9 +172,31 @@ def _are_credible_columns(sample: Sample, columns: ColumnLayout) -> bool:
     n_channels = sample.scaled(len(x_axis))
     if n_channels > len(X):
         return True
+    if _is_a_plate(sample, columns):
+        # Wells differ in concentration, and are alike once that is divided out.
+        X = X[np.ptp(X, axis=1) > 0]
+        if _profile(X) < 0 and _profile(X / np.abs(X).mean(axis=1, keepdims=True)) <= 0:
+            columns.remark = (
+                f"column {columns.axis + 1} is read as the axis, since it steps evenly and the "
+                'other columns have names. Pass layout="columns" if that is right, or '
+                "has_axis=False if each row is a spectrum."
+            )
+        return True
     if n_channels < FEW:
         return not is_counter(x_axis) and stands_apart(x_axis, X) and len(X) < 2 * FEW
     return _profile(X) >= 0 and not is_counter(x_axis)
+
+
+def _is_a_plate(sample: Sample, columns: ColumnLayout) -> bool:
+    """Return whether the columns have names, and a first one that steps as a monochromator does."""
+    x_axis = columns.values[:, columns.axis]
+    if len(x_axis) < 3 or x_axis[0] in (0, 1) or not _steps_evenly(x_axis, 1.01):
+        return False
+    lines = header_lines(sample, columns.head)
+    return any(
+        not sample.rows["numbers"][row] and all(cells[1 : sample.width])
+        for row, cells in lines.items()
+    )
 
 
 def _marks_for_rows(sample: Sample, rows: RowLayout, columns: ColumnLayout) -> int:

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._blocks import Block, Column
+from .._blocks import About, Block, Column
 from .._labels import from_text
+from ._axis import FEW, is_counter
 from ._body import Rows, count_numbers, table_rows, with_last
+from ._doubts import dark_among, summary_name
+from ._header import about
 from ._rows import RowLayout
 from ._sample import Sample
 
@@ -20,6 +23,8 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
         )
     is_number = np.zeros(len(layout.names), bool)
     is_number[layout.channels] = True
+    stated, kept = _about(sample, layout), layout.kept
+    x_axis = layout.x_axis if layout.x_axis is None or kept is None else layout.x_axis[kept]
 
     def is_data(cells: list[str]) -> bool:
         # A word and a number may be a setting.
@@ -28,28 +33,42 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
     total, count = np.zeros(is_number.sum()), 0
     for rows, is_last in with_last(table_rows(sample, layout.start, is_number, is_data)):
         size = _without_notes(sample, rows) if is_last else len(rows.values)
-        X = rows.values[:size]
+        X, lines = rows.values[:size], rows.lines[:size]
+        labels = [column[:size] for column in _label_columns(rows)]
+        if (is_spectrum := _without_headers(sample, layout, X, lines, labels)) is not None:
+            X, lines = X[is_spectrum], lines[is_spectrum]
+            labels = [[column[at] for at in np.flatnonzero(is_spectrum)] for column in labels]
+        if not count and sample.options.layout is None:
+            _doubt_the_labels(sample, lines, labels)
         with np.errstate(all="ignore"):
-            total, count = total + X.sum(axis=0), count + size
-            is_checked = is_last and size and count > 2
-            summary = is_checked and _summary_name(X[-1], total - X[-1], count - 1, layout.x_axis)
+            total, count = total + X.sum(axis=0), count + len(X)
+            is_checked = is_last and len(X) and count > 2
+            summary = is_checked and summary_name(X[-1], total - X[-1], count - 1, layout.x_axis)
         if summary:
-            line = rows.lines[size - 1]
             sample.warn(
-                f"line {line} is read as a spectrum, but it is the {summary} of those above it. "
-                f"To leave it out, pass last_line={line - 1}."
+                f"line {lines[-1]} is read as a spectrum, but it is the {summary} of those above "
+                f"it. To leave it out, pass last_line={lines[-1] - 1}."
             )
         meta: dict[str, Column] = {
-            name: from_text(column[:size], sample.dialect)
-            for name, column in zip(layout.label_names, _label_columns(rows), strict=True)
+            name: from_text(labels[at], sample.dialect) for at, name in layout.label_names.items()
         }
-        yield Block(X, layout.x_axis, meta, sample.done())
+        yield Block(X if kept is None else X.compress(kept, 1), x_axis, meta, sample.done(), stated)
+
+
+def _about(sample: Sample, layout: RowLayout) -> About:
+    top = layout.start if layout.header is None else layout.header
+    units = [sample.cells(row)[layout.channels] for row in range(top + 1, layout.start)]
+    affixes = "".join(layout.affixes)
+    return about(sample, top, [affixes], [[affixes], *filter(None, units)])
 
 
 def _label_columns(rows: Rows) -> list[list[str]]:
     starts, labels = zip(*rows.labels, strict=True)
+    columns = zip(*labels, strict=True)
+    if len(starts) == len(rows.values):
+        return list(map(list, columns))
     runs = np.repeat(np.arange(len(starts)), np.diff([*starts, len(rows.values)])).tolist()
-    return [[column[run] for run in runs] for column in zip(*labels, strict=True)]
+    return [[column[run] for run in runs] for column in columns]
 
 
 def _without_notes(sample: Sample, rows: Rows) -> int:
@@ -62,13 +81,40 @@ def _without_notes(sample: Sample, rows: Rows) -> int:
     return size
 
 
-def _summary_name(
-    last: np.ndarray, total: np.ndarray, count: int, x_axis: np.ndarray | None
-) -> str | None:
-    """Return "sum" or "mean" if `last` is that of the `count` spectra that add up to `total`."""
-    # A spreadsheet's automatic sum takes in a header of numbers too.
-    summaries = [("sum", total), ("sum", total if x_axis is None else total + x_axis)]
-    for name, summary in summaries + [("mean", total / count)] * (count > 3):
-        if np.abs(last - summary).max() < 1e-5 * np.ptp(summary):
-            return name
-    return None
+def _without_headers(
+    sample: Sample, layout: RowLayout, X: np.ndarray, lines: np.ndarray, labels: list[list[str]]
+) -> np.ndarray | None:
+    """Flag the rows that are not the header again, as files that were joined have it."""
+    x_axis = layout.x_axis
+    if x_axis is None or len(x_axis) < 3:
+        return None
+    names = [layout.names[column] for column in layout.label_columns]
+    is_named = np.zeros(len(X), bool)
+    if labels and names[0] and names[0] in labels[0]:
+        is_named[:] = [list(cells) == names for cells in zip(*labels, strict=True)]
+    is_axis = X[:, -1] == x_axis[-1]
+    is_axis[is_axis] = (X[is_axis] == x_axis).all(axis=1)
+    if (other := is_named & ~is_axis).any():
+        line = lines[other.argmax()]
+        raise ValueError(
+            f"line {line} is a second header, with another axis. Read the tables apart, with "
+            f"last_line={line - 1} or first_line={line}."
+        )
+    if is_counter(x_axis) or len(x_axis) < FEW:
+        # So short or plain a row may be a spectrum, if nothing else marks it or it comes first.
+        is_axis &= is_named | (lines > sample.line(layout.start))
+    if not is_axis.any():
+        return None
+    if (is_axis & ~is_named).any():
+        sample.warn(f"line {lines[is_axis.argmax()]} repeats the axis. Such lines are left out.")
+    return ~is_axis
+
+
+def _doubt_the_labels(sample: Sample, lines: np.ndarray, labels: list[list[str]]) -> None:
+    for column in labels:
+        if (at := dark_among(column)) is not None:
+            sample.warn(
+                f"line {lines[at]}, {column[at]!r}, is read as a spectrum, though by its label it "
+                'is a dark reading. Select the others by their labels; layout="rows" confirms it.'
+            )
+            return

@@ -1,23 +1,26 @@
 """Find spectra in rows, under a line that holds their axis."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 import numpy as np
 
 from .._labels import distinct_names, unguarded
-from ._affixes import PLAIN, Affixes, position
+from ._affixes import PLAIN, Affixes, may_be_micrometres, positions
 from ._axis import (
     FEW,
+    axis_length,
     continues,
+    is_axis,
     is_counter,
     is_nearly_ordered,
-    is_ordered,
     may_be_damaged,
-    ordered_length,
+    remedy_for_turn,
+    repeat_note,
+    restarts,
     stray_count,
 )
-from ._sample import Sample
+from ._sample import Sample, doubtful_groups
 
 
 @dataclass
@@ -37,21 +40,33 @@ class RowLayout:
     """Why the file cannot be read this way, though it looks as if it should."""
     remark: str | None = None
     """What to warn of if it is."""
+    notes: list[str] = field(default_factory=list)
+    """Further warnings, which are no doubt about the layout."""
+    skipped: set[int] = field(default_factory=set)
+    """The columns of other blocks, which are neither channels nor labels."""
+    kept: np.ndarray | None = None
+    """Which of the channels are wanted, if not all."""
 
     @property
-    def label_names(self) -> list[str]:
-        names = self.names[: self.channels.start] + self.names[self.channels.stop :]
-        return distinct_names(map(unguarded, names))
+    def label_columns(self) -> list[int]:
+        return [*range(self.channels.start), *range(self.channels.stop, len(self.names))]
+
+    @property
+    def label_names(self) -> dict[int, str]:
+        """The name of each label, by its place in `label_columns`."""
+        places = {at: c for at, c in enumerate(self.label_columns) if c not in self.skipped}
+        names = distinct_names(unguarded(self.names[column]) for column in places.values())
+        return dict(zip(places, names, strict=True))
 
     @property
     def is_bare(self) -> bool:
         """Whether the header is all numbers, like a line of data."""
         return self.affixes == PLAIN and self.channels == slice(0, len(self.names))
 
-    def spectra(self, sample: Sample) -> np.ndarray:
+    def spectra(self, sample: Sample, most: int = 200) -> np.ndarray:
         """Return the first spectra, with zero for what is missing."""
         n_channels = self.channels.stop - self.channels.start
-        stop = min(self.start + max(4, min(200, 20_000 // n_channels)), len(sample.rows))
+        stop = min(self.start + max(4, min(most, 20_000 // n_channels)), len(sample.rows))
         rows = [sample.numbers(row, self.channels) for row in range(self.start, stop)]
         X = np.array([row for row in rows if len(row) == n_channels]).reshape(-1, n_channels)
         return np.where(np.isfinite(X), X, 0)
@@ -65,7 +80,7 @@ def find_rows(sample: Sample, told: bool) -> RowLayout | None:
         layout = _under(sample, int(row), told)
         if layout is not None:
             _doubt_the_ends(sample, layout)
-            return _past_pixel_numbers(sample, layout)
+            return layout
     return None
 
 
@@ -89,16 +104,20 @@ def _under(sample: Sample, row: int, told: bool) -> RowLayout | None:
     # NumPy and others mark a header as a comment.
     if cells[0] == "#" and sample.dialect.separator == " " and width > sample.width:
         cells, width = cells[1:], width - 1
-    elif cells[0].startswith("#") and position(sample, cells[0].lstrip("# "))[0] == PLAIN:
+    elif cells[0].startswith("#") and positions(sample, [cells[0].lstrip("# ")])[0] == [PLAIN]:
         cells[0] = cells[0].lstrip("# ")
-    affixes, values = zip(*(position(sample, cell) for cell in cells[:width]), strict=True)
+    affixes, values = positions(sample, cells[:width])
     run = _longest_run(affixes)
-    x_axis = np.array(values[run])
+    x_axis = values[run]
     fits = len(cells) == sample.cells_per_row or width == sample.width
     plain = run.stop > 0 and affixes[run.start] == PLAIN
     if len(x_axis) < (1 if told else 2):
         return None
-    if not ((plain or told) and fits) and len(x_axis) < max(3, sample.numbers_per_row / 2):
+    # The same axis may follow again under other prefixes. Wells A1, A2 ... B1, B2 are no axis.
+    n_blocks = 1 if len(x_axis) < FEW or is_counter(x_axis) else (values == x_axis[0]).sum()
+    if not ((plain or told) and fits) and n_blocks * len(x_axis) < max(
+        3, sample.numbers_per_row / 2
+    ):
         return None
     # A matrix of numbers has zeros in the corner above its labels.
     corner = stray_count(x_axis) if run.start == 0 and plain and not told else 0
@@ -119,11 +138,15 @@ def _under(sample: Sample, row: int, told: bool) -> RowLayout | None:
     layout = RowLayout(row, start, run, cells[: max(width, sample.width)], x_axis)
     layout.affixes = affixes[run.start]
     line = sample.line(row)
-    if not (told or is_ordered(x_axis)):
-        at = run.start + ordered_length(x_axis)
+    if not told and (note := repeat_note(x_axis)):
+        layout.notes.append(note)
+    if may_be_micrometres(sample, cells[run]):
+        layout.fault = doubtful_groups(cells[run.start], line, sample.dialect.decimal)
+    elif not (told or is_axis(x_axis) or restarts(x_axis)):
+        at = run.start + axis_length(x_axis)
         layout.fault = (
             f"the axis in line {line} turns back or repeats at {cells[at]!r}, in column {at + 1}. "
-            'If that is right, pass layout="rows".'
+            + remedy_for_turn(x_axis, 'If that is right, pass layout="rows".')
         )
     elif layout.affixes in affixes[run.stop :] + affixes[corner : run.start]:
         before = layout.affixes in affixes[corner : run.start]
@@ -189,27 +212,7 @@ def _doubt_the_ends(sample: Sample, layout: RowLayout) -> None:
                 )
 
 
-def _past_pixel_numbers(sample: Sample, layout: RowLayout) -> RowLayout:
-    """Prefer the axis in the next line to a line that only counts the columns."""
-    assert layout.x_axis is not None
-    if layout.fault or len(layout.x_axis) < FEW:
-        return layout
-    X = layout.spectra(sample)
-    if len(X) < 2 or not is_ordered(X[0]) or any(map(is_nearly_ordered, X[1:4])):
-        return layout
-    line = sample.line(layout.start)
-    if not is_counter(layout.x_axis):
-        layout.remark = (
-            f"line {line} is read as a spectrum, but it runs one way, like an axis. If it is the "
-            f"axis, pass first_line={line}."
-        )
-        return layout
-    layout.remark = f"line {line} is taken as the axis, because the header only counts the columns."
-    layout.header, layout.start, layout.x_axis = layout.start, layout.start + 1, X[0]
-    return layout
-
-
-def _longest_run(kinds: tuple[Affixes | None, ...] | list[Affixes | None]) -> slice:
+def _longest_run(kinds: list[Affixes | None]) -> slice:
     """Return the longest run of one kind. Plain numbers count double, to beat y1, y2, y3."""
     best, best_score, start = slice(0, 0), 0, 0
     for kind, run in groupby(kinds):

@@ -11,16 +11,20 @@ from ..._core import Dialect
 from ..._runtime import warn
 from .. import _decode
 from .._options import ReadOptions
+from ._dialect import best_dialect, commonest, survey
 
 # The sample is this many bytes and this many lines more, to reach past long headers and wide rows.
 _SAMPLE_BYTES = 1 << 18
 _SAMPLE_LINES = 20
-# In a tie the earlier wins: a space would also split what tabs separate.
-_SEPARATORS = "\t;,| :"
-_SUMMARY = np.dtype(
-    [(name, np.int64) for name in ("line", "offset", "cells", "width", "numbers", "number_bytes")]
-)
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+def doubtful_groups(cell: str, line: int, decimal: str) -> str:
+    return (
+        f"line {line} has {cell[:40]!r}, but the decimal mark of the other numbers is {decimal!r}. "
+        f'If the mark in it groups thousands, pass decimal="{decimal}"; if not, save the file with '
+        "one decimal mark."
+    )
 
 
 class Sample:
@@ -30,33 +34,35 @@ class Sample:
         self.name, self._file, self._size = name, file, size
         self._first_line = options.first_line or 1
         self._later = _decode.text_chunks(file, name, options)
-        self._head = b""
+        self.head = b""
         for chunk in self._later:
-            self._head += chunk
-            end = _decode.end_of_lines(self._head, _SAMPLE_LINES, _SAMPLE_BYTES)
-            if end < len(self._head) or end > 2 * _decode.LONGEST_LINE:
+            self.head += chunk
+            end = _decode.end_of_lines(self.head, _SAMPLE_LINES, _SAMPLE_BYTES)
+            if end < len(self.head) or end > 2 * _decode.LONGEST_LINE:
                 break
-        self._options = options
+        self.options = options
+        self.axis_title = ""
+        """The units that were taken off the cells of the first column."""
         self._survey()
 
     def rewrite(self, change: Callable[[bytes], bytes]) -> None:
         """Pass the whole file through `change`, which works line by line."""
-        self._head, self._later = change(self._head), map(change, self._later)
+        self.head, self._later = change(self.head), map(change, self._later)
         self._survey()
 
     def _survey(self) -> None:
-        self.text = self._head[: _decode.end_of_lines(self._head, _SAMPLE_LINES, _SAMPLE_BYTES)]
-        self.is_whole = len(self.text) == len(self._head)
-        self.dialect, self.rows = _best_dialect(self.text, self._options)
+        self.text = self.head[: _decode.end_of_lines(self.head, _SAMPLE_LINES, _SAMPLE_BYTES)]
+        self.is_whole = len(self.text) == len(self.head)
+        self.dialect, self.rows = best_dialect(self.text, self.options)
 
-        self.cells_per_row = _commonest(self.rows, "cells")
+        self.cells_per_row = commonest(self.rows, "cells")
         """The cells in a row of the table, with those that trailing separators add."""
         in_table = self.rows["cells"] == self.cells_per_row
-        self.numbers_per_row = _commonest(self.rows[in_table], "numbers")
+        self.numbers_per_row = commonest(self.rows[in_table], "numbers")
         self.typical = np.flatnonzero(in_table & (self.rows["numbers"] >= self.numbers_per_row))
         """The rows that are surely part of the table."""
         self.width = int(self.rows["width"][self.typical].max())
-        if self._options.decimal is None:
+        if self.options.decimal is None:
             self._refuse_doubtful_commas()
 
     def cells(self, row: int) -> list[str]:
@@ -90,15 +96,31 @@ class Sample:
 
     def chunks_from(self, row: int) -> Iterator[bytes]:
         """Return the file's text from `row` to the end. This works once."""
-        head, self._head = self._head[self.rows["offset"][row] :], b""
+        head, self.head = self.head[self.rows["offset"][row] :], b""
         return chain([head], self._later)
 
     def done(self) -> float:
-        """Return the share of the file that has been read."""
+        """Return the fraction of the file that has been read."""
         return min(1.0, self._file.tell() / self._size) if self._size else 0.0
 
     def warn(self, message: str) -> None:
         warn(f"{self.name}: {message}")
+
+    def refuse_unread_groups(self) -> None:
+        """Refuse cells such as "1.002" among decimal commas, lest their rows pass for a header."""
+        dialect = self.dialect
+        mark = b"," if dialect.decimal == "." else b"."
+        is_possible = mark in self.text and (dialect.separator != "," or b'"' in self.text)
+        if self.options.decimal or not is_possible:
+            return
+        grouping = Dialect(dialect.separator, dialect.decimal, True)
+        gains = survey(grouping, self.text)["numbers"] > self.rows["numbers"]
+        rows = np.flatnonzero(gains & (self.rows["cells"] == self.cells_per_row))
+        # One or two may be settings; if they are channels, the lines above the table get a look.
+        if len(rows) > 2:
+            cells = (cell for cell in self.cells(rows[-1]) if dialect.number(cell) is None)
+            cell = next(cell for cell in cells if grouping.number(cell) is not None)
+            raise ValueError(doubtful_groups(cell, self.line(rows[-1]), dialect.decimal))
 
     def _refuse_doubtful_commas(self) -> None:
         if self.dialect.decimal == ",":
@@ -137,43 +159,3 @@ class Sample:
                 f'{example}. Export the file with another separator, or pass decimal="." if '
                 "these are whole numbers."
             )
-
-
-def _best_dialect(text: bytes, options: ReadOptions) -> tuple[Dialect, np.ndarray]:
-    """Return the dialect in which most of `text` is a table of numbers, and its survey."""
-    separators = options.separator or [
-        mark for mark in _SEPARATORS if mark.encode() in text or (mark == " " and b"\t\t" in text)
-    ]
-    decimals = options.decimal or (".," if b"," in text else ".")
-    best, best_score, has_rival = None, (False, 0), False
-    for separator in separators or " ":
-        for decimal in decimals:
-            if separator == decimal == "," and b'"' not in text and options.decimal is None:
-                continue
-            dialect = Dialect(separator, decimal, options.decimal is not None)
-            rows = dialect.survey(text).view(_SUMMARY)
-            if not rows["numbers"].any():
-                continue
-            cells = _commonest(rows, "cells")
-            table = rows[rows["cells"] == cells]
-            # "400,1" could be one number, but a spectrum and its axis take two columns.
-            score = (options.has_axis and cells > 1, table["number_bytes"].sum())
-            if separator == " " and has_rival:
-                # Spaces also split labels and units, and swallow empty cells: they must win well.
-                score = (score[0], 0.6 * score[1])
-            has_rival |= separator != " " and score[0]
-            if score > best_score:
-                best, best_score = (dialect, rows), score
-    if best is not None:
-        return best
-    if not text.strip():
-        raise ValueError("the file is empty.")
-    raise ValueError(
-        "no table of numbers was found. If there is one, name its separator=, decimal= or "
-        "encoding=, or its first_line= after a very long header."
-    )
-
-
-def _commonest(rows: np.ndarray, field: str) -> int:
-    """Return the value of `field` among the rows that hold the most numbers."""
-    return int(np.bincount(rows[field], weights=rows["numbers"]).argmax())
