@@ -5,6 +5,7 @@ from ._extras import require
 from ._parallel import check_jobs, spread
 from ._params import check_bool, check_choice, check_float, check_int, suggest
 from ._progress import progress_bar
+from ._signals import ENDING_SIGNALS, handling
 from ._threads import one_blas_thread, thread_count
 from ._warnings import (
     MOST_NAMED,
@@ -18,6 +19,7 @@ from ._warnings import (
 )
 
 __all__ = [
+    "ENDING_SIGNALS",
     "MOST_NAMED",
     "Finding",
     "SpecfloorWarning",
@@ -28,6 +30,7 @@ __all__ = [
     "check_int",
     "check_jobs",
     "findings_of",
+    "handling",
     "muted",
     "name_spectra",
     "one_blas_thread",

@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .._core import __version__
-from .._runtime import SpecfloorWarning, suggest
-from .._runtime._signals import ENDING_SIGNALS, handling
+from .._runtime import ENDING_SIGNALS, SpecfloorWarning, handling, suggest
 from . import _calibrate, _convert, _correct, _demo, _info, _predict
 from ._messages import describe, say
 

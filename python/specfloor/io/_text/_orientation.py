@@ -35,9 +35,9 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
             layout = _choose(sample, rows, columns)
         else:
             layout = rows or columns
-        if not isinstance(layout, RowLayout):
+        if not isinstance(layout, RowLayout) or (not options.layout and _may_be_names(layout)):
             sample.refuse_unread_groups()
-        elif not layout.fault:
+        if isinstance(layout, RowLayout) and not layout.fault:
             assign_row_roles(sample, layout, options)
         if isinstance(layout, ColumnLayout):
             look_above(sample, layout)
@@ -139,6 +139,11 @@ def _refuse_an_axis_among_the_labels(sample: Sample, rows: RowLayout) -> None:
                 f"both line {sample.line(rows.header or 0)} and column {place + 1} could be the "
                 f'axis. Pass layout="rows" if each row is a spectrum, or axis_column={place + 1}.'
             )
+
+
+def _may_be_names(rows: RowLayout) -> bool:
+    """Return whether the header could number samples, as "s1", "s2" or 1, 2 do."""
+    return rows.affixes[0] not in ("", "X") or is_counter(_axis(rows))
 
 
 def _axis(rows: RowLayout) -> np.ndarray:

@@ -114,10 +114,11 @@ class Sample:
         if self.options.decimal or not is_possible:
             return
         grouping = Dialect(dialect.separator, dialect.decimal, True)
-        gains = survey(grouping, self.text)["numbers"] > self.rows["numbers"]
+        numbers = survey(grouping, self.text)["numbers"]
+        gains = numbers > self.rows["numbers"]
         rows = np.flatnonzero(gains & (self.rows["cells"] == self.cells_per_row))
-        # One or two may be settings; if they are channels, the lines above the table get a look.
-        if len(rows) > 2:
+        # One or two may be settings, which have a name where a channel has its position.
+        if len(rows) > 2 or (numbers[rows] >= self.width).any():
             cells = (cell for cell in self.cells(rows[-1]) if dialect.number(cell) is None)
             cell = next(cell for cell in cells if grouping.number(cell) is not None)
             raise ValueError(doubtful_groups(cell, self.line(rows[-1]), dialect.decimal))
