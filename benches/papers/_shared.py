@@ -1,4 +1,4 @@
-"""What the scripts share: the real data, their options, and Markdown tables."""
+"""What the scripts share: the real data, their options, Markdown tables and pictures."""
 
 import argparse
 import sys
@@ -9,7 +9,7 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "tests"))
 from real_data import load
 
-__all__ = ["fish_oil", "load", "option_parser", "print_header", "print_row"]
+__all__ = ["fish_oil", "load", "option_parser", "print_header", "print_row", "save"]
 
 
 def fish_oil():
@@ -33,3 +33,7 @@ def print_header(*names):
 
 def print_row(*cells):
     print("|", " | ".join(cells), "|", flush=True)
+
+
+def save(figure, name):
+    figure.savefig(Path(__file__).resolve().parents[2] / "docs" / "images" / f"{name}.png", dpi=80)

@@ -90,7 +90,7 @@ def main():
     for name, curve in curves.items():
         print(f"- {name}: {', '.join(f'{error:.2f}' for error in curve)}")
 
-    print("\nMilk: share of cow's milk, nine folds, up to 5 components\n")
+    print("\nMilk: fraction of cow's milk, nine folds, up to 5 components\n")
     print_table(*milk(), MILK, options, 4, normalize=None, max_components=5, cv=9)
 
 

@@ -1,8 +1,8 @@
-"""Skogholt, Liland and Indahl, EMSC with multiple reference spectra: Tables 1 and 3.
+"""Skogholt, Liland and Indahl, EMSC with multiple reference spectra: Tables 1 to 3, and the angles.
 
-Mean RMSEP over half-and-half splits, with EMSC of degree 6 fitted on the training half. Table 1 is
-on the paper's fish oil. Its emulsion spectra are not at hand, so Table 3 is on SIMULATED mixtures:
-its pattern can be compared with the paper's, and its values cannot.
+Mean RMSEP over half-and-half splits, with EMSC of degree 6 fitted on the training half, and the
+paper's values in brackets. The public emulsion spectra are already scaled by SNV, so their "raw"
+column is not the paper's.
 
     python benches/papers/multi_reference_emsc.py [--splits 500]
 """
@@ -10,7 +10,7 @@ its pattern can be compared with the paper's, and its values cannot.
 import warnings
 
 import numpy as np
-from _shared import fish_oil, option_parser, print_header, print_row
+from _shared import fish_oil, load, option_parser, print_header, print_row
 from sklearn.metrics import root_mean_squared_error
 from sklearn.model_selection import ShuffleSplit
 from sklearn.preprocessing import FunctionTransformer
@@ -34,7 +34,13 @@ PAPER_FISH_OIL = [
     [4.55, 3.41, 3.41, 3.40, 3.40],
     [3.91, 2.95, 2.95, 2.95, 2.95],
 ]
-PAPER_EMULSION = [
+PAPER_PUFA_IN_TOTAL = [
+    [0.84, 1.07, 1.07, 1.06, 1.09],
+    [1.03, 1.09, 1.09, 1.10, 1.13],
+    [1.30, 1.26, 1.15, 1.20, 1.22],
+    [0.86, 1.12, 1.12, 1.10, 1.13],
+]
+PAPER_PUFA_IN_FAT = [
     [8.33, 3.42, 3.38, 3.10, 2.56],
     [8.83, 3.08, 3.04, 2.95, 2.59],
     [11.3, 3.39, 3.20, 3.14, 2.82],
@@ -42,17 +48,12 @@ PAPER_EMULSION = [
 ]
 
 
-def simulated_mixtures():
-    """Return 69 spectra of three components, some nearly pure, and the first one's per cent."""
-    rng = np.random.default_rng(0)
-    t = np.linspace(-1, 1, 400)
-    bands = 1 / (1 + ((t - rng.uniform(-0.9, 0.9, (3, 6, 1))) / 0.015) ** 2)
-    pure = (rng.uniform(0.3, 1, (3, 6, 1)) * bands).sum(axis=1)
-    shares = rng.dirichlet([1, 1, 1], 69)
-    gain = rng.lognormal(0, 0.3, (69, 1))
-    fluorescence = rng.normal(0, 0.05, (69, 3)) @ [t**0, t, t**2] + 0.3
-    noise = rng.normal(0, 0.003, (69, 400))
-    return gain * (shares @ pure) + fluorescence + noise, 100 * shares[:, 0]
+def show_angles(name, X):
+    angles = sf.preprocessing.EMSC(6, "svd", 1).fit(X).angles(X)[:, 0]
+    print(
+        f"{name}: the largest angle to the first reference is {angles.max():.1f}°; of {len(X)} "
+        f"spectra, {np.sum(angles > 10)} are beyond 10° and {np.sum(angles > 20)} beyond 20°.\n"
+    )
 
 
 def table(X, y, n_splits):
@@ -71,6 +72,7 @@ def show(title, ours, paper):
     for name, found, published in zip(MODELS, ours, paper, strict=True):
         cells = (f"{a:.2f} ({b:.2f})" for a, b in zip(found, published, strict=True))
         print_row(name, *cells)
+    print()
 
 
 def main():
@@ -79,9 +81,12 @@ def main():
     warnings.simplefilter("ignore", sf.SpecfloorWarning)
     X, y, _ = fish_oil()
     show("Fish oil (Table 1)", table(X, y, n_splits), PAPER_FISH_OIL)
-    print()
-    simulated = table(*simulated_mixtures(), n_splits)
-    show("SIMULATED mixtures (Table 3, on emulsions)", simulated, PAPER_EMULSION)
+    show_angles("Fish oil", X)
+    emulsions = load("regression/emulsions_raman")
+    X, pufa = emulsions["X"], dict(zip(emulsions["responses"], emulsions["Y"].T, strict=True))
+    show("PUFA in total weight (Table 2)", table(X, pufa["PUFAtot"], n_splits), PAPER_PUFA_IN_TOTAL)
+    show("PUFA in fat (Table 3)", table(X, pufa["PUFAfat"], n_splits), PAPER_PUFA_IN_FAT)
+    show_angles("Emulsions", X)
 
 
 if __name__ == "__main__":

@@ -1,43 +1,37 @@
-"""Preprocessing, selection and regression on the tablets (Wan, Chen, Morris and Thennadil, 2017).
+"""Preprocessing, selection and regression (Wan, Chen, Morris and Thennadil, 2017).
 
-Prints the mean RMSEP of the active substance, in per cent by weight, over random splits into 217
-training and 93 test tablets. Every step is fitted and tuned inside each split. The whole table
-takes about a quarter of an hour on one core.
+Prints the mean RMSEP, in per cent by weight, over random splits: of the tablets' active substance
+(217 training and 93 test samples), or of protein in corn (56 and 24). Every step is fitted and
+tuned inside each split. For corn it draws the wavelengths that the first split selects.
 
-    python benches/papers/preprocessing_selection_regression.py [--splits 20] [--only EMSC]
+    python benches/papers/preprocessing_selection_regression.py tablets|corn [--splits 20]
 """
 
 import warnings
 
 import numpy as np
-from _shared import load, option_parser, print_header, print_row
+from _shared import load, option_parser, print_header, print_row, save
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 import specfloor as sf
 
-
-def correct_path_lengths(X, y, X_new):
-    """Use OPLEC as the paper does, as a preprocessing: detrend, and divide by the path length."""
-    model, detrend = sf.regression.OPLEC().fit(X, y), sf.preprocessing.Detrend(2).fit(X)
-    return [detrend.transform(A) / model.predict_path_lengths(A)[:, None] for A in (X, X_new)]
-
-
-def applying(step):
-    """Return a function that fits `step` to the training spectra and transforms both sets."""
-    return lambda X, y, X_new: (step.fit(X, y).transform(X), step.transform(X_new))
+# The data set, its response and the size of its test sets.
+EXPERIMENTS = {"tablets": ("tablets_nir", 0, 93), "corn": ("corn_mp5", 2, 24)}
 
 
 PREPROCESSING = {
-    "none": applying(FunctionTransformer()),
-    "OSC": applying(sf.preprocessing.OSC(1)),
-    "EMSC": applying(sf.preprocessing.EMSC(degree=2)),
-    "OPLEC": correct_path_lengths,
+    "none": FunctionTransformer(),
+    "OSC": sf.preprocessing.OSC(1),
+    "EMSC": sf.preprocessing.EMSC(degree=2),
+    "OPLEC": sf.preprocessing.OPLEC(),
 }
 SELECTION = {
-    "none": applying(FunctionTransformer()),
-    "stepwise": applying(sf.selection.Stepwise()),
-    "stepwise, p = 0.05": applying(sf.selection.Stepwise(p_enter=0.05)),
-    "genetic": applying(sf.selection.GeneticPLS(progress=False)),
+    "none": FunctionTransformer(),
+    "stepwise": sf.selection.Stepwise(),
+    "stepwise, p = 0.05": sf.selection.Stepwise(p_enter=0.05),
+    "genetic": sf.selection.GeneticPLS(progress=False),
 }
 REGRESSION = {
     "PLS": sf.regression.PLS(),
@@ -47,24 +41,45 @@ REGRESSION = {
 }
 
 
+def apply(step, X, y, X_new):
+    """Fit `step` to the training spectra, and transform both sets."""
+    return step.fit(X, y).transform(X), step.transform(X_new)
+
+
+def draw(X, y, x_axis):
+    selectors = {
+        f"{name}, {selection}": clone(make_pipeline(step, SELECTION[selection])).fit(X, y)
+        for selection in ("stepwise, p = 0.05", "genetic")
+        for name, step in PREPROCESSING.items()
+    }
+    ax = sf.plot.selected(selectors, X, x_axis=x_axis)
+    ax.set_xlabel("Wavelength (nm)")
+    ax.figure.set_figwidth(10)
+    save(ax.figure, "paper_selected")
+
+
 def main():
     parser = option_parser(__doc__, 20)
+    parser.add_argument("experiment", choices=list(EXPERIMENTS))
     parser.add_argument("--only", choices=list(PREPROCESSING), help="one preprocessing")
     options = parser.parse_args()
 
-    data = load("tablets_nir")
-    X, y = data["X"], data["Y"][:, 0]
-    splits = sf.evaluation.repeated_splits(len(y), n_splits=options.splits, test_size=93)
+    data_set, response, n_test = EXPERIMENTS[options.experiment]
+    data = load(data_set)
+    X, y = data["X"], data["Y"][:, response]
+    splits = sf.evaluation.repeated_splits(len(y), n_splits=options.splits, test_size=n_test)
     warnings.simplefilter("ignore", sf.SpecfloorWarning)
+    if options.experiment == "corn":
+        draw(X[splits[0][0]], y[splits[0][0]], data["x_axis"])
 
     print_header("Preprocessing", "Selection", "Channels", *REGRESSION)
     for name in [options.only] if options.only else PREPROCESSING:
         # Each slow step is fitted once a split, and serves all that follow it.
         rows = {selection: [] for selection in SELECTION}
         for train, test in splits:
-            corrected, corrected_test = PREPROCESSING[name](X[train], y[train], X[test])
+            corrected, corrected_test = apply(PREPROCESSING[name], X[train], y[train], X[test])
             for selection, select in SELECTION.items():
-                chosen, chosen_test = select(corrected, y[train], corrected_test)
+                chosen, chosen_test = apply(select, corrected, y[train], corrected_test)
                 errors = [
                     sf.evaluation.rmsep(y[test], model.fit(chosen, y[train]).predict(chosen_test))
                     for model in REGRESSION.values()

@@ -68,3 +68,10 @@ def test_test_size_is_a_share_or_a_count():
     assert len(repeated_splits(100, test_size=9)[0][1]) == 9
     with pytest.raises(ValueError, match="leaves none to train on"):
         repeated_splits(10, test_size=10)
+
+
+def test_r2_as_a_squared_correlation_ignores_bias_and_slope():
+    y, predicted = np.random.default_rng(0).normal(size=(2, 30))
+    expected = np.corrcoef(y, predicted)[0, 1] ** 2
+    assert r2(y, 5 - 3 * predicted, correlation=True) == pytest.approx(expected)
+    assert r2(y, np.full(30, 0.1), correlation=True) == 0

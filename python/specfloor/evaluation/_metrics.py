@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._runtime import check_bool
 from .._validation import Floats, as_responses, check_finite, make_folds, name_rows
 from ._fitting import as_rows, fit_clone, take
 
@@ -33,10 +34,12 @@ def bias(y: ArrayLike, predicted: ArrayLike) -> Any:
     return _plain(_paired(y, predicted)[1].mean(axis=0))
 
 
-def r2(y: ArrayLike, predicted: ArrayLike) -> Any:
+def r2(y: ArrayLike, predicted: ArrayLike, *, correlation: bool = False) -> Any:
     """Return 1 minus the squared error over the variance of `y`.
 
     Unlike a squared correlation it counts bias, and is negative for a model worse than the mean.
+    With ``correlation=True`` it is the squared correlation, which many papers call R², and 0 for
+    constant predictions.
 
     Examples
     --------
@@ -46,6 +49,11 @@ def r2(y: ArrayLike, predicted: ArrayLike) -> Any:
     """
     y, errors = _paired(y, predicted)
     _check_varies(y, "R2")
+    if check_bool("correlation", correlation):
+        predicted = as_responses(predicted, multi_output=True).reshape(y.shape)
+        a, b = y - y.mean(axis=0), predicted - predicted.mean(axis=0)
+        scale = np.where(np.ptp(b, axis=0) > 0, np.sum(a**2, axis=0) * np.sum(b**2, axis=0), np.inf)
+        return _plain(np.sum(a * b, axis=0) ** 2 / scale)
     return _plain(1 - np.mean(errors**2, axis=0) / y.var(axis=0))
 
 

@@ -4,8 +4,11 @@ They need the `plot` extra.
 """
 
 from ._channels import coefficients, importance
-from ._choices import comparison, grid, loadings, rmsecv
+from ._choices import grid, loadings
+from ._comparison import comparison
+from ._curves import rmsecv
 from ._models import confusion, outliers, predicted
+from ._selected import selected
 from ._spectra import spectra
 
 __all__ = [
@@ -18,5 +21,6 @@ __all__ = [
     "outliers",
     "predicted",
     "rmsecv",
+    "selected",
     "spectra",
 ]
