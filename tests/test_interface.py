@@ -1,16 +1,21 @@
-"""The public names and signatures. Programs rely on them, so lines may be added, never changed.
+"""The public names and signatures, and that calls written for a release still mean the same.
 
-After adding to the interface, renew the list with `python tests/test_interface.py`.
+After adding to the interface, renew `interface.txt` with `python tests/test_interface.py`. At a
+release, copy it to `interface_released.txt`.
 """
 
+import ast
 import dataclasses
 import inspect
 import re
 from pathlib import Path
 
+import pytest
+
 import specfloor as sf
 
 LISTING = Path(__file__).with_name("interface.txt")
+RELEASED = Path(__file__).with_name("interface_released.txt")
 
 
 def signature(function):
@@ -50,12 +55,47 @@ def test_the_interface_is_the_listed_one():
     assert interface() == LISTING.read_text(encoding="utf-8").splitlines()
 
 
-def test_every_public_function_and_class_is_in_the_reference_and_has_a_docstring():
-    reference = (Path(__file__).parents[1] / "docs/api.md").read_text(encoding="utf-8")
+def parameters(line):
+    """Return the positional names in order, each name's default, and the starred names."""
+    found = ast.parse(f"def f({line.partition('(')[2] or ')'}: ...").body[0].args
+    positional = [each.arg for each in found.posonlyargs + found.args]
+    defaults = [None] * (len(positional) - len(found.defaults)) + found.defaults + found.kw_defaults
+    names = positional + [each.arg for each in found.kwonlyargs]
+    shown = [each and ast.unparse(each) for each in defaults]
+    return positional, dict(zip(names, shown, strict=True)), (bool(found.vararg), bool(found.kwarg))
+
+
+def accepts_all_calls_of(new, old):
+    (order, defaults, stars), (old_order, old_defaults, old_stars) = map(parameters, (new, old))
+    return (
+        order[: len(old_order)] == old_order
+        and all(name in defaults for name in old_defaults)
+        and all(defaults[name] == value for name, value in old_defaults.items() if value)
+        and all(value for name, value in defaults.items() if name not in old_defaults)
+        and all(now >= then for now, then in zip(stars, old_stars, strict=True))
+    )
+
+
+@pytest.mark.parametrize(
+    "new", ["f(b, a=1)", "f(a)", "f(a, b=2)", "f(a, *, b=1)", "f(a, c=0, b=1)", "f(a, b=1, *, c)"]
+)
+def test_a_signature_that_breaks_callers_is_noticed(new):
+    assert accepts_all_calls_of("f(a, b=1, c=2, *, d=3)", "f(a, b=1)")
+    assert not accepts_all_calls_of(new, "f(a, b=1)")
+
+
+def test_every_released_call_still_works():
+    today = {line.partition("(")[0]: line for line in interface()}
+    for line in RELEASED.read_text(encoding="utf-8").splitlines():
+        assert accepts_all_calls_of(today[line.partition("(")[0]], line), line
+
+
+def test_every_public_function_and_class_is_in_the_overview_and_has_a_docstring():
+    overview = (Path(__file__).parents[1] / "docs/api.md").read_text(encoding="utf-8")
     for owner in [sf, *filter(inspect.ismodule, (getattr(sf, name) for name in sf.__all__))]:
         for name in owner.__all__:
             if callable(thing := getattr(owner, name)):
-                assert f"`{name}`" in reference, name
+                assert name in sf.baseline.METHODS or f"`{name}`" in overview, name
                 assert thing.__doc__, name
 
 

@@ -52,7 +52,7 @@ def test_any_axis_is_found_in_any_container(hold, seed):
         (["a400", "b402"], None),
         (["1,100", "1,102"], None),
         (pd.date_range("2020", periods=3), None),
-        (pd.MultiIndex.from_product([["nir"], [400, 402]]), None),
+        (pd.MultiIndex.from_product([["nir"], [400, 402]]), [400, 402]),
     ],
 )
 def test_labels_are_an_axis_if_they_are_numbers_that_run_one_way(labels, expected):

@@ -35,11 +35,14 @@ def test_every_figure_uses_and_returns_the_axes_given(pyplot, data, found, compa
     arguments = {
         "coefficients": PLS(2).fit(data.X, data.y),
         "comparison": compared,
+        "confusion": sf.calibrate(data.X, np.where(data.y > np.median(data.y), "high", "low")),
         "grid": found,
+        "importance": calibration,
         "loadings": sf.evaluation.gemanova(found, "asls"),
         "outliers": calibration,
         "predicted": calibration,
         "rmsecv": found,
+        "selected": sf.selection.Stepwise().fit(data.X, data.y),
         "spectra": data.X,
     }
     assert list(arguments) == sf.plot.__all__
