@@ -8,7 +8,12 @@ from ._baseline import BaselineCorrection
 from ._crop import Crop
 from ._emsc import EMSC, MSC, EMSCFit
 from ._osc import OSC
-from ._polynomial import Detrend, SavGol
+from ._absorbance import Absorbance
+from ._continuum import ContinuumRemoval
+from ._detrend import Detrend
+from ._resample import Resample
+from ._savgol import SavGol
+from ._splice import Splice
 from ._scaling import SNV, Normalize
 from ._spbc import SPBC, AnalyteScorer
 
@@ -25,4 +30,8 @@ __all__ = [
     "EMSCFit",
     "Normalize",
     "SavGol",
+    "Absorbance",
+    "ContinuumRemoval",
+    "Resample",
+    "Splice",
 ]

@@ -3,8 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._runtime import check_choice, check_int, warn_about
 from ._base import SpectraTransformer, blocks, sums_of_squares
+from ._kernels import CheckedByKernel, run, warn_about_rows
 
 
 def _lengths(block: NDArray) -> NDArray:
@@ -23,11 +25,11 @@ _NORMS = {
 }
 
 
-class SNV(SpectraTransformer):
-    """Give each spectrum mean 0 and standard deviation 1 (Barnes, Dhanoa and Lister, 1989).
+class SNV(CheckedByKernel):
+    """Standard normal variate (SNV; Barnes, Dhanoa and Lister, 1989).
 
-    The standard normal variate removes an offset and a scale factor without a reference. A flat
-    spectrum becomes zeros, with a warning.
+    Each spectrum gets mean 0 and standard deviation 1, which removes an offset and a scale factor
+    without a reference. A flat spectrum becomes zeros, with a warning.
 
     Parameters
     ----------
@@ -49,18 +51,11 @@ class SNV(SpectraTransformer):
         check_int("ddof", self.ddof, 0, 1)
 
     def _apply(self, X: NDArray) -> NDArray:
-        out = np.empty(X.shape, X.dtype)
-        flat = np.empty(len(X), bool)
-        root = np.sqrt(max(X.shape[1] - self.ddof, 1))
-        for rows, block in blocks(X):
-            mean = block.mean(axis=1)
-            centred = block - mean[:, None]
-            spread = _lengths(centred) / root
-            # The mean of a constant is rounded, which leaves a spread that is not quite zero.
-            flat[rows] = spread <= 16 * np.finfo(np.float64).eps * np.abs(mean)
-            spread[flat[rows]] = np.inf
-            np.multiply(centred, 1 / spread[:, None], out=out[rows])
-        warn_about({"SNV found no variation to scale in {}, and gave zeros.": flat})
+        out, flagged = run(_core.snv, X, self.ddof)
+        if flagged:
+            self._refuse_missing(X)
+            trouble = "SNV found no variation to scale in {}, and gave zeros."
+            warn_about_rows(trouble, flagged, len(X))
         return out
 
 

@@ -21,6 +21,8 @@ pub struct Part {
     pub formulas: Vec<Formula>,
     pub weights: Vec<f64>,
     pub spline: Option<Spline>,
+    /// Whether the stretch is too short for some result, which is then NaN.
+    pub too_short: bool,
 }
 
 impl Part {
@@ -82,7 +84,7 @@ impl Plan {
         })
     }
 
-    /// Results that no stretch gives are NaN. The step flags no spectrum.
+    /// Results that no stretch gives are NaN. The step flags spectra with a stretch too short.
     pub fn step(&self) -> impl Step + Send {
         Planned {
             plan: self,
@@ -141,6 +143,6 @@ impl Step for Planned<'_> {
                 *value = f64::NAN;
             }
         }
-        false
+        parts.iter().any(|(_, part)| part.too_short)
     }
 }

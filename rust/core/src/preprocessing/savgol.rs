@@ -44,6 +44,7 @@ impl Design for SavGol {
             let unit = if fit.make_exact(&u, &roots, (self.degree, self.deriv), &mut weights) {
                 span.powf(-(self.deriv as f64))
             } else {
+                part.too_short = true;
                 f64::NAN
             };
             part.push_sum(first, weights.iter().map(|weight| weight * unit));

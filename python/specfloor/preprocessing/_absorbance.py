@@ -1,0 +1,59 @@
+"""Absorbance from what an instrument transmits or reflects."""
+
+from numpy.typing import NDArray
+
+from .. import _core
+from .._runtime import check_choice, warn
+from ._kernels import PassesGaps, run, warn_about_rows
+
+# The value at which nothing is absorbed. Kubelka-Munk takes no logarithm.
+SOURCES = {"transmittance": 1.0, "percent": 100.0, "reflectance": 1.0, "kubelka-munk": None}
+_SPECTRA_JUDGED = 100
+
+
+class Absorbance(PassesGaps):
+    """Absorbance, log(1/R) or Kubelka-Munk units, from transmittance or reflectance.
+
+    Concentration is linear in these, and not in what the detector measures, so convert before a
+    baseline, a scatter correction or a calibration. A value of zero or less has no logarithm: it
+    becomes NaN, with a warning. Missing values pass through.
+
+    Parameters
+    ----------
+    source : {"transmittance", "percent", "reflectance", "kubelka-munk"}, default "transmittance"
+        Transmittance and reflectance run from 0 to 1, and give ``-log10(x)``. "percent" is either
+        of them from 0 to 100. "kubelka-munk" takes reflectance from 0 to 1, and gives
+        ``(1 - x)**2 / (2 * x)``, for thick powders.
+
+    References
+    ----------
+    Kubelka and Munk (1931), Zeitschrift für technische Physik 12, 593-601.
+
+    Examples
+    --------
+    >>> from specfloor.preprocessing import Absorbance
+    >>> Absorbance("percent").fit_transform([[100, 10, 1]])
+    array([[0., 1., 2.]])
+    """
+
+    _compares_channels = False
+
+    def __init__(self, source: str = "transmittance") -> None:
+        self.source = source
+
+    def _learn(self, X: NDArray) -> None:
+        check_choice("source", self.source, SOURCES)
+        some = X[:: -(-len(X) // _SPECTRA_JUDGED)]
+        if self.source != "percent" and (some > 2).sum() > (some <= 2).sum():
+            remedy = "divide them by 100" if SOURCES[self.source] is None else "use 'percent'"
+            warn(
+                f"Absorbance takes {self.source!r} from 0 to 1, but most values are above 2. If "
+                f"they are in per cent, {remedy}; if counts, divide them by a reference spectrum."
+            )
+
+    def _apply(self, X: NDArray) -> NDArray:
+        out, refused = run(_core.absorbance, X, SOURCES[self.source])
+        if refused:
+            trouble = "Absorbance is undefined at values of zero or less, and gave NaN there in {}."
+            warn_about_rows(trouble, refused, len(X))
+        return out
