@@ -35,7 +35,7 @@ def solve_tridiagonal(
 ) -> None: ...
 
 class Dialect:
-    def __init__(self, separator: str, decimal: str, grouping: bool) -> None: ...
+    def __init__(self, separator: str, decimal: str, grouping: bool, spaced: bool = False) -> None: ...
     @property
     def separator(self) -> str: ...
     @property
@@ -58,3 +58,38 @@ class Dialect:
 def spbc_ils(
     arrays: list[Any], ridge: float, lam: float, max_iter: int, tol: float
 ) -> tuple[Any, Any, int, bool]: ...
+
+# Each preprocessing kernel fills `out`, and returns the rows that it flagged.
+def absorbance(spectra: NDArray[Any], out: NDArray[Any], full: float | None) -> list[int]: ...
+def banded_product(
+    spectra: NDArray[Any], out: NDArray[Any], diagonals: NDArray[np.float64]
+) -> list[int]: ...
+def despike(
+    spectra: NDArray[Any],
+    out: NDArray[Any],
+    threshold: float,
+    max_width: int,
+    companions: tuple[NDArray[np.float64], NDArray[np.int64]] | None,
+) -> list[int]: ...
+def savgol(
+    spectra: NDArray[Any],
+    out: NDArray[Any],
+    projection: NDArray[np.float64],
+    basis: NDArray[np.float64],
+) -> list[int]: ...
+def snv(spectra: NDArray[Any], out: NDArray[Any], ddof: int) -> list[int]: ...
+
+class Plan:
+    @staticmethod
+    def resample(
+        x: NDArray[np.float64],
+        bounds: list[int],
+        to: NDArray[np.float64],
+        method: str,
+        antialias: bool,
+    ) -> Plan: ...
+    @staticmethod
+    def savgol(
+        x: NDArray[np.float64], bounds: list[int], window: int, degree: int, deriv: int
+    ) -> Plan: ...
+    def apply(self, spectra: NDArray[Any], out: NDArray[Any]) -> list[int]: ...

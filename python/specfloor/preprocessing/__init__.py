@@ -10,6 +10,9 @@ from ._emsc import EMSC, MSC, EMSCFit
 from ._osc import OSC
 from ._absorbance import Absorbance
 from ._continuum import ContinuumRemoval
+from ._despike import Despike
+from ._epo import EPO
+from ._transfer import Transfer
 from ._detrend import Detrend
 from ._resample import Resample
 from ._savgol import SavGol
@@ -34,4 +37,7 @@ __all__ = [
     "ContinuumRemoval",
     "Resample",
     "Splice",
+    "Transfer",
+    "Despike",
+    "EPO",
 ]

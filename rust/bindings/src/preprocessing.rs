@@ -6,7 +6,8 @@ use numpy::{PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyUnty
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use specfloor_core::preprocessing::{
-    self as steps, Absorbance, Arrays, Banded, Filter, Interpolation, Resample, SavGol, Snv, Step,
+    self as steps, Absorbance, Arrays, Banded, Companions, Despike, Filter, Interpolation,
+    Resample, SavGol, Snv, Step,
 };
 
 use crate::call::detached;
@@ -62,6 +63,27 @@ fn savgol(
 fn banded_product(spectra: &Any, out: &Any, diagonals: PyReadonlyArray2<f64>) -> Flagged {
     let diagonals = diagonals.as_slice()?;
     run(Banded { diagonals }, spectra, out)
+}
+
+/// `companions` are the spectra in float64, and for each the rows of its companions or -1.
+#[pyfunction]
+fn despike(
+    spectra: &Any,
+    out: &Any,
+    threshold: f64,
+    max_width: usize,
+    companions: Option<(PyReadonlyArray2<f64>, PyReadonlyArray2<i64>)>,
+) -> Flagged {
+    let companions = match &companions {
+        Some((values, lists)) => {
+            let (values, rows, most) = (values.as_slice()?, lists.as_slice()?, lists.shape()[1]);
+            Some(detached(spectra.py(), |_| {
+                Companions::new(values, rows, most)
+            })?)
+        }
+        None => None,
+    };
+    run(Despike::new(threshold, max_width, companions), spectra, out)
 }
 
 /// The weights of a linear step on an axis, worked out once.
@@ -123,6 +145,7 @@ impl Plan {
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(absorbance, module)?)?;
     module.add_function(wrap_pyfunction!(banded_product, module)?)?;
+    module.add_function(wrap_pyfunction!(despike, module)?)?;
     module.add_function(wrap_pyfunction!(savgol, module)?)?;
     module.add_function(wrap_pyfunction!(snv, module)?)?;
     module.add_class::<Plan>()

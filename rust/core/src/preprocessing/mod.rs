@@ -1,6 +1,7 @@
 //! The loops over channels of the preprocessing steps. Each step is a [`Step`].
 
 mod absorbance;
+mod despike;
 mod filter;
 mod local;
 mod plan;
@@ -11,6 +12,7 @@ mod snv;
 mod spline;
 
 pub use absorbance::Absorbance;
+pub use despike::{Companions, Despike};
 pub use filter::{Banded, Filter};
 pub use plan::Plan;
 pub use resample::{Interpolation, Resample};
