@@ -4,40 +4,40 @@ Each learns in `fit` only, and treats every spectrum alone in `transform`. float
 and a pandas DataFrame keeps its index and column labels.
 """
 
-from ._baseline import BaselineCorrection
-from ._crop import Crop
-from ._emsc import EMSC, MSC, EMSCFit
-from ._osc import OSC
 from ._absorbance import Absorbance
+from ._baseline import BaselineCorrection
 from ._continuum import ContinuumRemoval
+from ._crop import Crop
 from ._despike import Despike
-from ._epo import EPO
-from ._transfer import Transfer
 from ._detrend import Detrend
+from ._emsc import EMSC, MSC, EMSCFit
+from ._epo import EPO
+from ._osc import OSC
 from ._resample import Resample
 from ._savgol import SavGol
-from ._splice import Splice
 from ._scaling import SNV, Normalize
 from ._spbc import SPBC, AnalyteScorer
+from ._splice import Splice
+from ._transfer import Transfer
 
 __all__ = [
     "EMSC",
+    "EPO",
     "MSC",
     "OSC",
     "SNV",
     "SPBC",
+    "Absorbance",
     "AnalyteScorer",
     "BaselineCorrection",
+    "ContinuumRemoval",
     "Crop",
+    "Despike",
     "Detrend",
     "EMSCFit",
     "Normalize",
-    "SavGol",
-    "Absorbance",
-    "ContinuumRemoval",
     "Resample",
+    "SavGol",
     "Splice",
     "Transfer",
-    "Despike",
-    "EPO",
 ]

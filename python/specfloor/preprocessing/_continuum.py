@@ -48,7 +48,9 @@ class ContinuumRemoval(PassesGaps):
         hull = rubberband(ratio, x_axis=self._positions).baseline
         undefined = hull >= 0
         hull[undefined] = np.nan
-        trouble = "ContinuumRemoval cannot divide by a hull of zero or less, and gave NaN there in {}."
+        trouble = (
+            "ContinuumRemoval cannot divide by a hull of zero or less, and gave NaN there in {}."
+        )
         warn_about({trouble: (undefined & ~np.isnan(ratio)).any(axis=1)})
         ratio /= hull
         # Rounding can leave a point on a straight stretch of the hull a hair above it.

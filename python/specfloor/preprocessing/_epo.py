@@ -88,7 +88,9 @@ class EPO(SpectraTransformer):
             raise ValueError(_NEEDS_GROUPS)
         counts = np.bincount(codes)
         if counts.max() < 2:
-            raise ValueError(f"No spectrum (n_samples={len(codes)}) has a replicate. {_NEEDS_GROUPS}")
+            raise ValueError(
+                f"No spectrum (n_samples={len(codes)}) has a replicate. {_NEEDS_GROUPS}"
+            )
         if groups is None:
             warn(f"Spectra with the same y are taken as replicates. {_NEEDS_GROUPS}")
 

@@ -73,7 +73,13 @@ class SavGol(CheckedByKernel):
     _is_even = True
 
     def __init__(
-        self, window: int = 11, degree: int = 2, deriv: int = 0, *, delta: float = 1.0, x_axis: ArrayLike | None = None
+        self,
+        window: int = 11,
+        degree: int = 2,
+        deriv: int = 0,
+        *,
+        delta: float = 1.0,
+        x_axis: ArrayLike | None = None,
     ) -> None:
         self.window = window
         self.degree = degree
@@ -139,7 +145,9 @@ class SavGol(CheckedByKernel):
             out[rows], short = run(plan.apply, X[rows])
             short = [rows[at] for at in short]
         if short:
-            trouble = "SavGol found too few channels between gaps for a derivative in {}, and gave NaN."
+            trouble = (
+                "SavGol found too few channels between gaps for a derivative in {}, and gave NaN."
+            )
             warn_about_rows(trouble, short, len(X))
         return out
 

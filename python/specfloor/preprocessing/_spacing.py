@@ -40,7 +40,8 @@ def find_gaps(axis: Axis) -> np.ndarray:
     if len(steps) >= _FEWEST_STEPS:
         padded = np.pad(steps, _STEPS_AROUND)
         suspects = np.flatnonzero(
-            steps > _GAP * np.minimum(padded[_STEPS_AROUND - 1 :][: len(steps)], np.r_[steps[1:], 0])
+            steps
+            > _GAP * np.minimum(padded[_STEPS_AROUND - 1 :][: len(steps)], np.r_[steps[1:], 0])
         )
         around = np.sort(sliding_window_view(padded, 2 * _STEPS_AROUND + 1)[suspects])[:, -3]
         gaps[suspects] = (steps[suspects] > _GAP * around) & (around > 0)

@@ -123,7 +123,9 @@ def _joint(axis: Axis, X: NDArray, at: float) -> int:
     # Makers name a joint by its last channel (ASD's 1000 nm) or by the next (FOSS's 1100 nm).
     slopes = np.diff(X[:, joint - 3 : joint + 2].astype(np.float64), axis=1)
     slopes = slopes[np.isfinite(slopes).all(axis=1)]
-    below, above = np.abs(slopes[:, 1:3] - slopes[:, [0, 3]].mean(axis=1, keepdims=True)).sum(axis=0)
+    below, above = np.abs(slopes[:, 1:3] - slopes[:, [0, 3]].mean(axis=1, keepdims=True)).sum(
+        axis=0
+    )
     return joint - 1 if below > 2 * above else joint
 
 

@@ -164,7 +164,9 @@ class Transfer(SpectraTransformer):
         source = own_axis(self, n_channels)
         to = new_axis(self.to) if self.to is not None else find_axis(y) if n_primary > 1 else None
         if to is not None and len(to) != n_primary:
-            raise ValueError(f"to has {len(to)} positions, but the primary has {n_primary} channels.")
+            raise ValueError(
+                f"to has {len(to)} positions, but the primary has {n_primary} channels."
+            )
         self._source: Axis | None = None
         self._nearest: NDArray | None = None
         self.x_axis_ = None if to is None else to.copy()
@@ -179,7 +181,9 @@ class Transfer(SpectraTransformer):
         self._nearest = np.arange(n_primary)
         if lacking.any():
             known = np.flatnonzero(~lacking)
-            self._nearest = known[np.interp(self._nearest, known, range(len(known))).round().astype(int)]
+            self._nearest = known[
+                np.interp(self._nearest, known, range(len(known))).round().astype(int)
+            ]
             warn(
                 f"{lacking.sum()} of the primary's channels were not measured by the secondary: "
                 f"{apart}. Transfer predicts them from the others. If the model needs them, "
@@ -226,7 +230,9 @@ class Transfer(SpectraTransformer):
         return labels if len(labels) == len(self._offset) else np.arange(len(self._offset))
 
     def _axis_after(self, axis: Axis | None) -> Axis | None:
-        return self.x_axis_ if self.x_axis_ is not None or axis is None else self._labels_after(axis)
+        return (
+            self.x_axis_ if self.x_axis_ is not None or axis is None else self._labels_after(axis)
+        )
 
 
 def _primary(y: Any, n_standards: int) -> NDArray:
