@@ -12,6 +12,7 @@ from ._despike import Despike
 from ._detrend import Detrend
 from ._emsc import EMSC, MSC, EMSCFit
 from ._epo import EPO
+from ._oplec import OPLEC
 from ._osc import OSC
 from ._resample import Resample
 from ._savgol import SavGol
@@ -24,6 +25,7 @@ __all__ = [
     "EMSC",
     "EPO",
     "MSC",
+    "OPLEC",
     "OSC",
     "SNV",
     "SPBC",
