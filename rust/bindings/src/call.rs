@@ -21,7 +21,13 @@ pub fn detached<T: Send>(
     let outcome = py.detach(|| {
         let mut interrupted = || {
             if signal.is_none() {
-                signal = Python::attach(|py| py.check_signals().err());
+                // Signals reach only the main thread. Another is stopped by an exception set for it,
+                // which running any Python code raises.
+                signal = Python::attach(|py| {
+                    py.check_signals()
+                        .and_then(|()| py.run(c"pass", None, None))
+                        .err()
+                });
             }
             signal.is_some()
         };

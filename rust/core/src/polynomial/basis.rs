@@ -4,6 +4,7 @@
 //! So neither a high order nor an axis far from zero costs digits.
 
 use super::blocks::{dot, pack, total};
+use crate::memory::Grow;
 use crate::simd::Vector;
 
 /// Up to this many terms, an iteration may go through the powers of the axis. That is about three
@@ -13,6 +14,16 @@ const MOST_POWERS: usize = 8;
 /// one. Rounding errors grow by as much.
 const MOST_CANCELLATION: f64 = 2000.0;
 
+/// The polynomial with these coefficients of the powers of `t`.
+#[inline(always)]
+fn horner<V: Vector>(factors: &[f64], t: V) -> V {
+    let mut z = t.splat(factors[factors.len() - 1]);
+    for k in (0..factors.len() - 1).rev() {
+        z = t.splat(factors[k]).plus(z, t);
+    }
+    z
+}
+
 pub struct Basis<V> {
     /// From -1 to 1.
     axis: Vec<V>,
@@ -20,9 +31,9 @@ pub struct Basis<V> {
     /// False if every channel has the weight 1, which spares reading the weights.
     weighted: bool,
     /// The values of each polynomial.
-    columns: Vec<Vec<V>>,
-    /// The coefficients of the lowest powers of the axis in each polynomial.
-    powers: Vec<[f64; MOST_POWERS]>,
+    pub columns: Vec<Vec<V>>,
+    /// The coefficients of the powers of the axis in each polynomial.
+    powers: Vec<Vec<f64>>,
     powers_suffice: bool,
     sums: Vec<V>,
 }
@@ -36,60 +47,125 @@ impl<V: Vector> Basis<V> {
             weights: Vec::new(),
             weighted: true,
             columns: vec![Vec::new(); terms],
-            powers: vec![[0.0; MOST_POWERS]; terms],
+            powers: vec![vec![0.0; terms]; terms],
             powers_suffice: false,
             sums: vec![zero; terms],
         }
     }
 
     /// Make the polynomials for the present weights; false if too few positions have weight.
-    pub fn build(&mut self, weighted: bool) -> bool {
+    ///
+    /// Many `equal` weights, beside zeros, keep low orders orthogonal with no second pass.
+    pub fn build(&mut self, weighted: bool, equal: bool) -> bool {
         self.weighted = weighted;
         let built = (0..self.columns.len()).all(|k| {
             self.axis[0].vectorize(
                 #[inline(always)]
-                || self.build_column(k),
+                || self.build_column(k, equal && self.powers.len() <= MOST_POWERS),
             )
         });
         let limit = MOST_CANCELLATION * self.powers[0][0];
-        let tame = |powers: &[f64; _]| powers.iter().map(|c| c.abs()).sum::<f64>() <= limit;
-        self.powers_suffice = self.powers.iter().all(tame);
+        let tame = |powers: &Vec<f64>| powers.iter().map(|c| c.abs()).sum::<f64>() <= limit;
+        self.powers_suffice = self.powers.len() <= MOST_POWERS && self.powers.iter().all(tame);
         built
     }
 
     #[inline(always)]
-    fn build_column(&mut self, k: usize) -> bool {
-        let (earlier, rest) = self.columns.split_at_mut(k);
-        let (new, one) = (&mut rest[0], self.axis[0].splat(1.0));
-        let mut powers = [0.0; MOST_POWERS];
-        new.resize(self.axis.len(), one);
+    fn build_column(&mut self, k: usize, quick: bool) -> bool {
+        let (earlier, [new, ..]) = self.columns.split_at_mut(k) else {
+            return false;
+        };
+        let (known, [powers, ..]) = self.powers.split_at_mut(k) else {
+            return false;
+        };
+        let zero = self.axis[0].splat(0.0);
+        new.resize_to(self.axis.len(), zero);
+        powers.fill(0.0);
+        // Only the last two overlap the new one in theory.
+        let (mut before, mut after) = (0.0, zero);
         if let Some(last) = earlier.last() {
-            for ((q, &p), &t) in new.iter_mut().zip(last).zip(&self.axis) {
-                *q = p * t;
+            let older = &earlier[k.saturating_sub(2)];
+            let (mut size, mut near, mut far) = (zero, zero, zero);
+            for (((&p, &o), &t), &w) in last.iter().zip(older).zip(&self.axis).zip(&self.weights) {
+                let (q, weighted) = (p * t, p * t * w);
+                (size, near, far) = (
+                    size.plus(weighted, q),
+                    near.plus(weighted, p),
+                    far.plus(weighted, o),
+                );
             }
-            powers[1..].copy_from_slice(&self.powers[k - 1][..MOST_POWERS - 1]);
+            let (near, far) = (total(near), if k > 1 { total(far) } else { 0.0 });
+            let inputs = last.iter().zip(older).zip(&self.axis).zip(&self.weights);
+            for (q, (((&p, &o), &t), &w)) in new.iter_mut().zip(inputs) {
+                *q = (p * (t - zero.splat(near))).minus(zero.splat(far), o);
+                after = after.plus(*q * w, *q);
+            }
+            powers[1..=k].copy_from_slice(&known[k - 1][..k]);
+            for ((c, p), o) in powers
+                .iter_mut()
+                .zip(&known[k - 1])
+                .zip(&known[k.saturating_sub(2)])
+            {
+                *c -= near * p + far * o;
+            }
+            before = total(size);
         } else {
-            new.fill(one);
+            new.fill(zero.splat(1.0));
             powers[0] = 1.0;
         }
-        let before = dot(&self.weights, new, new);
-        // Only the last two overlap it in theory. The rest is to undo rounding.
-        for j in (k.saturating_sub(2)..k).chain(0..k) {
-            let overlap = dot(&self.weights, new, &earlier[j]);
-            for (q, &p) in new.iter_mut().zip(&earlier[j]) {
-                *q = q.minus(one.splat(overlap), p);
+        let mut after = total(after);
+        if k == 0 || !quick || after < 0.01 * before {
+            // This is to undo rounding.
+            for (column, others) in earlier.iter().zip(&*known) {
+                let overlap = dot(&self.weights, new, column);
+                for (q, &p) in new.iter_mut().zip(column) {
+                    *q = q.minus(zero.splat(overlap), p);
+                }
+                for (c, other) in powers.iter_mut().zip(others) {
+                    *c -= overlap * other;
+                }
             }
-            for (c, other) in powers.iter_mut().zip(self.powers[j]) {
-                *c -= overlap * other;
-            }
+            after = dot(&self.weights, new, new);
         }
-        let after = dot(&self.weights, new, new);
         let scale = 1.0 / after.sqrt();
         for q in new {
-            *q = *q * one.splat(scale);
+            *q = *q * zero.splat(scale);
         }
-        self.powers[k] = powers.map(|c| c * scale);
+        for c in powers {
+            *c *= scale;
+        }
         after > 1e-24 * before
+    }
+
+    /// Express a polynomial in the lowest powers of the axis.
+    #[inline(always)]
+    pub fn to_powers(&self, coefficients: &[f64], factors: &mut [f64]) {
+        factors.fill(0.0);
+        for (c, powers) in coefficients.iter().zip(&self.powers) {
+            for (factor, power) in factors.iter_mut().zip(powers) {
+                *factor += c * power;
+            }
+        }
+    }
+
+    /// Hand each block of a polynomial to `visit`.
+    #[inline(always)]
+    pub fn each_block(&self, coefficients: &[f64], mut visit: impl FnMut(usize, V)) {
+        let mut factors = [0.0; MOST_POWERS];
+        self.to_powers(coefficients, &mut factors);
+        for (block, &t) in self.axis.iter().enumerate() {
+            let z = if self.powers_suffice {
+                let short = coefficients.len() <= 3;
+                if short {
+                    horner(&factors[..3], t)
+                } else {
+                    horner(&factors, t)
+                }
+            } else {
+                self.evaluate(coefficients, block)
+            };
+            visit(block, z);
+        }
     }
 
     /// The inner products of the polynomials under other `weights`, row by row.
@@ -111,7 +187,7 @@ impl<V: Vector> Basis<V> {
 
     /// One block of the polynomial that has these coefficients.
     #[inline(always)]
-    pub fn evaluate(&self, coefficients: &[f64], block: usize) -> V {
+    fn evaluate(&self, coefficients: &[f64], block: usize) -> V {
         let mut z = self.axis[0].splat(coefficients[0] * self.powers[0][0]);
         for (&c, column) in coefficients[1..].iter().zip(&self.columns[1..]) {
             z = z.plus(z.splat(c), column[block]);
@@ -180,17 +256,10 @@ impl<V: Vector> Basis<V> {
     ) {
         let zero = self.axis[0].splat(0.0);
         let mut factors = [0.0; TERMS];
-        for (c, powers) in previous.iter().zip(&self.powers) {
-            for (factor, power) in factors.iter_mut().zip(powers) {
-                *factor += c * power;
-            }
-        }
+        self.to_powers(previous, &mut factors);
         let mut sums = [zero; TERMS];
         for (block, &t) in self.axis.iter().enumerate() {
-            let mut z = zero.splat(factors[TERMS - 1]);
-            for k in (0..TERMS - 1).rev() {
-                z = zero.splat(factors[k]).plus(z, t);
-            }
+            let z = horner(&factors, t);
             let (mut y, square) = (self.weigh(target(block, z), block), t * t);
             sums[0] = sums[0] + y;
             for (k, sum) in sums.iter_mut().enumerate().skip(1) {

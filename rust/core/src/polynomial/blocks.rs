@@ -1,5 +1,6 @@
 //! Channels stored in blocks, each a vector. The last block is padded with zeros.
 
+use crate::memory::Grow;
 use crate::simd::Vector;
 
 /// No vector has more lanes than this.
@@ -8,7 +9,7 @@ const WIDEST: usize = 16;
 /// Lay values out in blocks.
 #[inline(always)]
 pub fn pack<V: Vector>(zero: V, values: &[f64], into: &mut Vec<V>) {
-    into.resize(values.len().div_ceil(V::WIDTH), zero);
+    into.resize_to(values.len().div_ceil(V::WIDTH), zero);
     for (block, values) in into.iter_mut().zip(values.chunks(V::WIDTH)) {
         if values.len() == V::WIDTH {
             *block = zero.load(values);
@@ -26,6 +27,25 @@ pub fn unpack(block: impl Vector) -> [f64; WIDEST] {
     let mut values = [0.0; WIDEST];
     block.store(&mut values);
     values
+}
+
+/// Write one block into its place among `values`, without the padding.
+#[inline(always)]
+pub fn store<V: Vector>(block: usize, lanes: V, values: &mut [f64]) {
+    let place = &mut values[block * V::WIDTH..];
+    if place.len() >= V::WIDTH {
+        lanes.store(place);
+    } else {
+        place.copy_from_slice(&unpack(lanes)[..place.len()]);
+    }
+}
+
+/// The highest lane.
+#[inline(always)]
+pub fn highest<V: Vector>(block: V) -> f64 {
+    unpack(block)[..V::WIDTH]
+        .iter()
+        .fold(f64::MIN, |a, &b| a.max(b))
 }
 
 /// The sum of the lanes.

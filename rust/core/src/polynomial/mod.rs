@@ -1,60 +1,132 @@
-//! Iterative polynomial fitting: fit, clip the spectrum to the fit, and fit again.
+//! Polynomial fits that are repeated: on a clipped spectrum, under a robust loss, with new weights,
+//! or in windows.
 
 mod basis;
 mod blocks;
 mod fit;
+mod local;
+mod loss;
+mod small;
 
 pub use fit::Fit;
+pub use local::Windows;
+pub use loss::Loss;
 
-use crate::Result;
-use crate::batch::{Batch, Outcome, Status, Worker};
+use crate::batch::{Batch, Detail, Outcome, Status, Worker};
 use crate::settings::Settings;
-use crate::simd::{Lanes, Path, Vector};
+use crate::simd::Vector;
 use crate::summary::Extent;
+use crate::{Result, memory};
 
 /// Spectra are scaled to about 1, so residuals below this are rounding errors.
 pub const ROUNDING: f64 = 1e-12;
 
-/// What sets one polynomial method apart. Each thread has its own copy.
-pub trait Rule: Copy + Sync {
-    /// Look at the first fit, before any peaks are masked.
-    fn start(&mut self, _fit: &Fit<impl Vector>) {}
-    /// Call [`Fit::clip_and_refit`], and tell whether the fit has converged.
-    fn step(&mut self, fit: &mut Fit<impl Vector>) -> bool;
+/// Evaluate `$work` with `$zero` as the widest vector of this CPU.
+macro_rules! in_vectors {
+    (|$zero:ident| $work:expr) => {
+        match $crate::simd::Path::current() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Path::Avx512(simd) => {
+                let $zero = $crate::simd::Lanes::<_, 2>::zero(simd);
+                $work
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Path::Avx2(simd) => {
+                let $zero = $crate::simd::Lanes::<_, 2>::zero(simd);
+                $work
+            }
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Path::Neon(simd) => {
+                let $zero = $crate::simd::Lanes::<_, 2>::zero(simd);
+                $work
+            }
+            $crate::simd::Path::Portable => {
+                let $zero = $crate::simd::Lanes::<_, 2>::zero(pulp::Scalar::new());
+                $work
+            }
+        }
+    };
+}
+use in_vectors;
+
+/// A power of two that brings the largest magnitude near 1, which keeps squares in range.
+pub fn scale_of(extent: Extent) -> f64 {
+    let high = extent.high.max(-extent.low);
+    Extent {
+        low: 0.0,
+        high,
+        ..extent
+    }
+    .scale()
 }
 
-/// Fit every spectrum of `batch` by `rule`.
-pub fn run(rule: impl Rule, settings: &Settings, batch: Batch) -> Result<()> {
-    match Path::current() {
-        #[cfg(target_arch = "x86_64")]
-        Path::Avx512(simd) => run_in(Lanes::<_, 2>::zero(simd), rule, settings, batch),
-        #[cfg(target_arch = "x86_64")]
-        Path::Avx2(simd) => run_in(Lanes::<_, 2>::zero(simd), rule, settings, batch),
-        #[cfg(target_arch = "aarch64")]
-        Path::Neon(simd) => run_in(Lanes::<_, 2>::zero(simd), rule, settings, batch),
-        Path::Portable => run_in(
-            Lanes::<_, 2>::zero(pulp::Scalar::new()),
-            rule,
-            settings,
-            batch,
-        ),
+/// How the iterations of one spectrum ended.
+#[derive(Clone, Copy)]
+pub struct Ending {
+    pub fits: usize,
+    pub converged: bool,
+}
+
+/// The stopping rule of an iteration, and the record of its changes.
+#[derive(Clone, Copy)]
+pub struct Stop {
+    pub max_iter: usize,
+    pub tol: f64,
+    pub history: Detail,
+    /// The place in the history of the first change.
+    pub offset: usize,
+}
+
+impl Stop {
+    pub fn new(settings: &Settings, batch: &Batch) -> Result<Self> {
+        Ok(Self {
+            max_iter: settings.count("max_iter")?,
+            tol: settings.number("tol")?,
+            history: batch.detail("tol_history"),
+            offset: 0,
+        })
     }
+
+    /// Note the change that step number `step` made, and tell whether it is small enough.
+    pub fn reached(self, step: usize, change: f64, worker: &mut Worker) -> bool {
+        if let Some(history) = worker.detail(self.history) {
+            history[self.offset + step] = change;
+        }
+        change < self.tol || (step % 16 == 15 && worker.should_stop())
+    }
+
+    /// Follow a first fit by further ones; `refit` returns the change that it made.
+    pub fn iterate(self, worker: &mut Worker, mut refit: impl FnMut() -> f64) -> Ending {
+        let last = (0..self.max_iter).find(|&step| self.reached(step, refit(), worker));
+        Ending {
+            fits: last.map_or(self.max_iter, |step| step + 1) + 1,
+            converged: last.is_some(),
+        }
+    }
+}
+
+/// What sets one polynomial method apart: what it does after the first least-squares fit.
+pub trait Rule: Sync {
+    fn refine(&self, fit: &mut Fit<impl Vector>, worker: &mut Worker) -> Ending;
+}
+
+/// Fit every spectrum of `batch` by `rule`, with the settings `poly_order` and `x_axis`. It writes
+/// the details `coef` and `weights`.
+pub fn run(rule: &impl Rule, settings: &Settings, batch: Batch) -> Result<()> {
+    let (terms, axis) = (settings.count("poly_order")? + 1, settings.array("x_axis")?);
+    in_vectors!(|zero| run_in(zero, rule, terms, axis, batch))
 }
 
 fn run_in(
     zero: impl Vector + Sync,
-    rule: impl Rule,
-    settings: &Settings,
+    rule: &impl Rule,
+    terms: usize,
+    axis: &[f64],
     batch: Batch,
 ) -> Result<()> {
-    let (terms, max_iter) = (
-        settings.count("poly_order")? + 1,
-        settings.count("max_iter")?,
-    );
-    let (axis, use_original) = (settings.array("x_axis")?, settings.flag("use_original")?);
-    let mask = settings.flag("mask_initial_peaks")?;
+    let (coef, last_weights) = (batch.detail("coef"), batch.detail("weights"));
     batch.each_weighted(terms, || {
-        let (mut rule, mut fit) = (rule, Fit::new(zero, axis, terms, use_original));
+        let mut fit = Fit::new(zero, axis, terms);
         move |spectrum: &[f64], weights: Option<&[f64]>, out: &mut [f64], worker: &mut Worker| {
             if !fit.start(spectrum, weights) {
                 return Outcome {
@@ -62,20 +134,20 @@ fn run_in(
                     status: Status::TooFewPoints,
                 };
             }
-            rule.start(&fit);
-            if mask {
-                fit.mask_peaks();
-            }
-            for n_iter in 2..=max_iter + 1 {
-                if rule.step(&mut fit) || (n_iter % 16 == 0 && worker.should_stop()) {
-                    fit.write(&fit.coefficients, out);
-                    return Outcome::converged(n_iter);
-                }
-            }
-            let mut previous = out.to_vec();
-            fit.write(&fit.previous, &mut previous);
+            let ending = rule.refine(&mut fit, worker);
             fit.write(&fit.coefficients, out);
-            Outcome::exhausted(max_iter + 1, &previous, out, Extent::of(spectrum).range())
+            if let Some(coef) = worker.detail(coef) {
+                fit.write_powers(coef);
+            }
+            if let Some(weights) = worker.detail(last_weights) {
+                fit.write_weights(weights);
+            }
+            if ending.converged {
+                return Outcome::converged(ending.fits);
+            }
+            let mut previous = memory::zeros(out.len());
+            fit.write(&fit.previous, &mut previous);
+            Outcome::exhausted(ending.fits, &previous, out, Extent::of(spectrum).range())
         }
     })
 }

@@ -5,7 +5,7 @@ use std::f64::consts::SQRT_2;
 use crate::Result;
 use crate::batch::{Batch, Outcome, Worker};
 use crate::gaps::{Span, Spans, bridge_from_below};
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 use crate::settings::Settings;
 use crate::window::{MAD_OF_NORMAL, median, min};
 
@@ -34,7 +34,6 @@ impl<'a> Detector<'a> {
 
     /// Find the maxima that rise clear of the noise, and have no higher one within their window.
     fn find_peaks(&mut self, y: &[f64]) {
-        self.steps.clear();
         let steps = y.windows(2).zip(self.gaps.windows(2));
         let size = |(y, gap): (&[f64], &[bool])| {
             if gap[0] || gap[1] {
@@ -43,12 +42,12 @@ impl<'a> Detector<'a> {
                 (y[1] - y[0]).abs()
             }
         };
-        self.steps.extend(steps.map(size));
+        self.steps.refill(steps.map(size));
         let least_rise = 2.0 * self.median_step(0, y.len());
         let maxima = local_maxima(y, least_rise);
         // The maxima that no later one has topped, from the highest down.
         let mut standing: Vec<usize> = Vec::new();
-        let mut merged = vec![false; y.len()];
+        let mut merged = memory::filled(false, y.len());
         for &i in &maxima {
             while let Some(lower) = standing.pop_if(|j| y[*j] < y[i]) {
                 merged[lower] |= i - lower < self.peak_windows[lower];
@@ -56,16 +55,16 @@ impl<'a> Detector<'a> {
             merged[i] = standing
                 .last()
                 .is_some_and(|higher| i - higher < self.peak_windows[i]);
-            standing.push(i);
+            standing.append_one(i);
         }
-        self.peaks = maxima.into_iter().filter(|&i| !merged[i]).collect();
+        self.peaks
+            .refill(maxima.into_iter().filter(|&i| !merged[i]));
     }
 
     fn median_step(&mut self, start: usize, end: usize) -> f64 {
         let steps = &self.steps[start..end.min(self.steps.len())];
-        self.scratch.clear();
         self.scratch
-            .extend(steps.iter().filter(|step| !step.is_nan()));
+            .refill(steps.iter().copied().filter(|step| !step.is_nan()));
         median(&mut self.scratch)
     }
 
@@ -110,7 +109,7 @@ impl<'a> Detector<'a> {
     }
 
     fn fit(&mut self, y: &mut [f64], monotone: bool, baseline: &mut [f64]) {
-        let (mut cleared, mut floor) = (y.to_vec(), y.to_vec());
+        let (mut cleared, mut floor) = (memory::copy(y), memory::copy(y));
         baseline.fill(0.0);
         for _ in 0..ROUNDS {
             self.find_peaks(y);
@@ -136,7 +135,7 @@ impl<'a> Detector<'a> {
             let by_steps = self.median_step(start, end) / (SQRT_2 * MAD_OF_NORMAL);
             // Steps miss noise that has been smoothed. But the baseline lies under the noise, so
             // the lower quartile of what is left is about two deviations.
-            y[start..end].clone_into(&mut self.scratch);
+            self.scratch.copy_from(&y[start..end]);
             let (_, quartile, _) =
                 (self.scratch).select_nth_unstable_by((end - start) / 4, f64::total_cmp);
             marks[peak] = f64::from(y[peak] >= snr * by_steps.max(*quartile / 2.0));
@@ -158,7 +157,7 @@ fn local_maxima(y: &[f64], least_rise: f64) -> Vec<usize> {
             i += 1;
         }
         if top > foot && y[i] < y[top] && y[top] - min(y[foot], y[i]) >= least_rise {
-            maxima.push(top);
+            maxima.append_one(top);
         }
     }
     maxima
