@@ -29,8 +29,9 @@ class Status(IntEnum):
     CONVERGED = 0
     SETTLED = 1
     MOVING = 2
-    TOO_FEW_POINTS = 3
-    FAILED = 4
+    UNCLASSIFIED = 3
+    TOO_FEW_POINTS = 4
+    FAILED = 5
 
 
 @dataclass(slots=True)

@@ -16,7 +16,14 @@ from . import (
 from ._auto import *
 from ._classification import *
 from ._correct import correct
-from ._methods import METHODS, SHORT_LIST as SHORT_LIST, check_method as check_method
+from ._fit import warn_of as warn_of
+from ._methods import (
+    METHODS,
+    SHORT_LIST as SHORT_LIST,
+    check_method as check_method,
+    fit_rows as fit_rows,
+    prepare as prepare,
+)
 from ._morphological import *
 from ._optimizers import *
 from ._other import *

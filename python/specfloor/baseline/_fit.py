@@ -1,5 +1,6 @@
 """Runs a method whose parameters are checked, in memory, and warns of the spectra in trouble."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,11 @@ _TROUBLES = {
     Status.FAILED: (
         "no baseline that can be trusted for {}: the result there is NaN. Try less extreme "
         "parameters, or look for values near the limit of the data type."
+    ),
+    Status.UNCLASSIFIED: (
+        "could not tell baseline from peaks in {}: no channel passed as baseline, or the noise "
+        "seems to be zero, as in sparse counts. Widen the window, raise the threshold, or use "
+        "another method."
     ),
     Status.MOVING: (
         "{max_iter} was reached in {} while the baseline still moved by more than 0.1% of the "
@@ -42,9 +48,10 @@ class Task:
         *rows, n = spectra.values.shape
         outputs = {}
         for name, detail in self.details.items():
-            size = None if detail.size == "channels" else 1 if detail.size is None else detail.size
-            outputs[name] = size, np.empty((*rows, *detail.tail(n)))
-            outputs[name][1].fill(np.nan)
+            tail = detail.tail(n)
+            values = np.empty((*rows, *tail))
+            values.fill(np.nan)
+            outputs[name] = None if detail.size == "channels" else math.prod(tail), values
         n_iter, status = self.job.run(spectra, weights, baseline, corrected, outputs)
         details = {name: self._convert(name, values) for name, (_, values) in outputs.items()}
         return Fitted(baseline, n_iter, status, details)
@@ -71,12 +78,12 @@ class Task:
         baseline = np.empty(shape, dtype) if keep_baseline else None
         corrected = np.empty(shape, dtype)
         fitted = self.run(spectra, weights, baseline, corrected)
-        self.warn(fitted.status, origin)
+        warn_of(self.name, fitted.status, origin)
         return baseline, corrected, fitted.n_iter[()], fitted.status[()] == 0, fitted.details
 
-    def warn(self, status: NDArray[np.uint8], origin: tuple[int, ...] | None = None) -> None:
-        """Issue one warning that names the spectra in trouble, if there are any."""
-        worst = status.max(initial=0) if status.ndim else status.item()
-        if worst > Status.SETTLED:
-            troubles = {f"{self.name}: {text}": status == kind for kind, text in _TROUBLES.items()}
-            warn_about(troubles, origin)
+
+def warn_of(method: str, status: NDArray[np.uint8], origin: tuple[int, ...] | None = None) -> None:
+    """Issue one warning that names the spectra in trouble, if there are any."""
+    if (status.item() if status.size == 1 else status.max(initial=0)) > Status.SETTLED:
+        troubles = {f"{method}: {text}": status == kind for kind, text in _TROUBLES.items()}
+        warn_about(troubles, origin)

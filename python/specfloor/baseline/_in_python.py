@@ -57,7 +57,7 @@ class PythonKernel:
             z[failed], n_iter[failed] = np.nan, 0
             for name, _, flat in details:
                 target, values = flat.reshape(len(y), -1), np.asarray(fitted.details[name])
-                target[at] = values[:, None] if values.ndim == 1 else values
+                target[at] = values.reshape(len(values), -1) if values.ndim else values
                 target[failed] = np.nan
         with np.errstate(all="ignore"):
             if baseline is not None:

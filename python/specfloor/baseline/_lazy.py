@@ -1,6 +1,7 @@
 """Baselines of a Dask array, as Dask arrays."""
 
 import copy
+import math
 from functools import partial
 from typing import Any
 
@@ -36,9 +37,9 @@ def fit_lazily(
 
     def field(key: Any, tail: tuple[int, ...], kind: Any = None) -> Any:
         meta = like if kind is None else np.empty(like.shape, kind)
-        chunks = (*values.chunks[:-1], tail or (1,))
-        picked = fits.map_blocks(partial(_pick, key, not tail), chunks=chunks, meta=meta)
-        return picked if tail else picked[..., 0]
+        chunks = (*values.chunks[:-1], (math.prod(tail),))
+        picked = fits.map_blocks(partial(_pick, key, tail), chunks=chunks, meta=meta)
+        return picked.reshape((*values.shape[:-1], *tail)) if tail else picked[..., 0]
 
     if not keep_baseline:
         return None, field(1, (n,)), None, None, {}
@@ -58,5 +59,7 @@ def _fit_block(
     return dict(enumerate(fields)) | details
 
 
-def _pick(key: Any, add_axis: bool, fit: dict[Any, Any]) -> Any:
-    return np.asarray(fit[key])[..., None] if add_axis else fit[key]
+def _pick(key: Any, tail: tuple[int, ...], fit: dict[Any, Any]) -> Any:
+    """Return one field, with the values of each spectrum along one axis."""
+    values = np.asanyarray(fit[key])
+    return values.reshape(*values.shape[: values.ndim - len(tail)], math.prod(tail))

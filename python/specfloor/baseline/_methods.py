@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
-from functools import cached_property, wraps
+from functools import cached_property, partial, wraps
 from types import MappingProxyType, NoneType
 from typing import Annotated, Any, Literal, ParamSpec, Union, get_args, get_origin
 
@@ -13,6 +13,7 @@ from .._batch import Job
 from .._data import (
     Axis,
     Unwrapped,
+    check_axis,
     check_exclude,
     check_orientation,
     check_weights,
@@ -21,7 +22,7 @@ from .._data import (
     unwrap,
 )
 from .._runtime import check_bool, check_choice, suggest, thread_count
-from ._fit import Task
+from ._fit import Task, warn_of
 from ._in_python import PythonKernel
 from ._out import write_to
 from ._parameters import Check
@@ -188,7 +189,7 @@ class Method:
         threads = 1 if lazy and threads is None else thread_count(threads)
         task, weights, result = self._task(given, axis, shape, threads, whole)
         if out is not None:
-            task.warn(write_to(out, task.job, spectra, weights)[1])
+            warn_of(self.name, write_to(out, task.job, spectra, weights)[1])
             return out
         if lazy:
             from ._lazy import fit_lazily
@@ -266,3 +267,18 @@ def fit_rows(name: str, y: Array, axis: Axis | None, threads: int, /, **given: A
     """Fit float64 spectra for another method, which needs no labels and no warnings."""
     task, weights, _ = check_method(name)._task(given, axis, y.shape, threads, True)
     return task.run(Unwrapped(y), weights, np.empty(y.shape), None)
+
+
+def prepare(name: str, n_channels: int, /, **given: Any) -> Callable[[Any], Any]:
+    """Check a method's parameters once; return a function that corrects an array of floats."""
+    axis = given.pop("x_axis", None)
+    axis = None if axis is None else check_axis(axis, n_channels)
+    threads = thread_count(given.pop("threads", None))
+    task, weights, _ = check_method(name)._task(given, axis, (n_channels,), threads, False)
+    return partial(_correct_prepared, task, weights, n_channels)
+
+
+def _correct_prepared(task: Task, weights: Array | None, n_channels: int, X: Any) -> Any:
+    if X.shape[-1] != n_channels:
+        raise ValueError(f"X has {X.shape[-1]} channels, but {n_channels} are expected.")
+    return task.fit(Unwrapped(X), weights, False)[1]

@@ -28,7 +28,7 @@ def choice(*choices: str) -> Check:
     return lambda name, value, _: check_choice(name, value, choices)
 
 
-def check_channels(name: str, value: int, needed: int, n_channels: int) -> int:
+def check_channels(name: str, value: Any, needed: int, n_channels: int) -> Any:
     """Return `value`, if the spectra have the channels that it needs."""
     if needed > n_channels:
         raise ValueError(

@@ -17,8 +17,8 @@ Array = NDArray[np.float64]
 class Detail:
     """An entry of `fit.details`. It is written as float64, over NaN, and converted afterwards."""
 
-    size: int | Literal["channels"] | None
-    """The length of its last axis; None for one value a spectrum."""
+    size: int | tuple[int, ...] | Literal["channels"] | None
+    """Its length or its shape for one spectrum; None for one value."""
     dtype: type = np.float64
     signed: bool = False
     """Whether it changes sign with the spectrum."""
@@ -27,6 +27,8 @@ class Detail:
 
     def tail(self, n_channels: int) -> tuple[int, ...]:
         """Return its shape for one spectrum."""
+        if isinstance(self.size, tuple):
+            return self.size
         return () if self.size is None else (n_channels if self.size == "channels" else self.size,)
 
 

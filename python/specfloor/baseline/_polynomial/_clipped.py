@@ -3,23 +3,15 @@
 Names, defaults and stopping rules are those of pybaselines.
 """
 
-from typing import Annotated, Any
-
 from numpy.typing import ArrayLike
 
 from .._methods import method
-from .._parameters import Count, Flag, NonNegative, Peaks, Weights, whole
-from .._recipe import Plan, Recipe
-
-# The basis takes a vector for each order, and time with the square of the order.
-PolyOrder = Annotated[int, whole(0, 100)]
+from .._parameters import Count, Flag, NonNegative, Peaks, Weights
+from .._recipe import Plan, history
+from ._shared import PolyOrder, orders, recipe
 
 
-def _grid(n_channels: int) -> dict[str, list[Any]]:
-    return {"poly_order": [order for order in (1, 2, 3, 4, 5, 7) if order < n_channels] or [0]}
-
-
-@method(_grid, axis="positions")
+@method(orders, axis="positions")
 def modpoly(
     X: ArrayLike,
     poly_order: PolyOrder = 2,
@@ -28,6 +20,7 @@ def modpoly(
     weights: Weights = None,
     use_original: Flag = False,
     mask_initial_peaks: Flag = False,
+    return_coef: Flag = False,
     *,
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
@@ -35,7 +28,7 @@ def modpoly(
     peaks: Peaks = "up",
     details: bool = False,
 ) -> Plan:
-    """Fit a polynomial that sinks under the peaks (Lieber and Mahadevan-Jansen, 2003).
+    """Modified polynomial fit (ModPoly): a polynomial that sinks under the peaks.
 
     Parameters
     ----------
@@ -55,18 +48,29 @@ def modpoly(
         again. Otherwise it clips what the last step left (Gan, Ruan and Mo, 2006).
     mask_initial_peaks : bool
         Whether to leave out the points more than a standard deviation above the first fit.
+    return_coef, details
+        As in `poly`.
     x_axis, exclude, threads, peaks
         As in `specfloor.correct`. The baseline is a polynomial in `x_axis`.
+
+    Returns
+    -------
+    BaselineFit
+        As in `poly`; ``details=True`` also adds ``"tol_history"``, the change at each step.
+
+    References
+    ----------
+    Lieber and Mahadevan-Jansen (2003), Applied Spectroscopy 57, 1363-1367.
 
     Examples
     --------
     >>> modpoly([1, 2, 3, 9, 5, 6, 7], poly_order=1, tol=1e-6).baseline.round(3)
     array([1., 2., 3., 4., 5., 6., 7.])
     """
-    return Recipe()
+    return recipe(poly_order, tol_history=history(max_iter))
 
 
-@method(_grid, axis="positions")
+@method(orders, axis="positions")
 def imodpoly(
     X: ArrayLike,
     poly_order: PolyOrder = 2,
@@ -75,21 +79,22 @@ def imodpoly(
     weights: Weights = None,
     use_original: Flag = False,
     mask_initial_peaks: Flag = True,
-    *,
+    return_coef: Flag = False,
     num_std: NonNegative = 1.0,
+    *,
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
     peaks: Peaks = "up",
     details: bool = False,
 ) -> Plan:
-    """Fit a polynomial that stays in the noise (Zhao, Lui, McLean and Zeng, 2007).
+    """Improved modified polynomial fit (I-ModPoly): a polynomial that stays in the noise.
 
     Unlike `modpoly`, it clips only what lies well above the fit.
 
     Parameters
     ----------
-    X, poly_order, max_iter, weights, use_original, mask_initial_peaks
+    X, poly_order, max_iter, weights, use_original, mask_initial_peaks, return_coef, details
         As in `modpoly`.
     tol : float
         The fit stops when the residuals' standard deviation changes by less than this fraction.
@@ -98,9 +103,18 @@ def imodpoly(
     x_axis, exclude, threads, peaks
         As in `specfloor.correct`. The baseline is a polynomial in `x_axis`.
 
+    Returns
+    -------
+    BaselineFit
+        As in `poly`; ``details=True`` also adds ``"tol_history"``, the change at each step.
+
+    References
+    ----------
+    Zhao, Lui, McLean and Zeng (2007), Applied Spectroscopy 61, 1225-1232.
+
     Examples
     --------
     >>> imodpoly([1, 2, 3, 9, 5, 6, 7], poly_order=1).baseline.round(3)
     array([1., 2., 3., 4., 5., 6., 7.])
     """
-    return Recipe()
+    return recipe(poly_order, tol_history=history(max_iter))

@@ -3,7 +3,7 @@
 use super::details::{Detail, DetailRow, DetailRows};
 use crate::{Error, Result};
 
-/// How a fit ended. The numbers are read by `_batch.py`.
+/// How a fit ended, from the best to the worst. The numbers are read by `_batch.py`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub enum Status {
@@ -12,9 +12,11 @@ pub enum Status {
     Settled = 1,
     /// It reached `max_iter` on the move.
     Moving = 2,
-    TooFewPoints = 3,
+    /// The baseline is kept, though the method could not tell it from the peaks.
+    Unclassified = 3,
+    TooFewPoints = 4,
     /// The arithmetic gave no baseline that can be trusted.
-    Failed = 4,
+    Failed = 5,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
