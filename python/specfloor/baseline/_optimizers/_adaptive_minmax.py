@@ -91,7 +91,7 @@ def adaptive_minmax(
     Examples
     --------
     >>> adaptive_minmax([2, 1, 2, 1, 9, 1, 2, 1, 2]).details["poly_order"]
-    array([2, 3])
+    array([1, 2])
     """
     own: Any = poly_order
     parameters = dict(method_kwargs or {})
