@@ -68,11 +68,11 @@ def test_a_spectrum_in_long_form_must_have_the_axis_of_the_first(read):
 
 
 def test_two_tables_in_one_file_are_read_apart(read):
-    table = [["first"], *columns(1), ["second"], *columns(1)]
+    table = [["first"], *columns(2), ["second"], *columns(2)]
     with pytest.raises(ValueError, match=r"line 42 .* last_line=41 or first_line=43"):
         read(table)
-    assert_array_equal(read(table, last_line=41).X, X[:1])
-    assert_array_equal(read(table, first_line=43).X, X[:1])
+    assert_array_equal(read(table, last_line=41).X, X[:2])
+    assert_array_equal(read(table, first_line=43).X, X[:2])
 
 
 @pytest.mark.parametrize("cells", [-1, 1])
@@ -180,7 +180,7 @@ def test_long_form_sorted_by_channel_is_not_read_as_spectra_of_samples(read):
 
 
 def test_a_row_of_data_is_not_taken_for_an_axis_of_two_channels(read):
-    with pytest.raises(ValueError, match="no axis was found"):
+    with pytest.raises(ValueError, match="sort it by spectrum"):
         read([["abcde"[i], x, X[i, j]] for j, x in enumerate(x_axis) for i in range(5)])
 
 
@@ -195,7 +195,7 @@ def test_commas_that_may_group_thousands_need_a_decimal_mark(read):
 
 def test_points_that_may_group_thousands_need_a_decimal_mark(read):
     text = "400;987,5\n402;1.204\n404;930,25\n406;910,5\n"
-    with pytest.raises(ValueError, match=r"line 2 has '1.204' .* decimal="):
+    with pytest.raises(ValueError, match=r"line 2 has '1.204'.* decimal="):
         read(text)
     assert read(text, decimal=",").X.tolist() == [[987.5, 1204, 930.25, 910.5]]
     assert read(text.replace("1.204", "1.204,5")).X.tolist() == [[987.5, 1204.5, 930.25, 910.5]]

@@ -321,3 +321,85 @@ def test_units_and_settings_come_along_where_they_are_stated(read, head, units):
     assert (spectra.x_unit, spectra.y_unit) == units
     stated = {"Laser (nm)": 785, "Time": "12:30:05", "Exposure": 0.25, "Serial": "007"}
     assert spectra.info.items() >= stated.items()
+
+
+def test_a_dark_reading_or_a_setting_is_pointed_out_by_its_shape(read):
+    for flat in (DARK, 0 * DARK + 100):
+        table = np.column_stack([x_axis, X[0], flat, X[1]]).tolist()
+        with pytest.warns(SpecfloorWarning, match="column 3 is read as a spectrum, but it is flat"):
+            read(table)
+        assert len(read(table, layout="columns")) == 3
+    # Noise beside noise, and a spectrum of one sharp line, are spectra.
+    read(np.column_stack([x_axis, DARK, DARK[::-1]]).tolist())
+    read(np.column_stack([x_axis, X[0], DARK + 900 * (PIXELS == 7)]).tolist())
+
+
+def test_an_axis_between_pixels_and_a_rising_spectrum_is_pointed_out(read):
+    with pytest.warns(SpecfloorWarning, match="column 2 is read as a spectrum, but it runs one"):
+        read(table_of(pixel=PIXELS, nm=x_axis, R=(0.1 + PIXELS / 80) ** 0.8))
+
+
+@pytest.mark.parametrize("n_spectra", [1, 3])
+@pytest.mark.parametrize("first_line", [0, 1])
+def test_the_axis_may_be_the_last_column(read, n_spectra, first_line):
+    net = (X[:n_spectra] - 300).round(2)
+    table = table_of(**dict(zip("abc", net, strict=False)), shift=x_axis)
+    with pytest.warns(SpecfloorWarning, match=f"column {n_spectra + 1} is read as the axis"):
+        check(read(table[first_line:]), net)
+
+
+def test_an_axis_of_many_repeats_is_refused_with_its_remedy(read):
+    rounded = table_of(nm=780 + PIXELS // 4, y=X[0])[1:]
+    with pytest.raises(ValueError, match=r"column 1 .* repeats .* axis_column=1"):
+        read(rounded)
+    check(read(rounded, axis_column=1), X[:1], 780 + PIXELS // 4)
+
+
+def test_pixel_numbers_right_of_the_intensities_in_long_form_are_set_aside(read):
+    table = [
+        [i, x, y, at] for i in range(5) for at, (x, y) in enumerate(zip(x_axis, X[i], strict=True))
+    ]
+    spectra = read([["Frame", "nm", "Intensity", "Column"], *table])
+    check(spectra)
+    assert labels_of(spectra) == {"Frame": [0, 1, 2, 3, 4]}
+
+
+def test_names_are_found_above_a_blank_setting(read):
+    head = [["Labels", "a", "b"], ["Comment", "", ""], ["Start", 400, 400], ["Step", 1, 1]]
+    assert labels_of(read([*head, *columns(2)]))["name"] == ["a", "b"]
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "#DIV/0!"])
+def test_a_first_channel_of_noise_is_not_lost_silently(read, cell):
+    table = table_of(nm=x_axis, y=(DARK - 90).round(2))
+    table[1][0] = cell
+    with pytest.warns(SpecfloorWarning, match="line 2 is read as a header"):
+        read(table)
+
+
+def sections(names):
+    lines = [["Report"]]
+    for name, y in zip(names, X, strict=False):
+        lines += [[name], ["Path length 10 mm"], *table_of(nm=x_axis, Absorbance=y), [], []]
+    return lines
+
+
+@pytest.mark.parametrize("is_chunked", [False, True])
+def test_spectra_under_headings_of_their_own_are_stacked(read, request, is_chunked):
+    if is_chunked:
+        request.getfixturevalue("small_blocks")
+    spectra = read(sections("abcde"))
+    check(spectra)
+    assert labels_of(spectra) == {"name": list("abcde")}
+    assert (spectra.x_unit, spectra.y_unit) == ("nm", "absorbance")
+    with pytest.warns(SpecfloorWarning, match="line 50, 'Dark'"):
+        read(sections(["a", "Dark", "c"]))
+
+
+@pytest.mark.parametrize("line", [5, 6, 20, 44, 50, 51, 70, 89, 95, 120, 134])
+@pytest.mark.parametrize("damage", [[], ["x", 1], [1, "x"], ["", 1]])
+def test_no_channel_of_a_section_is_lost(read, line, damage):
+    lines = sections("abc")
+    lines[line - 1] = damage
+    with pytest.raises(ValueError, match=r"line \d+"):
+        read(lines)

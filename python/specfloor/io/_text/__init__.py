@@ -15,7 +15,8 @@ The steps
    `_column_blocks` make blocks of them, and `_doubts` warns of what is returned as a spectrum but
    may be none. Only that warning looks at words, such as "Dark".
 
-`_bare_list` reads the one kind of file that states its axis by its ends alone.
+Two kinds of file are not one table. `_bare_list` reads a column that states its axis by its ends
+alone, and `_sections` reads spectra that each stand under a heading.
 
 The thresholds
 --------------
@@ -40,6 +41,12 @@ Steps within a factor of 4
     A copy of the axis, even if damaged. No spectrum shares its values with the axis.
 4 or 5 times the usual difference
     Between neighbouring channels or spectra: beyond that, a line is not more of the same.
+1.5 and 2.5 times the noise
+    A dark reading varies along the channels by little more than its noise, and a spectrum beside
+    it by far more, or over 20 times the range. This is tried on 32 channels or more, and in tables of at most 12 spectra:
+    among more, a blank is one sample of many.
+2% of the smaller range
+    One column is the sum of two others. That allows for rounding, and is far within the noise.
 3 times the variance
     Spectra share a shape, so their mean varies along the channels more than across them.
 16 channels
@@ -67,6 +74,7 @@ from ._orientation import find_layout
 from ._row_blocks import row_blocks
 from ._rows import RowLayout
 from ._sample import Sample
+from ._sections import has_sections, section_blocks
 
 
 def text_blocks(file: BinaryIO, name: str, size: int, options: ReadOptions) -> Iterator[Block]:
@@ -77,4 +85,6 @@ def text_blocks(file: BinaryIO, name: str, size: int, options: ReadOptions) -> I
     layout = find_layout(sample, options)
     if isinstance(layout, RowLayout):
         return row_blocks(sample, layout)
+    if has_sections(sample, layout):
+        return section_blocks(sample, layout)
     return (long_blocks if layout.is_long else column_blocks)(sample, layout)

@@ -25,6 +25,12 @@ def is_ordered(values: np.ndarray) -> bool:
     return ordered_length(values) == len(values)
 
 
+def never_turns(values: np.ndarray) -> bool:
+    """Return whether `values` rise or fall, however often they repeat on the way."""
+    steps = np.diff(values)
+    return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+
 def axis_length(values: np.ndarray) -> int:
     """Return how many of the first `values` run one way, with a repeat where scans were joined."""
     strict = ordered_length(values)

@@ -53,7 +53,7 @@ def table_rows(
         if footer and last_data > footer[0]:
             raise ValueError(_misfit(sample, is_number, *footer))
         if is_open and last_data == line + n_lines and is_number[-1]:
-            _check_last_number(sample, text, last_data)
+            check_last_number(sample, text, last_data)
         if size := int(np.searchsorted(lines, footer[0])) if footer else len(lines):
             yield Rows(values[:size], lines[:size], hollow, labels)
         n_misfits += len(misfits)
@@ -109,7 +109,7 @@ def _misfit(sample: Sample, is_number: np.ndarray, line: int, cells: list[str]) 
     return f"line {line} has {count}, but the rows of the table have {width}. {remedy}"
 
 
-def _check_last_number(sample: Sample, text: bytes, line: int) -> None:
+def check_last_number(sample: Sample, text: bytes, line: int) -> None:
     """Refuse a file that stops inside its last number, where the other rows show that it does."""
 
     def tail(cell: str) -> int:

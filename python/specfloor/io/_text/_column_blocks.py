@@ -14,7 +14,7 @@ from ._body import Rows, count_numbers, table_rows
 from ._column_head import ColumnHead
 from ._column_roles import own_axes
 from ._columns import ColumnLayout
-from ._doubts import doubt_stages, like_an_axis
+from ._doubts import MOST_STAGES, doubt_stages, like_an_axis
 from ._sample import Sample
 
 # No spectrum is whole before the last line, so numbers beyond this many bytes wait on disk.
@@ -73,7 +73,10 @@ def column_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
                 is_kept = _without_flat(sample, layout, names["name"], is_flat, np.isnan(low))
             kept = np.array(layout.spectra)[is_kept].tolist()
             with np.errstate(all="ignore"):
-                doubt_stages(sample, kept, layout.values[:, kept].T, head.titles)
+                # In a long file, the sample may end before a spectrum's first band.
+                is_few = 1 < n_spectra <= MOST_STAGES
+                X = spool.take(0, n_spectra)[is_kept] if is_few else np.empty((0, 0))
+                doubt_stages(sample, kept, np.nan_to_num(X, copy=False), head.titles)
         is_doubted = bool(layout.chosen)
         size = block_rows(n_channels)
         for start in range(0, n_spectra, size):

@@ -132,7 +132,11 @@ def _doubt_the_line_above(sample: Sample, layout: ColumnLayout) -> None:
     # A line that has lost a separator has its last cells in order still.
     cell, spectra = sample.cells(row)[max(0, layout.axis - lost)], np.array(layout.spectra[lost:])
     X = layout.values[:FEW, spectra].T
-    if may_be_damaged(cell) and continues(sample.numbers(row)[spectra - lost], X):
+    values = sample.numbers(row)[spectra - lost]
+    # Below the names of two columns, a number is no further name.
+    is_named = sample.width == 2 and bool(header_lines(sample, row))
+    is_in_range = is_named and (np.abs(values - X.mean()) <= 2 * np.ptp(X)).all()
+    if may_be_damaged(cell) and (is_in_range or continues(values, X)):
         layout.remark = (
             f"line {sample.line(row)} is read as a header, since {cell[:40]!r} is no place on the "
             "axis, but its values are like those of the next line. If it is a channel, mend it."

@@ -111,6 +111,15 @@ def columns_without_axis(sample: Sample) -> ColumnLayout:
     return layout
 
 
+def narrow_table(sample: Sample) -> np.ndarray:
+    """Return the values of a table that is tall enough for any column to be its axis, or none."""
+    if sample.width <= WIDE:
+        values = _longest_stretch(sample, _numeric_columns(sample))[1]
+        if len(values) >= 2 * max(FEW, sample.width):
+            return np.where(np.isfinite(values), values, 0)
+    return np.empty((0, 0))
+
+
 def _numeric_columns(sample: Sample) -> np.ndarray:
     """Return which columns hold numbers. One that is empty from its name down holds nothing."""
     rows = sample.spread(max(3, min(15, 20_000 // sample.width)))
@@ -161,7 +170,9 @@ def _long_form(
         others = [column for column in np.flatnonzero(is_number).tolist() if column != axis]
         varying = [column for column in others if (first[:, column] != first[0, column]).any()]
         # Row and pixel numbers vary too, but they are neither labels nor intensities.
-        counters = [column for column in varying if column < axis and is_counter(first[:, column])]
+        counters = [column for column in varying if is_counter(first[:, column])]
+        # Right of the axis, a lone column that counts may be the intensities.
+        counters = [column for column in counters if column < axis or counters != varying]
         varying, others = ([c for c in each if c not in counters] for each in (varying, others))
         # Of several intensities, such as raw and corrected, one may be chosen.
         wanted = [column for column in varying if column in chosen]
@@ -173,7 +184,8 @@ def _long_form(
         # The next spectrum starts over. If its axis differs a little, reading it says so.
         restarts = len(rest) > 0 and abs(rest[0] - first[0, axis]) < abs(rest[0] - first[-1, axis])
         repeats = len(rest) > 0 and (rest == first[: len(rest), axis]).all()
-        is_single = not len(rest) and axis > len(counters) and is_number[axis + 1 :].sum() == 1
+        n_labels = axis - sum(column < axis for column in counters)
+        is_single = not len(rest) and n_labels > 0 and is_number[axis + 1 :].sum() == 1
         is_sure = (repeats and len(rest) > 1) or (period >= FEW and (restarts or is_single))
         if not (told or is_sure):
             continue

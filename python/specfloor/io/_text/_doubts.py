@@ -8,21 +8,22 @@ import numpy as np
 from ._axis import FEW, is_axis, is_conversion, is_counter, is_even
 from ._sample import Sample
 
-# A dark reading has no shape to be known by, so here, and for a warning only, its name counts.
+# Not every dark reading is flat, so here, and for a warning only, its name counts.
 # "Dark roast" is a sample.
-_REST = r"[\W_\d]*(?:(?:ref|reference|spectrum|current|counts|signal|scan|raw)[\W_\d]*)*"
+_WORDS = "ref|reference|spectrum|current|counts|signal|scan|raw|data|frame|noise|intensity"
+_REST = rf"[\W_\d]*(?:(?:{_WORDS})[\W_\d]*)*(?:[(\[][^()]{{1,20}}[)\]])?"
 _DARK = re.compile(rf"(?i)dark{_REST}")
 _AUXILIARY = re.compile(
-    rf"(?i)(?:dark|white[ _]?ref|background|reference){_REST}|temp(?:erature)?\b.*"
+    rf"(?i)(?:dark|white[ _]?ref|background|bkg|reference){_REST}|temp(?:erature)?\b.*"
 )
-_MOST_STAGES = 12
+MOST_STAGES = 12
 _CHOOSE = "Choose the spectra with columns=."
 
 
 def doubt_stages(
     sample: Sample, columns: list[int], X: np.ndarray, titles: list[list[str]]
 ) -> None:
-    """Warn if the `columns`, whose first values are `X`, are stages of one measurement."""
+    """Warn if the `columns`, whose values are `X`, are stages of one measurement."""
     for cells in titles:
         for column in columns:
             if _AUXILIARY.fullmatch(cells[column]):
@@ -31,10 +32,10 @@ def doubt_stages(
                     f"name it is no sample. {_CHOOSE}"
                 )
                 return
-    if 3 <= len(columns) <= _MOST_STAGES and X.shape[1] >= FEW:
-        X = X[:, :: max(1, X.shape[1] // 32)]
-        ranges = np.ptp(X, axis=1)
-        misses = np.abs(X[:, None, None] - X[None, :, None] - X[None, None, :]).max(axis=3)
+    if 3 <= len(columns) <= MOST_STAGES and X.shape[1] >= FEW:
+        some = X[:, :: max(1, X.shape[1] // 32)]
+        ranges = np.ptp(some, axis=1)
+        misses = np.abs(some[:, None, None] - some[None, :, None] - some).max(axis=3)
         # The sum must hold to the rounding, far within the noise of a dark reading.
         is_sum = (misses < 0.02 * np.minimum(ranges[:, None], ranges)) & ~np.eye(len(X), dtype=bool)
         if is_sum.any():
@@ -43,6 +44,24 @@ def doubt_stages(
                 f"column {total} is the sum of columns {one} and {other}, as raw counts are of a "
                 f"dark reading and a signal. All three are read as spectra. {_CHOOSE}"
             )
+            return
+    if sample.options.layout is None and (at := _featureless(X)) is not None:
+        sample.warn(
+            f"column {columns[at] + 1} is read as a spectrum, but it is flat where others have "
+            f'bands, as a dark reading or a setting is. {_CHOOSE} layout="columns" keeps all.'
+        )
+
+
+def _featureless(X: np.ndarray) -> int | None:
+    """Return the first of `X` that is constant, or noise on an offset, if another has a shape."""
+    if not 2 <= len(X) <= MOST_STAGES or X.shape[1] < 4 * FEW:
+        return None
+    spread, noise = X.std(axis=1), np.diff(X, axis=1).std(axis=1) / np.sqrt(2)
+    # One sharp line is as rough as noise, but stands far higher.
+    is_noise = (spread < 1.5 * noise) & (np.ptp(X, axis=1) < 0.5 * X.mean(axis=1))
+    is_flat = is_noise | (np.ptp(X, axis=1) == 0)
+    has_bands = (spread > 2.5 * noise) | (np.ptp(X, axis=1) > 20 * np.ptp(X[is_flat.argmax()]))
+    return int(is_flat.argmax()) if is_flat.any() and (has_bands & ~is_flat).any() else None
 
 
 def like_an_axis(X: np.ndarray, x_axis: np.ndarray | None) -> int | None:
@@ -53,7 +72,8 @@ def like_an_axis(X: np.ndarray, x_axis: np.ndarray | None) -> int | None:
     running = np.flatnonzero((steps > 0).all(axis=1) | (steps < 0).all(axis=1)).tolist()
     even = [at for at in running if is_axis(X[at]) and is_even(X[at])]
     has_positions = x_axis is not None and not is_counter(x_axis)
-    if even and (2 * len(running) <= len(X) or (len(X) == 1 and not has_positions)):
+    follows_pixels = not has_positions and even[:1] == [0] and len(X) <= 2
+    if even and (2 * len(running) <= len(X) or follows_pixels):
         return even[0]
     for at in running[:FEW]:
         if is_counter(X[at]) or (x_axis is not None and is_conversion(x_axis, X[at])):

@@ -23,6 +23,7 @@ def header_lines(sample: Sample, below: int, is_numbered: bool = False) -> dict[
     The column of row numbers in a table that `is_numbered` may lack its cell.
     """
     lines: dict[int, list[str]] = {}
+    is_past_a_blank = False
     for row in reversed(range(max(0, below - _MOST_LINES_OF_NAMES), below)):
         cells = sample.cells(row)
         filled = [cell for cell in cells if cell not in ("", "#")]
@@ -31,6 +32,12 @@ def header_lines(sample: Sample, below: int, is_numbered: bool = False) -> dict[
         is_short = len(cells) == sample.width - 1 > 1
         if len(filled) == sample.width:
             cells = filled
+        elif lines and filled == cells[:1] and 2 < sample.width <= len(cells):
+            # A setting that is blank for each spectrum, or a padded title. Whole lines tell which.
+            is_past_a_blank = True
+            continue
+        elif is_past_a_blank:
+            break
         elif is_short and not lines and may_lack_corner:
             cells = ["", *cells]
         elif is_short and all(cells[::2]) and not any(cells[1::2]):

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._options import ReadOptions
 from ._affixes import PLAIN, strip_first_column, units_in_first_column
-from ._axis import FEW, is_counter, is_ordered, stands_apart
+from ._axis import FEW, is_counter, is_even, is_ordered, never_turns, stands_apart
 from ._column_head import look_above
 from ._column_roles import assign_roles
-from ._columns import ColumnLayout, columns_without_axis, find_columns
+from ._columns import ColumnLayout, columns_without_axis, find_columns, narrow_table
 from ._header import header_lines
 from ._row_roles import assign_row_roles
 from ._rows import RowLayout, find_rows, rows_without_axis
@@ -32,7 +32,7 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
     with np.errstate(all="ignore"):
         rows, columns = _candidates(sample, options)
         if options.layout is None and options.axis_column is None:
-            layout = _choose(sample, rows, columns)
+            layout = _choose(sample, rows, columns) or _around_a_later_column(sample, options)
         else:
             layout = rows or columns
         if not isinstance(layout, RowLayout) or (not options.layout and _may_be_names(layout)):
@@ -43,6 +43,7 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
             look_above(sample, layout)
     if layout is None:
         _refuse_mixed_decimals(sample)
+        _refuse_repeated_positions(sample)
         raise ValueError(
             f"no axis was found in the table at line {sample.line(sample.typical[0])}: neither its "
             "first line nor its first column clearly runs one way. If it has no axis, pass "
@@ -118,6 +119,33 @@ def _choose(
     return layout
 
 
+def _around_a_later_column(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
+    """Return the layout of a tall table in which one column, not the first, is like an axis."""
+    values = narrow_table(sample)
+    found = [at for at, each in enumerate(values.T) if is_ordered(each) and not is_counter(each)]
+    if len(found) != 1 or found[0] == 0 or not is_even(values[:, found[0]]):
+        return None
+    number = found[0] + 1
+    columns = _candidates(sample, replace(options, axis_column=number))[1]
+    if columns is not None:
+        columns.checks_order = True
+        columns.remark = (
+            f"column {number} is read as the axis, since no other runs one way. Pass "
+            f"axis_column={number} if that is right, or has_axis=False if each row is a spectrum."
+        )
+    return columns
+
+
+def _refuse_repeated_positions(sample: Sample) -> None:
+    for at, values in enumerate(narrow_table(sample).T):
+        if never_turns(values) and FEW <= len(set(values)) < len(values):
+            raise ValueError(
+                f"column {at + 1} could be the axis, but it repeats its values. If the table is in "
+                "long form, sort it by spectrum; if the axis is only rounded, pass "
+                f"axis_column={at + 1}."
+            )
+
+
 def _refuse_mixed_decimals(sample: Sample) -> None:
     row = sample.typical[len(sample.typical) // 2]
     for cell in sample.cells(row):
@@ -159,6 +187,9 @@ def _are_credible_rows(sample: Sample, rows: RowLayout) -> bool:
     if not rows.is_bare and len(sample.rows) - rows.start < FEW:
         return True
     x_axis, X = _axis(rows), rows.spectra(sample)
+    # Any row of one spectrum and its axis is in order, and may be unlike the next.
+    if rows.is_bare and len(X) >= FEW and (n_channels == 2 or any(map(never_turns, X.T))):
+        return False
     if len(X) + 1 < n_channels or (n_channels > 2 and _steps_evenly(x_axis, 1.01)):
         return True
     if not rows.is_bare:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._options import ReadOptions
 from ._affixes import positions
-from ._axis import FEW, is_axis, is_conversion, is_counter, is_nearly_ordered, restarts
+from ._axis import FEW, is_axis, is_conversion, is_counter, is_nearly_ordered, never_turns, restarts
 from ._header import chosen_columns
 from ._rows import RowLayout
 from ._sample import Sample
@@ -114,7 +114,4 @@ def _past_further_axes(sample: Sample, layout: RowLayout) -> None:
 
 def _runs(values: np.ndarray) -> bool:
     """Return whether `values` never turn back. Rounding may repeat them."""
-    steps = np.diff(values)
-    return bool(
-        ((steps >= 0).all() or (steps <= 0).all()) and 4 * np.count_nonzero(steps) > len(steps)
-    )
+    return never_turns(values) and 4 * np.count_nonzero(np.diff(values)) >= len(values)

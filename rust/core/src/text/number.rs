@@ -2,8 +2,9 @@
 
 use super::Dialect;
 
-/// How R, pandas, spreadsheets and old C libraries spell a missing value.
-const MISSING: [&str; 14] = [
+/// How R, pandas, spreadsheets and old C libraries spell a missing value, and plate readers one
+/// that is beyond their range.
+const MISSING: [&str; 18] = [
     "",
     "na",
     "n/a",
@@ -18,6 +19,10 @@ const MISSING: [&str; 14] = [
     "1.#qnan",
     "-1.#ind",
     "-nan(ind)",
+    "over",
+    "overflow",
+    "ovrflw",
+    "#sat",
 ];
 const MINUS_SIGN: &[u8] = "\u{2212}".as_bytes();
 /// No-break and thin spaces and apostrophes, which between digits can only group them.
