@@ -1,13 +1,21 @@
 """Spectra, their axis, and the way in and out of every container."""
 
 from ._arrays import Unwrapped, as_floats, check_exclude, check_weights, unwrap
-from ._axis import Axis, as_axis, channel_positions, check_axis, check_same_axis, find_axis
+from ._axis import (
+    Axis,
+    as_axis,
+    channel_positions,
+    check_axis,
+    check_same_axis,
+    find_axis,
+    is_same_axis,
+)
 from ._channels import check_spectra, check_vector, legendre_rows
 from ._error_grid import choose_method, error_grid
 from ._labels import channel_labels, label_numbers, only_count
 from ._libraries import is_instance, is_lazy
 from ._orientation import check_orientation
-from ._spectra import Spectra, axis_difference, describe_axis, meta_column
+from ._spectra import Spectra, describe_axis, meta_column
 from ._tables import Table, describe_error, describe_params, to_frame, to_text
 
 __all__ = [
@@ -17,7 +25,6 @@ __all__ = [
     "Unwrapped",
     "as_axis",
     "as_floats",
-    "axis_difference",
     "channel_labels",
     "channel_positions",
     "check_axis",
@@ -35,6 +42,7 @@ __all__ = [
     "find_axis",
     "is_instance",
     "is_lazy",
+    "is_same_axis",
     "label_numbers",
     "legendre_rows",
     "meta_column",

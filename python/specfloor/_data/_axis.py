@@ -117,6 +117,15 @@ def check_same_axis(
         )
 
 
+def is_same_axis(axis: Axis, expected: Axis) -> bool:
+    """Tell whether two axes differ by no more than the rounding that the rule lets pass."""
+    if len(axis) != len(expected):
+        return False
+    return np.array_equal(axis, expected) or bool(
+        (np.abs(axis - expected) / _spacings(expected) <= _ROUNDING + 1e-9).all()
+    )
+
+
 def _spacings(axis: Axis) -> Axis:
     """Return each channel's distance from the nearest other position, so a gap excuses nothing."""
     distinct, place = np.unique(axis, return_inverse=True)

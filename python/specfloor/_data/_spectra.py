@@ -219,14 +219,3 @@ def describe_axis(x_axis: np.ndarray) -> str:
     """Return, for example, "700 channels from 1100 to 2498"."""
     span = f" from {x_axis[0]:g} to {x_axis[-1]:g}" if len(x_axis) else ""
     return f"{len(x_axis)} channels{span}"
-
-
-def axis_difference(x_axis: np.ndarray, expected: np.ndarray) -> str | None:
-    """Say how `x_axis` differs from `expected` by more than single precision, if it does."""
-    if len(x_axis) != len(expected):
-        return f"{describe_axis(x_axis)} against {describe_axis(expected)}"
-    differs = np.abs(x_axis - expected) > 2e-7 * np.abs(expected)
-    if not differs.any():
-        return None
-    at = differs.argmax()
-    return f"channel {at + 1} is at {x_axis[at]:.10g} against {expected[at]:.10g}"

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryFile
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +17,8 @@ from ._common_axis import resampled
 from ._files import files_in, mapped_file
 from ._labels import typed
 from ._options import ReadOptions
-from ._stack import pieces_of_file, pieces_of_files, stacked
+from ._scratch import scratch_file
+from ._stack import Piece, alike, pieces_of_file, pieces_of_files, stacked
 
 PathLike = str | os.PathLike[str]
 
@@ -73,7 +73,8 @@ def read(
         The columns of a table that hold the spectra, by name or by number, counted from 1.
     resample : bool or array, default False
         Put spectra whose axes differ on one axis: the one given or, with True, the part of the
-        first spectrum's axis that all of them cover. Otherwise different axes are an error.
+        first spectrum's axis that all of them cover. Lists of peaks are summed into the channels,
+        and True gives them one for every position. Otherwise different axes are an error.
 
     Returns
     -------
@@ -121,7 +122,7 @@ def _gathered(blocks: Iterator[Block]) -> Block:
     count = math.prod(first.about.map_shape or (0,))
     if count * first.X[:1].nbytes < _blocks.MAPPED_BYTES:
         return join(chain([first], blocks))
-    with TemporaryFile() as file:
+    with scratch_file(1) as file:
         rest, dtype, n_channels = spool(file, chain([first], blocks))
         file.flush()
         return rest._replace(X=np.memmap(file, dtype, "r+", shape=(len(rest.X), n_channels)))
@@ -129,6 +130,15 @@ def _gathered(blocks: Iterator[Block]) -> Block:
 
 def read_blocks(source: PathLike | Iterable[PathLike], options: ReadOptions) -> Iterator[Block]:
     """Yield at least one block. All have the same axis and the same names of labels."""
+    return stacked(_pieces(source, options))
+
+
+def blocks_on_any_axis(source: PathLike, options: ReadOptions) -> Iterator[Block]:
+    """As `read_blocks`, but each block keeps its own axis."""
+    return (piece.block for piece in alike(_pieces(source, options)))
+
+
+def _pieces(source: PathLike | Iterable[PathLike], options: ReadOptions) -> Iterator[Piece]:
     if not isinstance(source, str | os.PathLike):
         pieces = partial(pieces_of_files, _listed(source), options)
     elif (path := Path(source).expanduser()).is_dir():
@@ -136,8 +146,8 @@ def read_blocks(source: PathLike | Iterable[PathLike], options: ReadOptions) -> 
     else:
         pieces = partial(pieces_of_file, path, options)
     if options.resample is False:
-        return stacked(pieces())
-    return stacked(resampled(pieces, None if options.resample is True else options.resample))
+        return pieces()
+    return resampled(pieces, None if options.resample is True else options.resample)
 
 
 def _listed(source: Iterable[PathLike]) -> list[Path]:

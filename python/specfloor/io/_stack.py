@@ -6,14 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data import check_same_axis, describe_axis
+from .._data import describe_axis, is_same_axis
 from .._runtime import warn
 from ._blocks import About, Block, Column, block_rows, join
 from ._files import file_blocks
 from ._options import ReadOptions
+from ._text._axis import check_stackable
 
 # What `info` says of a lone spectrum tells it from the others in a folder.
 _OWN_SETTINGS = ("name", "time")
+_SUM_PEAKS = (
+    "Pass resample=True for a channel at every peak's position, or give resample= an axis to sum "
+    "the peaks into its channels."
+)
 
 
 class Piece(NamedTuple):
@@ -65,7 +70,7 @@ def stacked(pieces: Iterable[Piece]) -> Iterator[Block]:
     """Yield blocks of the usual size, all on the first one's axis and with its labels."""
     waiting: list[Block] = []
     n_waiting = 0
-    for piece in _alike(pieces):
+    for piece in _on_one_axis(alike(pieces)):
         if not piece.is_small:
             yield piece.block
             continue
@@ -78,44 +83,57 @@ def stacked(pieces: Iterable[Piece]) -> Iterator[Block]:
         yield join(waiting)._replace(done=1.0)
 
 
-def _alike(pieces: Iterable[Piece]) -> Iterator[Piece]:
+def alike(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Check that all have the same labels and units, and keep the settings that they share."""
     rest = iter(pieces)
     first = next(rest)
-    if not first.block.X.shape[1]:
-        raise ValueError(f"{first}: its first spectrum has no points.")
     yield first
     about = first.block.about
-    low = high = first.block.positions
     for piece in rest:
-        block = piece.block
-        x_axis = block.positions
-        # An axis between those that have passed needs no check, and no warning of its own.
-        if len(x_axis) != len(low) or not ((low <= x_axis) & (x_axis <= high)).all():
-            _check_axis(piece, first)
-            low, high = np.minimum(low, x_axis), np.maximum(high, x_axis)
-        if set(block.meta) != set(first.block.meta):
+        if set(piece.block.meta) != set(first.block.meta):
             raise ValueError(
-                f"{piece} has the labels {list(block.meta)}, but {first} has "
+                f"{piece} has the labels {list(piece.block.meta)}, but {first} has "
                 f"{list(first.block.meta)}. Read the files apart, or give their columns the same "
                 "names."
             )
         about = _in_common(about, piece, first)
-        yield piece._replace(block=block._replace(x_axis=first.block.x_axis, about=about))
+        yield piece._replace(block=piece.block._replace(about=about))
+
+
+def _on_one_axis(pieces: Iterator[Piece]) -> Iterator[Piece]:
+    first = next(pieces)
+    if not first.block.X.shape[1]:
+        raise ValueError(f"{first}: its first spectrum has no points. {_SUM_PEAKS}")
+    yield first
+    low = high = first.block.positions
+    for piece in pieces:
+        x_axis = piece.block.positions
+        # An axis between those that have passed needs no check, and no warning of its own.
+        if len(x_axis) != len(low) or not ((low <= x_axis) & (x_axis <= high)).all():
+            _check_axis(piece, first)
+            low, high = np.minimum(low, x_axis), np.maximum(high, x_axis)
+        yield piece._replace(block=piece.block._replace(x_axis=first.block.x_axis))
+
+
+def is_peak_list(block: Block) -> bool:
+    return bool(block.about.info.get("centroided")) or not block.X.shape[1]
+
+
+def is_on_axis(block: Block, x_axis: np.ndarray) -> bool:
+    """Apply the axis rule, but not to a list of peaks: their distance is no channel spacing."""
+    same = np.array_equal if is_peak_list(block) else is_same_axis
+    return bool(same(block.positions, x_axis))
 
 
 def _check_axis(piece: Piece, first: Piece) -> None:
-    check_same_unit(piece, first)
-    remedy = "Pass resample=True to put all on one axis, or read them apart."
-    if piece.block.about.info.get("centroided"):
-        remedy = "These are lists of peaks: give resample= an axis to sum them into its channels."
-    subject, owner = str(piece), f"the axis of {first}"
     new, old = piece.block.positions, first.block.positions
-    check_same_axis(new, old, subject=subject, owner=owner, remedy=remedy)
-    if len(new) != len(old):
+    if is_peak_list(piece.block) or is_peak_list(first.block):
         raise ValueError(
-            f"{subject} is not on {owner}: it has {describe_axis(new)}, against "
-            f"{describe_axis(old)}. {remedy}"
+            f"{piece} has other peaks than {first}: {describe_axis(new)}, against "
+            f"{describe_axis(old)}. {_SUM_PEAKS}"
         )
+    remedy = "Pass resample=True to put all on one axis, or read them apart."
+    check_stackable(new, old, subject=str(piece), owner=f"the axis of {first}", remedy=remedy)
 
 
 def check_same_unit(piece: Piece, first: Piece) -> None:
