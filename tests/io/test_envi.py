@@ -53,6 +53,11 @@ def test_either_file_or_their_folder_can_be_named(save, tmp_path, header, data):
         assert_array_equal(sf.read(path).X, ROWS)
 
 
+def test_data_under_any_suffix_is_found_by_its_size(save, tmp_path):
+    (tmp_path / "cube.png").write_bytes(b"\1\2")
+    assert_array_equal(sf.read(save(data="cube.rfl")).X, ROWS)
+
+
 def test_the_value_to_ignore_is_missing(save):
     spectra = sf.read(save(dtype="<i2", more=f"data ignore value = {ROWS[0, 0]}.0"))
     assert_array_equal(spectra.X, np.where(ROWS[0, 0] == ROWS, np.nan, ROWS))

@@ -1,6 +1,7 @@
 """Instruments' binary formats: files packed by the tests, and real ones where they are present."""
 
 import json
+import struct
 
 import numpy as np
 import pytest
@@ -37,6 +38,38 @@ def test_spc_with_an_uneven_axis_and_planes(read):
     assert spectra.map_shape == (2, 3)
     assert spectra.meta["z"].tolist() == [5, 7.5, 10] * 2
     assert spectra.meta["w"].tolist() == [1] * 3 + [11] * 3
+
+
+def patched(content, *fields):
+    raw = bytearray(content)
+    for at, layout, *values in fields:
+        struct.pack_into("<" + layout, raw, at, *values)
+    return bytes(raw)
+
+
+@pytest.mark.parametrize(
+    ("step", "first_next", "stored", "expected"),
+    [
+        (0.5, 1, [0, 1, 1.5], [0, 0.5, 1]),  # GRAMS, with stale values
+        (0, 2, [0, 1, 1], [0, 2, 4]),  # Lab Calc
+        (0, np.nan, [-1, 0, 1], [-1, 0, 1]),  # WITec
+    ],
+)
+def test_spc_with_even_steps_of_z(read, step, first_next, stored, expected):
+    places = [(512 + 80 * index + 4, "f", z) for index, z in enumerate(stored)]
+    content = patched(samples.spc(X[:3]), (312, "f", step), (520, "f", first_next), *places)
+    assert read(content).meta["z"].tolist() == expected
+
+
+def test_spc_floats_whatever_the_subfiles_exponent(read):
+    assert_array_equal(read(patched(samples.spc(), (513, "b", 5))).X, X)
+
+
+@pytest.mark.parametrize("mark", [(0, "B", 32), (30, "B", 15)])
+def test_spc_with_its_own_labels(read, mark):
+    labels = (218, "30s", b"Wavelength (nm)\0Abundance")
+    spectra = read(patched(samples.spc(X[:1]), mark, labels))
+    assert (spectra.x_unit, spectra.y_unit) == ("nm", "Abundance")
 
 
 @pytest.mark.parametrize("directory", [False, True])
@@ -82,6 +115,12 @@ class TestOpus:
         with pytest.raises(ValueError, match="no parameters fit its absorbance"):
             read(start + b"NPT\0\0\0\2\0\x7f" + end)
 
+    def test_a_damaged_version_of_the_result_is_left_out_aloud(self, read):
+        content = samples.opus([(0x100F, X[0]), (0x140F, X[1])])
+        start, _, end = content.rpartition(b"NPT\0\0\0\2\0\x0c")
+        with pytest.warns(sf.SpecfloorWarning, match="a result is left out"):
+            assert_array_equal(read(start + b"NPT\0\0\0\2\0\x7f" + end).X, X[:1])
+
     def test_a_folder_has_the_samples_names(self, tmp_path):
         for number in range(3):
             (tmp_path / f"film.{number}").write_bytes(samples.opus([(0x100F, X[number])]))
@@ -112,6 +151,35 @@ def test_a_wdf_map_that_was_stopped_has_only_what_was_measured(read):
         spectra = read(samples.wdf(collected=4))
     assert_array_equal(spectra.X, X[:4])
     assert spectra.map_shape is None
+
+
+def test_a_wdf_file_may_overstate_only_a_last_block_that_is_not_read(read):
+    pytest.importorskip("wdf")
+    whole = samples.wdf()
+    assert_array_equal(read(whole + struct.pack("<4sIQ4x", b"WXDA", 0, 22)).X, X)
+    for cut in (whole[:-2], whole[: whole.index(b"ORGN")]):
+        with pytest.raises(ValueError, match="cut off"):
+            read(cut)
+
+
+def test_omnic_raman_has_its_laser(read):
+    content = patched(samples.omnic(X[:1]), (352 + 8, "B", 32), (352 + 96, "f", 1e7 / 785))
+    assert read(content).info["laser_nm"] == 785
+
+
+def test_a_folder_is_read_by_content_but_without_backups(tmp_path):
+    for name, row in (("a.ir", 0), ("b", 1), ("b.bak", 2)):
+        (tmp_path / name).write_bytes(samples.spc(X[row : row + 1]))
+    with pytest.warns(sf.SpecfloorWarning, match="b.bak"):
+        assert_array_equal(sf.read(tmp_path).X, X[:2])
+
+
+@pytest.mark.parametrize("export", ["a.txt", "a.spc.txt"])
+def test_a_spectrum_and_its_export_are_not_both_read(tmp_path, export):
+    (tmp_path / "a.spc").write_bytes(samples.spc(X[:1]))
+    np.savetxt(tmp_path / export, np.c_[x_axis, X[0]])
+    with pytest.warns(sf.SpecfloorWarning, match="export of the same name.*a.spc"):
+        assert sf.read(tmp_path).meta["file"].tolist() == [export]
 
 
 def test_omnic_spectrum_and_group(read):
@@ -157,6 +225,7 @@ def test_text_is_not_taken_for_a_binary_format(read, title, encoding, name):
         (b"Spectral Exte File" + bytes(600), "a.srs", "OMNIC series"),
         (b"PEPEDataSet - 4DConst3DInterval" + bytes(600), "a.fsm", "PerkinElmer image"),
         (bytes(range(256)) * 3, "a.spc", "not a Galactic SPC"),
+        (b"Axis = { Points = (3, 1.5, 2.5, 3.5);", "a.hdr", "not an ENVI header"),
         (b"", "a.spa", "cut off"),
     ],
 )
@@ -177,12 +246,20 @@ def _real_files():
 
 
 @pytest.mark.parametrize(("name", "expected"), _real_files())
-def test_real_files(name, expected):
+def test_real_files_under_a_misleading_name(tmp_path, name, expected):
     pytest.importorskip("brukeropus")
-    spectra = sf.read(
-        shared_path(f"instruments/{name}"), variable="ms1" if "tiny" in name else None
-    )
+    path = shared_path(f"instruments/{name}")
+    for each in path.parent.glob(f"{path.stem}.*"):
+        (tmp_path / f"a{'.csv' if each == path else each.suffix}").write_bytes(each.read_bytes())
+    spectra = sf.read(tmp_path / "a.csv", variable="ms1" if "tiny" in name else None)
     # Of an mzML file, only the first spectrum is described.
     assert list((spectra[0] if name.endswith(".mzML") else spectra).shape) == expected["shape"]
     assert_allclose(spectra.x_axis[[0, -1]], [expected["x_first"], expected["x_last"]], 1e-12)
     assert_allclose(spectra.X[0, :3], expected["X_first"], 1e-12)
+
+
+def test_settings_of_a_real_wdf_file():
+    pytest.importorskip("wdf")
+    info = sf.read(shared_path("instruments/depth.wdf")).info
+    assert (info["exposure_ms"], info["laser_power_percent"]) == (100, 100)
+    assert (info["objective"], info["grating"]) == ("x50", "1800 l/mm (vis)")

@@ -18,7 +18,7 @@ MZ = x_axis[::-1]
 @pytest.mark.parametrize("zipped", [False, True])
 @pytest.mark.usefixtures("small_blocks")
 def test_mzml(read, zipped):
-    for spectra in (read(mzml(zipped=zipped)), read(gzip.compress(mzml()), "a.mzML.gz")):
+    for spectra in (read(mzml(zipped=zipped)), read(gzip.compress(mzml()), "a.bin")):
         assert_array_equal(spectra.X, X)
         assert_array_equal(spectra.x_axis, MZ)
         assert spectra.meta["scan_time_s"].tolist() == [0, 30, 60, 90, 120, 150]
@@ -36,9 +36,6 @@ def test_levels_are_never_mixed(read):
 
 def test_lists_of_peaks_are_summed_and_never_interpolated(read):
     run = mzml([(1, [99.8, 100.3, 102.1], [1, 2, 4]), (1, [101, 150], [8, 16])], centroided=True)
-    for resample in (False, True):
-        with pytest.raises(ValueError, match=r"lists? of peaks"):
-            read(run, resample=resample)
     assert read(run, resample=[100, 101, 102]).X.tolist() == [[3, 0, 4], [0, 8, 0]]
     assert read(run, resample=[102, 101, 100]).X.tolist() == [[4, 0, 3], [0, 8, 0]]
 
@@ -87,6 +84,7 @@ def test_an_image_is_a_raster_if_its_pixels_fill_one(image, tmp_path):
     spectra = image(*imzml([5, 4, 3, 0, 1, 2]))
     assert_array_equal(spectra.X, X)
     assert_array_equal(sf.read(tmp_path).X, X)
+    assert_array_equal(sf.read(tmp_path / "a.ibd").X, X)
     assert (spectra.map_shape, spectra.meta["x"].tolist()) == ((2, 3), [1, 2, 3] * 2)
     tissue = image(*imzml([4, 0, 2]))
     assert_array_equal(tissue.X, X[[4, 0, 2]])

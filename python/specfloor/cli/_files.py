@@ -4,9 +4,10 @@ import argparse
 import math
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..io import (
     LAYOUTS,
     Block,
     ReadOptions,
+    header_of,
     in_columns,
     in_rows,
     read_blocks,
@@ -52,7 +54,7 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="the columns that hold the spectra, by name or by number, counted from 1",
     )
-    add("--resample", action="store_true", help="put spectra on the range that all of them cover")
+    add("--resample", action="store_true", help="put spectra whose axes differ on a common one")
     add(
         "--resample-to",
         dest="resample",
@@ -80,12 +82,14 @@ def _separator(word: str) -> str:
     return {"tab": "\t", "\\t": "\t", "space": " "}.get(word, word)
 
 
-def input_blocks(arguments: argparse.Namespace) -> Iterator[Block]:
+def input_blocks(
+    arguments: argparse.Namespace, read: Callable[..., Iterator[Block]] = read_blocks
+) -> Iterator[Block]:
     """Yield the input, and show at a terminal how much of it is done."""
     options = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
     source = arguments.input[0] if len(arguments.input) == 1 else arguments.input
     _check_not_fed_back(arguments)
-    blocks = read_blocks(source, ReadOptions(**options))
+    blocks = read(source, ReadOptions(**options))
     if arguments.quiet or not sys.stderr.isatty():
         yield from blocks
         return
@@ -117,7 +121,7 @@ def write_output(path: str, blocks: Iterable[Block], layout: str = "rows") -> No
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str]) -> None:
     """Refuse, before any work, an output that has no folder or would replace another file."""
-    taken = set(map(os.path.realpath, inputs))
+    taken = {os.path.realpath(each) for p in inputs for each in (p, header_of(Path(p))) if each}
     for path in outputs:
         if path is None or path == STDOUT:
             continue

@@ -1,15 +1,16 @@
-"""`specfloor info`: say what a file holds, as every other command would read it."""
+"""`specfloor info`: say what a file holds."""
 
 import argparse
 import json
 import math
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._data import describe_axis
-from ..io import as_text, file_format
+from ..io import as_text, blocks_on_any_axis, file_format, is_on_axis
 from . import _files
 
 SUMMARY = "describe the spectra in a file: format, size, axis, units, labels and settings"
@@ -30,28 +31,46 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     for index, path in enumerate(arguments.input):
-        facts, x_axis = _facts(path, argparse.Namespace(**{**vars(arguments), "input": [path]}))
+        facts, axis = _facts(path, argparse.Namespace(**{**vars(arguments), "input": [path]}))
         if arguments.json:
             print(json.dumps(_finite(facts), default=str))
         else:
-            print("\n" * bool(index) + "\n".join(_lines(facts, x_axis)))
+            print("\n" * bool(index) + "\n".join(_lines(facts, axis)))
 
 
-def _facts(name: str, arguments: argparse.Namespace) -> tuple[dict[str, Any], np.ndarray | None]:
+def _facts(name: str, arguments: argparse.Namespace) -> tuple[dict[str, Any], str]:
+    """Return the facts, and the axis in words."""
     count, missing, low, high = 0, 0, np.nan, np.nan
     labels: dict[str, list[str]] = {}
-    for block in _files.input_blocks(arguments):
+    blocks = _files.input_blocks(arguments, blocks_on_any_axis)
+    first = next(blocks)
+    is_shared, lengths, ends = True, set(), np.empty(0)
+    for block in chain([first], blocks):
+        is_shared = is_shared and is_on_axis(block, first.positions)
+        lengths.add(block.X.shape[1])
+        if len(positions := np.r_[ends, block.positions]):
+            ends = np.array([positions.min(), positions.max()])
         count += len(block.X)
         missing += int(np.isnan(block.X).sum())
         low = np.fmin.reduce(block.X, axis=None, initial=low)
         high = np.fmax.reduce(block.X, axis=None, initial=high)
-        labels = labels or {key: as_text(column[:3]) for key, column in block.meta.items()}
-    path, x_axis = Path(name).expanduser(), block.x_axis
+        for key, column in block.meta.items():
+            cells = labels.setdefault(key, [])
+            cells += as_text(column[: 3 - len(cells)])
+    path, x_axis = Path(name).expanduser(), first.x_axis if is_shared and len(ends) else None
+    if x_axis is not None:
+        axis = describe_axis(x_axis)
+    elif is_shared:
+        axis = f"none; {first.X.shape[1]} channels"
+    else:
+        sizes = " to ".join(map(str, sorted({min(lengths), max(lengths)})))
+        axis = f"not shared (see --resample); {sizes} channels within {ends[0]:g} to {ends[1]:g}"
     facts = {
         "path": name,
         "format": file_format(path).name if path.is_file() else "folder" if path.is_dir() else None,
         "n_spectra": count,
-        "n_channels": block.X.shape[1],
+        "shared_axis": is_shared,
+        "n_channels": max(lengths),
         "x_first": None if x_axis is None else float(x_axis[0]),
         "x_last": None if x_axis is None else float(x_axis[-1]),
         "min": float(low),
@@ -61,12 +80,11 @@ def _facts(name: str, arguments: argparse.Namespace) -> tuple[dict[str, Any], np
         **block.about._asdict(),
         "info": dict(block.about.info),
     }
-    return facts, x_axis
+    return facts, axis
 
 
-def _lines(facts: dict[str, Any], x_axis: np.ndarray | None) -> list[str]:
+def _lines(facts: dict[str, Any], axis: str) -> list[str]:
     count, shape = facts["n_spectra"], facts["map_shape"]
-    axis = f"{facts['n_channels']} channels, no axis" if x_axis is None else describe_axis(x_axis)
     missing = f", {facts['n_missing']:,} missing" if facts["n_missing"] else ""
     y_unit = f" {facts['y_unit']}" if facts["y_unit"] else ""
     main = {

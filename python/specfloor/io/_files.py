@@ -1,6 +1,7 @@
 """The blocks of one file, and the files of a folder."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,8 +11,11 @@ import numpy as np
 from .._runtime import warn
 from ._blocks import Block
 from ._formats import START_BYTES, TEXT, Format, by_signature, by_suffix, format_of, function
-from ._formats._companions import is_companion
+from ._formats._companions import header_of
 from ._options import ReadOptions
+
+_BACKUPS = (".bak", ".old", ".orig", ".tmp", ".part", "~")
+_CHOOSE = "To choose the files yourself, pass a list of them."
 
 
 def file_format(path: Path) -> Format:
@@ -78,23 +82,39 @@ def files_in(folder: Path) -> list[Path]:
     visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     files = sorted((path for path in visible if path.is_file()), key=natural)
     if any(path.suffix.lower() in (".hdr", ".imzml") for path in files):
-        files = [path for path in files if not is_companion(path)]
+        files = [path for path in files if not header_of(path)]
     if not files:
         raise ValueError(f"{folder}: the folder has no files.")
-    known = {path: None for path in files if _holds_spectra(path)}
-    if known and (others := [path.name for path in files if path not in known]):
+    formats = {path: kind for path in files if (kind := _format_in_folder(path)) is not None}
+    if formats and (others := [path.name for path in files if path not in formats]):
         warn(
             f"{folder}: {len(others)} of the files are left out by their suffix, such as "
-            f"{others[0]!r}. To choose the files yourself, pass a list of them."
+            f"{others[0]!r}. {_CHOOSE}"
         )
-    return list(known) or files
+    if twins := _exported(formats):
+        warn(
+            f"{folder}: {len(twins)} of the files are left out because an export of the same name "
+            f"is read, such as {next(iter(twins)).name!r}. {_CHOOSE}"
+        )
+    return [path for path in formats if path not in twins] or files
 
 
-def _holds_spectra(path: Path) -> bool:
-    if by_suffix(path) is not None:
-        return True
-    # OPUS and ASD number their files in the suffix. A copy named ".bak" is not wanted.
-    if not re.fullmatch(r"(\.\d+)?", path.suffix):
-        return False
+def _exported(formats: dict[Path, Format]) -> dict[Path, None]:
+    """Return the files that lie beside their export: "a.spc" and "a.txt", "a.0" and "a.0.dpt"."""
+    exports = {path.stem for path, kind in formats.items() if not kind.is_native}
+    native = [path for path, kind in formats.items() if kind.is_native]
+    stems = Counter(path.stem for path in native)
+    return dict.fromkeys(
+        p for p in native if p.name in exports or (p.stem in exports and stems[p.stem] == 1)
+    )
+
+
+def _format_in_folder(path: Path) -> Format | None:
+    """Return the format of a file that is wanted. Text is known by its suffix alone."""
+    if (named := by_suffix(path)) is not None:
+        return named
+    if path.name.lower().endswith(_BACKUPS):
+        return None
     with open(path, "rb") as file:
-        return by_signature(file.read(START_BYTES)) is not None
+        signed = by_signature(file.read(START_BYTES))
+    return signed if signed is not None and signed.is_native else None

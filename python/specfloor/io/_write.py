@@ -12,6 +12,7 @@ from .._data import Spectra
 from .._runtime import atomic_write, check_choice, suggest
 from ._blocks import About, Block, split
 from ._formats import FORMATS, function
+from ._formats._companions import header_of
 from ._options import check_separator
 from ._read import PathLike
 from ._tables import in_columns, in_rows, write_text
@@ -83,6 +84,11 @@ def write_blocks(
 ) -> None:
     """Write each block as it comes; only .mat and the layout "columns" hold them all."""
     suffix = Path(path).suffix.lower()
+    if header := header_of(Path(path).expanduser()):
+        raise ValueError(
+            f"{path} holds the numbers of {header.name}, and would be destroyed. Choose another "
+            "name; to write a cube, one that ends in .hdr."
+        )
     if suffix and suffix not in _SUFFIXES:
         raise ValueError(
             f"{path}: spectra cannot be written as {suffix}.{suggest(suffix, _SUFFIXES)} Choose "

@@ -8,12 +8,14 @@ it against the file's length first. So a damaged count is an error, and never an
 """
 
 import re
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ._companions import envi_header_of
+from ._companions import envi_header_of, imzml_of
 
 # What is looked at to recognize a file.
 START_BYTES = 4096
@@ -34,6 +36,11 @@ class Format(NamedTuple):
     """Whether each spectrum may have an axis of its own, and come as a block of its own."""
     mapper: str | None = None
     """Returns the whole file as one block that is mapped into memory, or None if it cannot."""
+
+    @property
+    def is_native(self) -> bool:
+        """Whether instruments save this, rather than export it as a table or a matrix."""
+        return "columns" not in self.takes
 
 
 _BOTH = ("variable", "columns")
@@ -59,6 +66,10 @@ ENVI = Format(
     rb"(\xef\xbb\xbf)?\s*ENVI[ \t]*[\r\n]",
     "._envi_writer:write_envi",
     mapper="._envi:mapped_cube",
+)
+IMZML = Format("imzML", "._imzml:imzml_blocks", (".imzml",), _XML + rb".*\"IMS[:\"]", ragged=True)
+GZIPPED_MZML = Format(
+    "mzML", "._mzml:gzipped_blocks", (".mzml.gz",), takes=("variable",), ragged=True
 )
 
 # The first row that matches wins, so loose signatures come last.
@@ -112,15 +123,9 @@ FORMATS = (
         ("columns",),
     ),
     ENVI,
-    Format("imzML", "._imzml:imzml_blocks", (".imzml",), _XML + rb".*\"IMS[:\"]", ragged=True),
+    IMZML,
     Format("mzML", "._mzml:mzml_blocks", (".mzml",), _XML, takes=("variable",), ragged=True),
-    Format(
-        "mzML",
-        "._mzml:gzipped_blocks",
-        (".mzml.gz",),
-        takes=("variable",),
-        ragged=True,
-    ),
+    GZIPPED_MZML,
     # A version byte is all that marks SPC. The zeros of its spare fields tell it from text.
     Format(
         "Galactic SPC",
@@ -135,7 +140,8 @@ FORMATS = (
 )
 
 _NOT_READ = {
-    rb"Spectral Exte File": "an OMNIC series (.srs). In OMNIC, split it into .spa or .spg files",
+    rb"Spectral Exte File": "an OMNIC series (.srs) or map (.map). In OMNIC, split it into .spa "
+    "files, or export a map as ENVI",
     rb"\xd0\xcf\x11\xe0": "a compound document, as old Excel (.xls), Shimadzu (.spc) and JASCO "
     "(.jws) save. Save it as .xlsx, or export it as text",
     rb"\x89HDF\r\n": "HDF5, which has no fixed place for spectra. Load the arrays with h5py, and "
@@ -160,6 +166,10 @@ def by_suffix(path: Path) -> Format | None:
 
 
 def by_signature(start: bytes) -> Format | None:
+    if start.startswith(b"\x1f\x8b\x08"):
+        with suppress(zlib.error):
+            inside = zlib.decompressobj(31).decompress(start, START_BYTES)
+            return GZIPPED_MZML if re.match(_XML, inside, re.DOTALL) else None
     known = (each for each in FORMATS if each.signature is not None)
     return next((each for each in known if re.match(each.signature or b"", start, re.DOTALL)), None)
 
@@ -170,6 +180,8 @@ def format_of(path: Path, start: bytes) -> Format:
     # The data of a cube have no signature, and may start like anything.
     if named in (None, TEXT) and _NOT_ASCII.search(start) and envi_header_of(path):
         return ENVI
+    if imzml_of(path):
+        return IMZML
     if signed is not None:
         return signed
     if named is not None and named.signature is None and named is not TEXT:
@@ -179,4 +191,7 @@ def format_of(path: Path, start: bytes) -> Format:
             raise ValueError(f"this cannot be read: it is {what}.")
     # Instruments also export text under the suffix of their binary format.
     is_text = bool(start) and not _NOT_TEXT.search(start)
+    # The header of another kind of image, or a damaged one, has lists that would pass for spectra.
+    if named is ENVI and b"=" in start:
+        return ENVI
     return TEXT if named is None or (is_text and named is not JCAMP) else named

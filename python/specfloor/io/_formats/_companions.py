@@ -26,8 +26,12 @@ def envi_header_of(data: Path) -> Path | None:
     return None
 
 
-def is_companion(path: Path) -> bool:
-    """Tell whether `path` holds the numbers of a header beside it, and is read through that."""
-    if path.suffix.lower() == ".ibd":
-        return bool(beside(path, (".imzML", ".imzml")))
-    return envi_header_of(path) is not None
+def imzml_of(data: Path) -> Path | None:
+    """Return the imzML file that describes the file `data`, if there is one."""
+    found = beside(data, (".imzML", ".imzml")) if data.suffix.lower() == ".ibd" else []
+    return found[0] if found else None
+
+
+def header_of(path: Path) -> Path | None:
+    """Return the header beside `path` whose numbers it holds, and through which it is read."""
+    return (imzml_of(path) or envi_header_of(path)) if path.is_file() else None

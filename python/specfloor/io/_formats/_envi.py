@@ -153,6 +153,9 @@ def _ignored(fields: dict[str, str]) -> float | None:
 def _data_file(header: Path, length: int) -> Path:
     found = beside(header, ENVI_DATA)
     if not found:
+        namesakes = (path for path in header.parent.iterdir() if path.stem == header.stem)
+        found = [p for p in namesakes if p != header and p.is_file() and p.stat().st_size == length]
+    if not found:
         raise ValueError(
             f"its data file is missing. That lies beside it, and is named {header.stem!r} with "
             f"no suffix or one of {', '.join(ENVI_DATA[1:])}."

@@ -12,7 +12,7 @@ from ..._runtime import warn
 from .._blocks import About, Block, Column
 from .._options import ReadOptions
 from ._binary import Binary, damaged
-from ._companions import beside
+from ._companions import beside, imzml_of
 from ._grid import raster
 from ._mass_xml import CENTROIDED, INTENSITY, MZ, Document, Terms, numbers, value_of, whole
 
@@ -26,6 +26,10 @@ _SETTINGS = {
 
 
 def imzml_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
+    if (header := imzml_of(Path(name))) is not None:
+        with open(header, "rb") as xml:
+            yield from imzml_blocks(xml, str(header), options)
+        return
     found = beside(Path(name), (".ibd",))
     if not found:
         raise ValueError(f"its numbers are in {Path(name).stem}.ibd, which is not beside it.")

@@ -19,7 +19,8 @@ _HEADER, _VALUES, _COMMENT, _HISTORY, _TITLE = 2, 3, 4, 27, 107
 _INTERFEROGRAMS = {"sample_interferogram": 102, "reference_interferogram": 103}
 # Other keys may hold something else than a place.
 _PARTS = (_HEADER, _VALUES, _COMMENT, _HISTORY, _TITLE, 100, 101, 102, 103, 130)
-_X_UNITS = {1: "cm-1", 2: "points", 3: "nm", 4: "um", 32: "cm-1"}
+_RAMAN_SHIFT = 32
+_X_UNITS = {1: "cm-1", 2: "points", 3: "nm", 4: "um", _RAMAN_SHIFT: "cm-1"}
 _Y_UNITS = {
     **{11: "reflectance (%)", 12: "log(1/R)", 15: "single beam", 16: "transmittance (%)"},
     **{17: "absorbance", 20: "Kubelka-Munk", 21: "reflectance", 22: "V", 26: "photoacoustic"},
@@ -38,7 +39,10 @@ def omnic_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
     parts = _directory(source, n_entries)
     count = len(parts[_HEADER])
     if not count or len(parts[_VALUES]) != count or len(parts[_TITLE]) not in (0, count):
-        raise damaged(f"it lists {count} headers for {len(parts[_VALUES])} spectra")
+        raise ValueError(
+            f"it lists {count} headers for {len(parts[_VALUES])} spectra: it is damaged, or an "
+            "OMNIC map (.map). In OMNIC, split a map into .spa files, or export it as ENVI."
+        )
     if sum(length for _, length in parts[_VALUES]) > source.size:
         raise damaged("its spectra overlap")
     kept = {name: key for name, key in _INTERFEROGRAMS.items() if len(parts[key]) == count}
@@ -50,12 +54,14 @@ def omnic_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
             info[label] = "\n".join(decoded(source.read(*part, label)) for part in parts[key][:20])
 
     for index, (header_at, _) in enumerate(parts[_HEADER]):
-        n_points, x_type, y_type, first, last, scans, background_scans = source.unpack(
-            header_at, "4xIB3xB3x2f12xI12xI"
+        n_points, x_type, y_type, first, last, scans, background_scans, laser = source.unpack(
+            header_at, "4xIB3xB3x2f12xI12xI40xf"
         )
         at, length = parts[keys[variable]][index]
         values = source.array(at, "f4", length // 4, "a spectrum")
-        about = About(info={**info, **stated(scans=scans, background_scans=background_scans)})
+        laser_nm = x_type == _RAMAN_SHIFT and laser > 0 and round(1e7 / laser, 3)
+        settings = stated(scans=scans, background_scans=background_scans, laser_nm=laser_nm)
+        about = About(info={**info, **settings})
         meta: dict[str, Column] = {}
         if parts[_TITLE]:
             title, seconds = source.unpack(parts[_TITLE][index][0], "256sI", "a title")

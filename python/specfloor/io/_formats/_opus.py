@@ -1,7 +1,7 @@
 """Bruker OPUS, parsed by brukeropus.
 
 That library trusts the sizes in a file, and passes over a block that it cannot parse. So each
-block is checked before it is handed over, and a damaged result is never replaced by another block.
+block is checked before it is handed over, and a damaged result is never replaced in silence.
 """
 
 import re
@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._runtime import require
+from ..._runtime import require, warn
 from .._blocks import About, Block, split
 from .._options import ReadOptions
 from ._binary import Binary, chosen, damaged, even_axis, iso_time, stated, unreadable_as
@@ -34,10 +34,12 @@ def opus_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Blo
     with unreadable_as("Bruker OPUS"):
         pairs = library.pair_data_and_status_blocks(blocks)
     paired = {data.start for data, _ in pairs}
-    for block in blocks:
-        is_result = block.type[3] % 32 in _RESULTS and block.type[5] == 0
-        if block.is_data() and is_result and block.start not in paired and not options.variable:
-            pairs.append((block, None))
+    results = [b for b in blocks if b.is_data() and b.type[3] % 32 in _RESULTS and not b.type[5]]
+    unpaired = [block for block in results if block.start not in paired and not options.variable]
+    if unpaired and any(data.type[3] % 32 in _RESULTS for data, _ in pairs):
+        warn(f"{name}: a result is left out, because no parameters fit it. Another one is read.")
+    else:
+        pairs += [(block, None) for block in unpaired]
     if not pairs:
         raise ValueError("this OPUS file holds no spectrum.")
     named = _named(sorted(pairs, key=lambda pair: _rank(pair[0])))

@@ -12,12 +12,15 @@ import numpy as np
 from ..._runtime import warn
 from .._blocks import About, Block
 from .._options import ReadOptions
+from .._units import x_unit_in
 from ._binary import Binary, chosen, damaged, decoded, even_axis, iso_time, stated
 from ._grid import blocks_in_order
 
 _SHORT, _MULTI, _RANDOM_Z, _ORDERED_Z, _OWN_LABELS, _OWN_AXES, _HAS_X = 1, 4, 8, 16, 32, 64, 128
 _FLOATS = -128
 _SUBHEADER = 32
+# As the type of z, this too says that the axes have labels of their own.
+_LABELLED = 15
 _X_UNITS = {
     **{1: "cm-1", 2: "um", 3: "nm", 4: "s", 5: "min", 6: "Hz", 7: "kHz", 8: "MHz", 9: "m/z"},
     **{10: "ppm", 11: "days", 12: "years", 13: "cm-1", 14: "eV", 16: "diode", 17: "channel"},
@@ -147,7 +150,9 @@ def _old_header(source: Binary) -> _Header:
 
 
 def _units(flags: int, types: list[int], labels: bytes) -> tuple[str | None, ...]:
-    own = [*map(decoded, labels.split(b"\0")), "", ""] if flags & _OWN_LABELS else [""] * 3
+    has_labels = flags & _OWN_LABELS or types[2] == _LABELLED
+    own = [*map(decoded, labels.split(b"\0")), "", ""] if has_labels else [""] * 3
+    own[0] = x_unit_in(own[0]) or own[0]
     tables = (_X_UNITS, _Y_UNITS, _X_UNITS)
     return tuple(own[axis] or tables[axis].get(types[axis]) for axis in range(3))
 
@@ -161,7 +166,7 @@ def _log(source: Binary, at: int, name: str) -> dict[str, Any]:
     text = source.read(at + text_at, length, "the log") if length > 0 else b""
     if at + size > source.size:
         # Programs miscount the log, but a text that has its end was not cut.
-        if not text.endswith((b"\0", b"\r\n")):
+        if not text.endswith((b"\0", b"\n", b"\n\r")):
             source.check(at, size, "the log")
         warn(f"{name}: the log is shorter than it says, so settings may be missing from info.")
     pairs = (line.partition("=") for line in decoded(text).splitlines())
@@ -182,7 +187,7 @@ def _subfiles(source: Binary, header: _Header) -> list[_Subfile]:
     for index in range(count):
         at = directory[index] if directory else at
         exponent, z, next_z, n_points, w = source.unpack(at, "xb2xff4xI4xf4x", "a subfile")
-        if not flags & _MULTI or (header.exponent == _FLOATS and exponent == 0):
+        if not flags & _MULTI or header.exponent == _FLOATS:
             exponent = header.exponent
         n_points = n_points if own_axes else header.n_points
         if n_points == 0 and not own_axes:
@@ -219,8 +224,10 @@ def _positions(header: _Header, subfiles: list[_Subfile]) -> dict[str, np.ndarra
     per_plane = count // header.n_planes if has_planes else count
     plane, place = np.divmod(np.arange(count), per_plane)
     z, w = np.array([(subfile.z, subfile.w) for subfile in subfiles]).T
-    # With even steps, only the first subfile need say where it is.
-    if not header.flags & (_RANDOM_Z | _ORDERED_Z) and np.isin(z, (0, first.z)).all():
+    # With even steps, only the first subfile says where it is, and GRAMS leaves stale values in the
+    # others. But some programs state no step, and give every subfile its own z instead.
+    is_filled = len(np.unique(z[:per_plane])) == per_plane and z[1:per_plane].any()
+    if not (header.flags & (_RANDOM_Z | _ORDERED_Z) or (is_filled and not header.z_step)):
         z = first.z + place * (header.z_step or first.next_z - first.z)
     if not has_planes:
         return {"z": z}

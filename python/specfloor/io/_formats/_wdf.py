@@ -6,6 +6,9 @@ spectra as tuples of Python floats, so those are read here, a block at a time.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import reduce
+from io import BytesIO
+from operator import getitem
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -23,6 +26,16 @@ _UNITS = {
 }
 _LABELS = {"Spatial_X": "x", "Spatial_Y": "y", "Spatial_Z": "z", "Time": "time"}
 _MOST_BLOCKS = 100_000
+# Where the sets of properties keep a setting. They take some 50 kB.
+_PROPERTIES = {
+    b"WXDM": {"exposure_ms": ("NamedItems", "Scan", "Exposure Time")},
+    b"WXIS": {
+        "grating": ("System Configuration", "Grating"),
+        "objective": ("Microscope", "Objective name"),
+        "laser_power_percent": ("ND Transmission %",),
+    },
+}
+_MOST_PROPERTY_BYTES = 1 << 20
 
 
 def wdf_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
@@ -47,11 +60,13 @@ def wdf_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
     for section, length in ((b"DATA", 4 * count * n_points), (b"XLST", 8 + 4 * n_points)):
         if sections.get(section, (0, 0))[1] < length:
             raise ValueError(f"the file is cut off or damaged: it lacks {section.decode()} values.")
+    if header.origincount and b"ORGN" not in sections:
+        raise ValueError("the file is cut off or damaged: it lacks its positions and times (ORGN).")
     with unreadable_as(".wdf"):
         axis = document.xlist()
         meta, units = _origins(source, document, sections)
         area = document.map_area if b"WMAP" in sections else None
-        info = {**_settings(header), **units}
+        info = {**_settings(header), **_properties(source, sections, library), **units}
         y_unit = _unit(header.units)
     if count < header.nspectra:
         warn(f"{name}: the measurement was stopped after {count} of {header.nspectra} spectra.")
@@ -77,6 +92,9 @@ def _sections(source: Binary) -> dict[bytes, tuple[int, int]]:
         kind, size = source.unpack(at, "4s4xQ", "a block")
         if size < 16:
             raise damaged(f"the block at byte {at:,} has a length of {size}")
+        # Files that end with this block, which is not read, may overstate it by a few bytes.
+        if kind == b"WXDA" and 0 < at + size - source.size < 4:
+            return sections
         source.check(at, size, f"the block {decoded(kind)!r}")
         sections.setdefault(kind, (at + 16, size - 16))
         if (at := at + size) == source.size:
@@ -124,6 +142,24 @@ def _settings(header: Any) -> dict[str, Any]:
         laser_nm=header.laser_wavenumber > 0 and round(1e7 / header.laser_wavenumber, 3),
         accumulations=header.naccum,
     )
+
+
+def _properties(
+    source: Binary, sections: dict[bytes, tuple[int, int]], library: Any
+) -> dict[str, Any]:
+    """Return the settings that can be found. Where they are depends on the version of WiRE."""
+    found = {}
+    for section, paths in _PROPERTIES.items():
+        at, length = sections.get(section, (0, 0))
+        raw = source.read(at, min(length, _MOST_PROPERTY_BYTES), "the settings")
+        with suppress(Exception):
+            properties = library.Pset.fromstream(BytesIO(raw))
+            for name, path in paths.items():
+                with suppress(KeyError):
+                    value = reduce(getitem, path, properties).value
+                    if isinstance(value, str | int | float):
+                        found[name] = float(value) if name.endswith("percent") else value
+    return found
 
 
 def _grid(
