@@ -9,6 +9,7 @@ from ._runtime import SpecfloorWarning
 if _typing.TYPE_CHECKING:
     from . import (
         baseline,
+        compat,
         datasets,
         evaluation,
         io,
@@ -30,6 +31,7 @@ __all__ = [
     "__version__",
     "baseline",
     "calibrate",
+    "compat",
     "correct",
     "datasets",
     "evaluation",

@@ -92,6 +92,19 @@ class Job:
                 corrected[at] = block
         return n_iter, status
 
+    def correct(self, X: NDArray[Any], weights: Any) -> tuple[NDArray[Any], NDArray[np.uint8]]:
+        """Return a matrix of floats corrected, and each status, in the fewest steps."""
+        if self.down or self.kernel is not None or weights is not None or not _fits_core(X):
+            spectra = Unwrapped(X)
+            corrected = np.empty(X.shape, spectra.result_dtype)
+            return corrected, self.run(spectra, weights, None, corrected)[1]
+        rows, channels = shape = X.shape
+        corrected = np.empty(shape, X.dtype)
+        n_iter, status = np.zeros(rows, np.int64), np.zeros(rows, np.uint8)
+        arrays = X, None, corrected, self.exclude, None, n_iter, status
+        _core.fit_baselines(self.method, self.settings, channels, *arrays, self.threads, [])
+        return corrected, status
+
     def _turn(self, values: NDArray[Any] | None) -> None:
         if self.down and values is not None:
             np.subtract(0, values, out=values)  # Negation would leave -0.0.

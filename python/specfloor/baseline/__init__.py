@@ -22,12 +22,13 @@ from ._methods import (
     SHORT_LIST as SHORT_LIST,
     check_method as check_method,
     fit_rows as fit_rows,
-    prepare as prepare,
 )
 from ._morphological import *
 from ._optimizers import *
 from ._other import *
+from ._other._interp_pts import line_through as line_through
 from ._polynomial import *
+from ._prepared import Prepared as Prepared
 from ._result import BaselineFit
 from ._smoothing import *
 from ._spbc import Model as Model, check_analyte as check_analyte, fit_models as fit_models, spbc

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
-from functools import cached_property, partial, wraps
+from functools import cached_property, wraps
 from types import MappingProxyType, NoneType
 from typing import Annotated, Any, Literal, ParamSpec, Union, get_args, get_origin
 
@@ -13,7 +13,6 @@ from .._batch import Job
 from .._data import (
     Axis,
     Unwrapped,
-    check_axis,
     check_exclude,
     check_orientation,
     check_weights,
@@ -151,9 +150,10 @@ class Method:
             settings.update(recipe.extra)
         return recipe, settings, weights
 
-    def _task(
+    def task(
         self, given: dict[str, Any], axis: Axis | None, shape: Any, threads: int, whole: bool
     ) -> tuple[Task, Array | None, type[BaselineFit]]:
+        """Check all parameters, which uses `given` up; return the work, its weights and result."""
         n, exclude, peaks = shape[-1], given.pop("exclude", None), given.pop("peaks", "up")
         large = check_bool("details", given.pop("details")) if "details" in given else False
         recipe, settings, weights = self.plan(given, axis, n)
@@ -187,7 +187,7 @@ class Method:
             axis = find_axis(X, axis, shape[-1])
         # Dask runs blocks side by side already.
         threads = 1 if lazy and threads is None else thread_count(threads)
-        task, weights, result = self._task(given, axis, shape, threads, whole)
+        task, weights, result = self.task(given, axis, shape, threads, whole)
         if out is not None:
             warn_of(self.name, write_to(out, task.job, spectra, weights)[1])
             return out
@@ -265,20 +265,5 @@ def check_method(method: Any, parameters: Iterable[str] = ()) -> Method:
 
 def fit_rows(name: str, y: Array, axis: Axis | None, threads: int, /, **given: Any) -> Fitted:
     """Fit float64 spectra for another method, which needs no labels and no warnings."""
-    task, weights, _ = check_method(name)._task(given, axis, y.shape, threads, True)
+    task, weights, _ = check_method(name).task(given, axis, y.shape, threads, True)
     return task.run(Unwrapped(y), weights, np.empty(y.shape), None)
-
-
-def prepare(name: str, n_channels: int, /, **given: Any) -> Callable[[Any], Any]:
-    """Check a method's parameters once; return a function that corrects an array of floats."""
-    axis = given.pop("x_axis", None)
-    axis = None if axis is None else check_axis(axis, n_channels)
-    threads = thread_count(given.pop("threads", None))
-    task, weights, _ = check_method(name)._task(given, axis, (n_channels,), threads, False)
-    return partial(_correct_prepared, task, weights, n_channels)
-
-
-def _correct_prepared(task: Task, weights: Array | None, n_channels: int, X: Any) -> Any:
-    if X.shape[-1] != n_channels:
-        raise ValueError(f"X has {X.shape[-1]} channels, but {n_channels} are expected.")
-    return task.fit(Unwrapped(X), weights, False)[1]

@@ -1,5 +1,6 @@
 """Any baseline method as a step of a Pipeline."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -8,7 +9,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._validation import saved
-from ..baseline import METHODS, check_method, correct, shared_lam
+from ..baseline import METHODS, Prepared, check_method, correct, shared_lam
 from ._base import SpectraTransformer
 
 _OWN = ("method", "x_axis", "exclude", "threads", "peaks")
@@ -149,3 +150,7 @@ class BaselineCorrection(SpectraTransformer):
 
     def _apply(self, X: NDArray) -> NDArray:
         return correct(X, self.method, **self._arguments())
+
+    def _prepared(self) -> Callable[[NDArray], NDArray]:
+        """Return `_apply` with its parameters checked in advance, for `specfloor.predictor`."""
+        return Prepared(self.method, (self.n_features_in_,), self._arguments()).correct

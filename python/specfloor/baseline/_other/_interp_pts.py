@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._data import as_floats, check_orientation, find_axis, unwrap
+from ..._data import Axis, as_floats, check_orientation, find_axis, unwrap
 from ..._runtime import check_choice, check_int
 from .._recipe import Array
 from .._result import BaselineFit
@@ -51,9 +51,8 @@ def interp_pts(
     values, dtype = spectra.values, spectra.result_dtype
     check_orientation(values)
     axis = find_axis(X, x_axis, values.shape[-1])
-    line = _through(
-        baseline_points, interp_method, np.arange(values.shape[-1]) if axis is None else axis
-    )
+    axis = np.arange(values.shape[-1], dtype=np.float64) if axis is None else axis
+    line = line_through(axis, baseline_points, interp_method)
     baseline = np.zeros_like(values, dtype)
     baseline += line.astype(dtype, copy=False)
     corrected = (values - line).astype(dtype, copy=False)
@@ -64,12 +63,16 @@ def interp_pts(
     return BaselineFit(spectra.wrap(baseline), spectra.wrap(corrected), n_iter, n_iter > 0)
 
 
-def _through(given: ArrayLike, kind: Any, axis: Any) -> Array:
+def line_through(
+    axis: Axis, baseline_points: ArrayLike = (), interp_method: Any = "linear"
+) -> Array:
+    """Return the baseline of `interp_pts` along `axis`."""
+    kind = interp_method
     if isinstance(kind, str):
         degree = _DEGREES.get(check_choice("interp_method", kind, [*_DEGREES, *_STEPS]), 0)
     else:
         degree = check_int("interp_method", kind)
-    points = np.atleast_2d(as_floats(given, "baseline_points"))
+    points = np.atleast_2d(as_floats(baseline_points, "baseline_points"))
     if points.shape[1:] != (2,) or len(points) <= degree or not np.isfinite(points).all():
         raise ValueError(
             f"baseline_points has shape {points.shape}, but interp_method={kind!r} needs at least "
