@@ -98,3 +98,8 @@ def their_baselines(fitter, name, X, **parameters):
 def distances(ours, theirs, X):
     """Return each spectrum's largest difference, as a fraction of its range."""
     return abs(ours - theirs).max(axis=-1) / np.ptp(X, axis=-1)
+
+
+# Where rounding alone moves pybaselines' result by more than 1e-6 of the range: see
+# benches/baseline_accuracy.py.
+SENSITIVE = {"aspls", "pspline_aspls"}

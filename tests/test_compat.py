@@ -107,7 +107,7 @@ def test_a_batch_holds_the_result_of_each_spectrum(name):
         ("asls", (1e4, 0.02, 1), {}),
         ("asls", ([1e4],), {"tol": -1, "max_iter": 4}),
         ("arpls", (), {"tol": np.inf}),
-        ("mor", (12.7,), {}),
+        ("mor", (12.0,), {}),
         ("mor", (), {"increment": 2, "max_hits": 1}),
         ("snip", (20, 1), {"mode": "edge"}),
         ("modpoly", (3.0,), {"return_coef": 1}),

@@ -54,7 +54,7 @@ def translate(
 
 
 def _convert(name: str, value: Any, default: Any, order: NDArray[np.intp] | None) -> Any:
-    """pybaselines rounds windows and orders down, and takes any number as a flag or a tolerance."""
+    """pybaselines takes 9.0 as a window or an order, and any number as a flag or a tolerance."""
     if isinstance(value, np.ndarray | list | tuple):
         if name in PER_CHANNEL and np.ndim(value):
             values = as_spectra(value)
@@ -67,7 +67,7 @@ def _convert(name: str, value: Any, default: Any, order: NDArray[np.intp] | None
             return bool(value)
         if name.startswith("tol"):
             return min(max(float(value), 0.0), sys.float_info.max)
-        if name.endswith(("half_window", "poly_order")) and np.isfinite(value):
+        if name.endswith(("half_window", "poly_order")) and float(value).is_integer():
             return int(value)
     return value
 

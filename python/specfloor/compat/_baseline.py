@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import baseline as _ours
-from .._data import as_floats, check_axis
+from .._data import as_floats
 from .._runtime import suggest
 from ..baseline import METHODS, Prepared
 from ._arguments import as_spectra, signature_of, translate
@@ -112,8 +112,8 @@ class Baseline:
                 self._place = self._order.argsort()
             self.x = x.copy() if self._order is None else x[self._order]
             self.x_domain = self.x[[0, -1]]
-            if self.x[0] == self.x[-1]:
-                check_axis(self.x, len(x))
+            if self.x[0] == self.x[-1] and len(x) > 1:
+                raise ValueError(f"x_data is {x[0]:g} throughout, but must vary.")
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_last": None}
