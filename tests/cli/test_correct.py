@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -49,6 +50,41 @@ def test_flags_reach_the_method(specfloor):
     exclude = (np.abs(DATA.x_axis - 1000) <= 100) | (np.abs(DATA.x_axis - 1650) <= 50)
     parameters = {"lam": 1e3, "max_iter": 30, "normalize_weights": True, "exclude": exclude}
     assert_corrected(sf.correct(DATA.X, "airpls", **parameters))
+
+
+@pytest.mark.parametrize(
+    ("flags", "parameters"),
+    [
+        ("asls --peaks down", {"peaks": "down"}),
+        (
+            "snip --max-half-window 5,9 --decreasing",
+            {"max_half_window": (5, 9), "decreasing": True},
+        ),
+        ("imodpoly --no-mask-initial-peaks", {"mask_initial_peaks": False}),
+        (
+            "custom_bc --inner-method arpls --method-kwargs lam=1e3,max-iter=9 "
+            "--regions :40,150: --sampling 2,5",
+            {
+                "method": "arpls",
+                "method_kwargs": {"lam": 1e3, "max_iter": 9},
+                "regions": [(None, 40), (150, None)],
+                "sampling": (2, 5),
+            },
+        ),
+    ],
+    ids=["peaks", "pair", "switch", "nested"],
+)
+def test_every_kind_of_parameter_can_be_written(specfloor, flags, parameters):
+    specfloor(f"correct plate.csv -o out.csv -m {flags}")
+    method = getattr(sf.baseline, flags.split()[0])
+    assert_corrected(method(DATA.X, x_axis=DATA.x_axis, **parameters).corrected)
+
+
+def test_the_help_leads_with_auto_and_shows_every_method(specfloor):
+    examples, methods = specfloor("correct --help").out.split("examples:")[1].split("methods, ")
+    assert "--method auto" in examples.splitlines()[1]
+    listed = re.findall(r"^  ([a-z_]+) ", methods, re.M)
+    assert (listed[0], sorted(listed)) == ("auto", sorted(sf.baseline.METHODS))
 
 
 def test_cropping_comes_before_the_fit(specfloor):

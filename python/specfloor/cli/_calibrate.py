@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import io
 from .._core import Dialect
-from .._runtime import require, suggest
+from .._runtime import require
 from ..io import Block, as_text, join, typed
 from . import _files
 
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> None:
     spectra = join(_files.input_blocks(arguments))
     y = {name: _response(spectra, name, arguments.task) for name in arguments.target}
     weights = None if arguments.weights is None else _weights(spectra, arguments.weights)
-    groups = None if arguments.groups is None else _groups(spectra, arguments.groups)
+    groups = None if arguments.groups is None else _files.groups(spectra, arguments.groups)
 
     from ..evaluation import calibrate
 
@@ -82,19 +82,9 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Wrote {' and '.join(filter(None, (arguments.output, arguments.report)))}.")
 
 
-def _column(spectra: Block, option: str, name: str) -> list[str]:
-    if name in spectra.meta:
-        return as_text(spectra.meta[name])
-    known = f"Its labels are {', '.join(map(repr, spectra.meta))}."
-    raise ValueError(
-        f"{option} {name}: the input has no such column.{suggest(name, spectra.meta)} "
-        f"{known if spectra.meta else 'It has only spectra.'}"
-    )
-
-
 def _response(spectra: Block, name: str, task: str | None) -> np.ndarray:
     """Return numbers, or text if most cells are words: a few among numbers are a mistake."""
-    cells = _column(spectra, "--target", name)
+    cells = _files.column(spectra, "--target", name)
     words = sum(_NUMBERS.number(cell.replace(",", ".")) is None for cell in cells)
     if task == "classification" or (task is None and 2 * words > sum(map(bool, cells))):
         return np.array(cells)
@@ -102,7 +92,7 @@ def _response(spectra: Block, name: str, task: str | None) -> np.ndarray:
 
 
 def _weights(spectra: Block, name: str) -> np.ndarray:
-    cells = _column(spectra, "--weights", name)
+    cells = _files.column(spectra, "--weights", name)
     return _numbers(cells, f"--weights {name}", "A weight of 0 leaves that spectrum out.")
 
 
@@ -122,13 +112,3 @@ def _names(spectra: Block, targets: list[str]) -> list[str] | None:
     """Return the first other column of text, by which the report can name the spectra."""
     others = (cells for name, cells in spectra.meta.items() if name not in targets)
     return next((as_text(cells) for cells in others if typed(cells).dtype.kind == "U"), None)
-
-
-def _groups(spectra: Block, name: str) -> np.ndarray:
-    cells = _column(spectra, "--groups", name)
-    if "" in cells:
-        raise ValueError(
-            f"--groups {name}: spectrum {cells.index('') + 1} has an empty cell. Give each "
-            "spectrum the name of its sample."
-        )
-    return np.array(cells)

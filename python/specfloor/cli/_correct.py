@@ -1,4 +1,4 @@
-"""`specfloor correct`: subtract baselines, block by block."""
+"""`specfloor correct`: subtract baselines and run other steps, block by block."""
 
 import argparse
 import time
@@ -10,52 +10,38 @@ from typing import Any
 import numpy as np
 
 from .._data import describe_axis
-from .._runtime import check_choice, thread_count, warn
-from ..baseline import METHODS, correct
-from ..io import Block, is_ordered
-from . import _files, _picture
-from ._messages import counted, flag
+from .._runtime import thread_count, warn
+from ..baseline import METHODS
+from ..io import Block, is_ordered, join
+from . import _files, _methods, _picture, _steps
+from ._messages import counted
 from ._overlap import one_ahead
 from ._tally import Tally
 
-SUMMARY = "subtract a baseline from each spectrum"
-# Weights are an array, which no flag can hold.
-_DEFAULTS = {
-    name: {key: value for key, value in method.defaults.items() if key != "weights"}
-    for name, method in METHODS.items()
-}
-
-
-def _epilog() -> str:
-    def setting(name: str, value: Any) -> str:
-        if isinstance(value, bool):
-            return flag(name if value else f"no_{name}")
-        shown = f"{value:g}" if isinstance(value, float) else value
-        return f"{flag(name)} {'auto' if value is None else shown}"
-
-    methods = (
-        f"  {method:13}{' '.join(setting(*each) for each in defaults.items())}"
-        for method, defaults in _DEFAULTS.items()
-    )
-    return (
-        "\n".join(["methods, with their defaults:", *methods])
-        + """
-
+SUMMARY = "subtract a baseline from each spectrum; also despike, splice, resample or smooth"
+EPILOG = f"""\
 examples:
-  specfloor correct plate.csv -o corrected.csv
-  specfloor correct plate.csv -o corrected.csv --method asls --lam 1e6 --p 0.01 --plot check.png
-  specfloor correct run1/ -o run1.npz --crop 790 3200 --exclude 2800 3050"""
-    )
+  specfloor correct plate.csv -o corrected.csv --method auto --plot check.png
+  specfloor correct plate.csv -o corrected.csv --method asls --lam 1e6 --p 0.01
+  specfloor correct run1/ -o run1.npz --method auto --despike --crop 790 3200 --exclude 2800 3050
+  specfloor correct film.spa -o film.csv --method auto --peaks down
+  specfloor correct soil/ -o soil.csv --method none --splice 1000 1830 --absorbance reflectance
 
-
-EPILOG = _epilog()
+{_methods.table()}"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s input [input ...] -o FILE [--method NAME] [options]"
+    parser.usage = "%(prog)s input [input ...] -o FILE [--method auto] [options]"
     add = parser.add_argument
     add("-o", "--output", required=True, metavar="FILE", help=".csv, .txt, .xlsx, .npz, ... or -")
-    add("-m", "--method", default="arpls", metavar="NAME", help="see below (default: arpls)")
+    add(
+        "-m",
+        "--method",
+        metavar="NAME",
+        help="auto, which needs no parameter; any method below; or none. The default is arpls, "
+        "and none with --continuum-removal or --apply",
+    )
+    add("--peaks", choices=("up", "down"), help="down for transmittance or reflectance")
     add(
         "--crop",
         nargs=2,
@@ -79,87 +65,88 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("rows", "columns"),
         help="default: rows, but two columns for a lone spectrum without labels",
     )
+    _steps.add_arguments(parser)
     _files.add_input(parser)
-    group = parser.add_argument_group("parameters of the methods")
-    parameters = {name: value for each in _DEFAULTS.values() for name, value in each.items()}
-    for name, value in parameters.items():
-        users = ", ".join(method for method in _DEFAULTS if name in _DEFAULTS[method])
-        kind: dict[str, Any] = {"type": _value, "metavar": "VALUE"}
-        if isinstance(value, bool):
-            kind = {"action": argparse.BooleanOptionalAction}
-        group.add_argument(
-            flag(name), dest=f"parameter.{name}", default=argparse.SUPPRESS, help=users, **kind
-        )
-
-
-def _value(word: str) -> Any:
-    """Return a number, a pair such as "5,40", None for "auto", or else the word to be refused."""
-    if "," in word:
-        return tuple(map(_value, word.split(",")))
-    for convert in (int, float):
-        try:
-            return convert(word)
-        except ValueError:
-            pass
-    return None if word == "auto" else word
+    _methods.add_parameters(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     started = time.perf_counter()
-    parameters = _parameters(arguments)
+    threads = thread_count(arguments.threads)
+    baseline = _baseline(arguments, threads)
+    _steps.check(arguments)
     # Correcting a file in place is the user's choice to make.
-    _files.check_outputs([arguments.output, arguments.plot], [])
+    _files.check_outputs([arguments.output, arguments.plot], arguments.apply or [])
     _files.check_outputs([arguments.plot], arguments.input)
     if arguments.plot:
         _picture.check_path(arguments.plot)
+    steps = [*_steps.before_baseline(arguments), *baseline, *_steps.after_baseline(arguments)]
     blocks = _files.input_blocks(arguments)
     if arguments.crop:
         blocks = (_cropped(block, arguments.crop) for block in blocks)
-    first = next(blocks)
-    x_axis = first.positions
-    if arguments.exclude:
-        masks = [_within(x_axis, ends, "--exclude") for ends in arguments.exclude]
-        parameters["exclude"] = np.any(masks, axis=0)
-    parameters["threads"] = threads = thread_count(arguments.threads)
-    if is_ordered(x_axis):
-        parameters["x_axis"] = first.x_axis
-    else:
-        warn("the axis does not run one way, so the channels are taken as evenly spaced.")
+    first = join(blocks) if _steps.needs_all_at_once(arguments) else next(blocks)
 
-    raw = first.X[: _picture.N_SPECTRA].copy()
     is_lone = len(first.X) == 1 and first.done == 1 and not first.meta
     tally = Tally()
     layout = arguments.output_layout or ("columns" if is_lone else "rows")
     with (
         one_ahead(chain([first], blocks), threads) as read,
-        one_ahead(_corrected(read, arguments.method, parameters, tally), threads) as corrected,
+        one_ahead(_corrected(read, steps, tally), threads) as corrected,
     ):
         _files.write_output(arguments.output, corrected, layout)
     tally.warn()
     if arguments.plot:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            fit = METHODS[arguments.method].function(raw, **parameters)
-        _picture.save(arguments.plot, raw, fit, x_axis)
+        baseline[0].draw(arguments.plot)
     _files.summarize(
         arguments,
-        f"Corrected {counted(tally.n_spectra)} of {describe_axis(x_axis)} with "
-        f"{arguments.method} in {time.perf_counter() - started:.2f} s.",
+        f"Corrected {counted(tally.n_spectra)} of {describe_axis(first.positions)} with "
+        f"{', '.join(step.name for step in steps) or 'no step'} in "
+        f"{time.perf_counter() - started:.2f} s.",
     )
 
 
-def _parameters(arguments: argparse.Namespace) -> dict[str, Any]:
-    allowed = _DEFAULTS[check_choice("method", arguments.method, METHODS)]
-    given = {
-        key.removeprefix("parameter."): value
-        for key, value in vars(arguments).items()
-        if key.startswith("parameter.")
-    }
-    for name in given.keys() - allowed.keys():
-        raise ValueError(
-            f"{arguments.method} has no {flag(name)}. It takes {', '.join(map(flag, allowed))}."
-        )
-    return given
+class _Baseline:
+    """The step that subtracts baselines. It takes its axis from the first block that reaches it."""
+
+    def __init__(self, name: str, parameters: dict[str, Any], excluded: list[list[float]]) -> None:
+        self.name = name
+        self._parameters, self._excluded = parameters, excluded
+        self._shown: tuple[np.ndarray, np.ndarray] | None = None
+
+    def __call__(self, block: Block) -> Block:
+        if self._shown is None:
+            x_axis = block.positions
+            self._shown = block.X[: _picture.N_SPECTRA].copy(), x_axis
+            if self._excluded:
+                masks = [_within(x_axis, ends, "--exclude") for ends in self._excluded]
+                self._parameters["exclude"] = np.any(masks, axis=0)
+            if is_ordered(x_axis):
+                self._parameters["x_axis"] = block.x_axis
+            else:
+                warn("the axis does not run one way, so the channels are taken as evenly spaced.")
+        return block._replace(X=METHODS[self.name].fit(block.X, {**self._parameters}, whole=False))
+
+    def draw(self, path: str) -> None:
+        assert self._shown is not None
+        raw, x_axis = self._shown
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            fit = METHODS[self.name].function(raw, **self._parameters)
+        _picture.save(path, raw, fit, x_axis)
+
+
+def _baseline(arguments: argparse.Namespace, threads: int) -> list[_Baseline]:
+    """Return the baseline's step, if there is one."""
+    default = _methods.NONE if arguments.continuum_removal or arguments.apply else "arpls"
+    method = default if arguments.method is None else arguments.method
+    parameters = _methods.parameters_of(method, arguments)
+    if method != _methods.NONE:
+        parameters |= {"threads": threads, "peaks": arguments.peaks or "up"}
+        return [_Baseline(method, parameters, arguments.exclude)]
+    for name in ("peaks", "exclude", "plot"):
+        if getattr(arguments, name):
+            raise ValueError(f"--{name} is for a baseline, but there is none. Choose a --method.")
+    return []
 
 
 def _within(x_axis: np.ndarray, ends: list[float], option: str) -> np.ndarray:
@@ -175,10 +162,9 @@ def _cropped(block: Block, ends: list[float]) -> Block:
     return block._replace(X=block.X.compress(kept, axis=1), x_axis=block.positions[kept])
 
 
-def _corrected(
-    blocks: Iterable[Block], method: str, parameters: dict[str, Any], tally: Tally
-) -> Iterator[Block]:
+def _corrected(blocks: Iterable[Block], steps: list[Any], tally: Tally) -> Iterator[Block]:
     for block in blocks:
         with tally.block(np.ones(len(block.X), bool)):
-            X = correct(block.X, method, **parameters)
-        yield block._replace(X=X)
+            for step in steps:
+                block = step(block)
+        yield block

@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime import progress_bar
+from .._runtime import progress_bar, suggest
 from ..io import (
     LAYOUTS,
     Block,
     ReadOptions,
+    as_text,
     header_of,
     in_columns,
     in_rows,
@@ -34,6 +35,11 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input", nargs="+", help="a file of spectra, or a folder or several files on one axis"
     )
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add the options of `read`, and --quiet."""
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress or summary")
     add = parser.add_argument_group("reading (needed only where a message asks)").add_argument
     add("--layout", choices=LAYOUTS, help="each spectrum is a row, a column, or follows the last")
@@ -60,14 +66,14 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         dest="resample",
         nargs=3,
         type=float,
-        action=_EvenAxis,
+        action=EvenAxis,
         default=False,
         metavar=("FIRST", "LAST", "STEP"),
         help="put spectra on this axis",
     )
 
 
-class _EvenAxis(argparse.Action):
+class EvenAxis(argparse.Action):
     def __call__(self, parser: Any, arguments: Any, values: Any, flag: str | None = None) -> None:
         first, last, step = values
         # The margin keeps a last channel that the division puts just outside.
@@ -107,6 +113,26 @@ def _check_not_fed_back(arguments: argparse.Namespace) -> None:
         with suppress(OSError):
             if os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(1)):
                 raise ValueError(f"{path} is both the input and standard output. Write elsewhere.")
+
+
+def column(spectra: Block, option: str, name: str) -> list[str]:
+    if name in spectra.meta:
+        return as_text(spectra.meta[name])
+    known = f"Its labels are {', '.join(map(repr, spectra.meta))}."
+    raise ValueError(
+        f"{option} {name}: the input has no such column.{suggest(name, spectra.meta)} "
+        f"{known if spectra.meta else 'It has only spectra.'}"
+    )
+
+
+def groups(spectra: Block, name: str, option: str = "--groups") -> np.ndarray:
+    cells = column(spectra, option, name)
+    if "" in cells:
+        raise ValueError(
+            f"{option} {name}: spectrum {cells.index('') + 1} has an empty cell. Give each "
+            "spectrum the name of its sample."
+        )
+    return np.array(cells)
 
 
 def write_output(path: str, blocks: Iterable[Block], layout: str = "rows") -> None:
