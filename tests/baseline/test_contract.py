@@ -200,7 +200,9 @@ def test_many_python_threads_can_call_at_once(name):
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1e12])
-def test_scaling_a_spectrum_scales_its_baseline(method, scale):
+def test_scaling_a_spectrum_scales_its_baseline(name, method, scale):
+    if name == "beads":
+        pytest.skip("its penalties are in the units of the spectra; test_beads.py scales them too")
     assert_same(method(X * scale).baseline / scale, method(X).baseline, 1e-8)
 
 

@@ -1,5 +1,6 @@
 //! Methods of no other family.
 
+mod beads;
 mod spdbc;
 
-pub const METHODS: &[super::Method] = &[("spdbc", spdbc::run)];
+pub const METHODS: &[super::Method] = &[("beads", beads::run), ("spdbc", spdbc::run)];
