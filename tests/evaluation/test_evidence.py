@@ -5,8 +5,10 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import multivariate_normal
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
-from specfloor.evaluation.calibration._choice import Data, _left_out
-from specfloor.evaluation.calibration._evidence import Evidence, Setting, gram_matrix
+from specfloor.evaluation.calibration._choice import _left_out
+from specfloor.evaluation.calibration._evidence import Evidence, Setting
+from specfloor.evaluation.calibration._kernels import gram_matrix
+from specfloor.evaluation.calibration._training import Data
 from specfloor.regression import LSSVM, Tikhonov
 
 
@@ -42,7 +44,7 @@ def test_evidence_is_the_normal_density_up_to_one_constant(sizes, channels):
     X, y, samples = problem(sizes, channels)
     lams = np.array([1e-3, 0.1, 30])
     gaps = [
-        Evidence(y, samples).curve(kernel, lams)
+        Evidence(y, samples, np.ones(len(y))).curve(kernel, lams)
         - [dense_evidence(kernel, y, samples, lam) for lam in lams]
         for kernel in (X @ X.T, 7 * np.outer(X[:, 1], X[:, 1]))
     ]
@@ -51,7 +53,7 @@ def test_evidence_is_the_normal_density_up_to_one_constant(sizes, channels):
 
 def test_a_penalty_lost_in_rounding_is_passed_over():
     X, y, samples = problem([1] * 30, 2)
-    curve = Evidence(y, samples).curve(X @ X.T, np.array([1e-30, 1.0]))
+    curve = Evidence(y, samples, np.ones(len(y))).curve(X @ X.T, np.array([1e-30, 1.0]))
     assert np.isnan(curve[0])
     assert np.isfinite(curve[1])
 
@@ -59,8 +61,8 @@ def test_a_penalty_lost_in_rounding_is_passed_over():
 def test_copies_of_each_spectrum_do_not_change_the_penalty():
     X, y, samples = problem([1] * 25, 5)
     copies = np.repeat(np.arange(25), 3)
-    once = Evidence(y, samples).best_linear(gram_matrix(X))
-    thrice = Evidence(y[copies], samples[copies]).best_linear(gram_matrix(X[copies]))
+    once = Evidence(y, samples, np.ones(len(y))).best_linear(gram_matrix(X))
+    thrice = Evidence(y[copies], samples[copies], np.ones(75)).best_linear(gram_matrix(X[copies]))
     assert thrice.lam == pytest.approx(once.lam)
 
 
@@ -68,7 +70,7 @@ def test_copies_of_each_spectrum_do_not_change_the_penalty():
 @pytest.mark.parametrize("sigma", [None, 6.0])
 def test_left_out_residuals_are_those_of_refitting_the_public_model(sizes, sigma):
     X, y, samples = problem(sizes, 10)
-    data = Data(X, y, samples, samples)
+    data = Data(X, y, samples, samples, np.ones(len(y)))
     lam = 0.05 * data.replicates
     model = Tikhonov(lam=lam) if sigma is None else LSSVM(sigma=sigma, lam=lam)
     refitted = cross_val_predict(model, X, y, groups=samples, cv=LeaveOneGroupOut())

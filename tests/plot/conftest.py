@@ -26,4 +26,5 @@ def data():
 @pytest.fixture(scope="session")
 def calibration(data):
     """Row 5 has a wrong reference value."""
-    return sf.calibrate(data.X, data.y + 0.3 * (np.arange(24) == 5), x_axis=data.x_axis)
+    y = data.y + 0.3 * (np.arange(24) == 5)
+    return sf.calibrate(data.X, y, x_axis=data.x_axis, ensemble=False)

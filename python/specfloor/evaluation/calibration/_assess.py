@@ -1,4 +1,4 @@
-"""From a fitted model and its outer loop to a calibration: its errors, its monitor, its suspects."""
+"""From a fitted model and its outer loop to a calibration, with its errors and its suspects."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -93,7 +93,7 @@ def assess(
 def _judge_amounts(
     predicted: Floats, raw: Floats, data: Data, response: Response
 ) -> tuple[dict[str, Any], Table, Table]:
-    """Return the calibration's figures, its columns of `samples_`, and the doubts about each row."""
+    """Return the figures, the columns of `samples_`, and the doubts about each row."""
     errors = predicted - data.y
     rmsep, deviation = data.rms(errors), data.rms(data.y - data.mean(data.y))
     count = max(float(data.weights.sum()), len(errors))

@@ -11,9 +11,10 @@ from sklearn.pipeline import Pipeline
 
 from ..._data import channel_positions, find_axis, meta_column, only_count
 from ..._runtime import check_bool, check_choice, check_jobs, warn
-from ..._validation import Floats, Rows, as_spectra, check_finite, group_codes
+from ..._validation import Floats, Rows, as_spectra, check_finite, group_codes, name_rows
 from .._splits import random_generator
 from ._assess import Source, assess
+from ._blend import find_blanks
 from ._ensemble import Ensemble, fit_ensembles
 from ._estimators import EnsembleClassifier, EnsembleRegressor, seed_from
 from ._model import as_matrix, channel_names
@@ -195,6 +196,11 @@ def _prepare(
     earlier = shared.get(arranged.key)
     data = replace(arranged.data, X=earlier[0].arranged.data.X if earlier else X[arranged.rows])
     check_varied(data)
+    if (blank := find_blanks(X)[response.rows]).any():
+        response.notes.append(
+            f"The spectrum is blank, with no signal, in {name_rows(response.rows[blank])}. That "
+            "rules out SNV and EMSC for all the spectra, so leave it out if the reading failed."
+        )
     if groups is None or len(set(groups[response.rows])) == len(response.rows):
         rows = response.rows[:_MOST_TO_INSPECT]
         values = np.arange(len(rows)) if data.has_classes else response.y[: len(rows)]

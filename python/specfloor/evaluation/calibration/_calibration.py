@@ -44,7 +44,7 @@ class Calibration(Model):
         - ``spread``: the standard deviation of the members' predictions
         - ``weight``: its `sample_weight`
     alternatives_ : dict of columns
-        The models tried on all the samples (on a draw, if there are many), from the least RMSECV up:
+        The models tried on all the samples (on a draw, if there are many), by rising RMSECV:
 
         - ``correction``, ``regression``: "none" with "PLS" is plain PLS
         - ``rmsecv``: optimistic, as the least of many is often luck; quote `rmsep_`

@@ -70,7 +70,8 @@ class ClassCalibration(Model):
     def __repr__(self) -> str:
         return (
             f"{self._heading()}\n"
-            f"  accuracy    {self.accuracy_:.1%} (PLS-DA on raw spectra: {self.raw_accuracy_:.1%})\n"
+            f"  accuracy    {self.accuracy_:.1%} "
+            f"(PLS-DA on raw spectra: {self.raw_accuracy_:.1%})\n"
             f"  {len(self.classes_)} classes, balanced accuracy {self.balanced_accuracy_:.1%}, "
             f"{self._suspects()}"
         )

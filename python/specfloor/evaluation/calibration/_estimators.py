@@ -97,7 +97,7 @@ class EnsembleRegressor(RegressorMixin, EnsembleBase):
 
     This is the model that `calibrate` fits, without the outer loop that measures its error. Give it
     uncorrected spectra. Some 370 candidates pair a correction, a region of the spectrum and a
-    linear or Matérn kernel; bagged forward selection on their leave-group-out errors keeps up to 32.
+    linear or Matérn kernel; bagged forward selection on leave-group-out errors keeps up to 32.
 
     Parameters
     ----------

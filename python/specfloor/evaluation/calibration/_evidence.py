@@ -112,7 +112,7 @@ class Evidence:
         return whole - part
 
     def curves(self, values: Floats, vectors: Floats, determinants: Floats) -> Floats:
-        """Return `curve` at `PENALTIES` from a stack of eigendecompositions, summed over y's columns.
+        """Return `curve` at `PENALTIES` for a stack of eigendecompositions, summed over classes.
 
         Those cost more than `curve`, but serve every response.
         """

@@ -34,7 +34,7 @@ def matern(distances: Floats, squared_width: float) -> Floats:
 
 
 def penalized_inverse(kernel: Floats, lam: float, weights: Floats) -> Floats:
-    """Return M, the inverse of K + lam / weights on the contrasts. The dual coefficients are M y."""
+    """Return M, the inverse of K + lam / weights on the contrasts. M y is the dual solution."""
     roots = np.sqrt(weights)
     contrasts = drop_mean(drop_mean(kernel * np.outer(roots, roots), roots).T, roots)
     inverse = dtrtri(penalized_cholesky(contrasts, lam), lower=True, overwrite_c=True)[0]

@@ -111,7 +111,7 @@ class Model(Reported):
         return to_frame(self.samples_)
 
     def _table(self, X: Floats, coverage: float | None = None) -> Table:
-        """Return `diagnose` of checked spectra, with ``low`` and ``high`` if there is `coverage`."""
+        """Return `diagnose` of checked spectra, with ``low`` and ``high`` given a `coverage`."""
         raise NotImplementedError
 
     def _outputs(self, X: Floats) -> tuple[Floats, Floats]:

@@ -99,7 +99,7 @@ def _whiten(features: Floats, factor: Floats) -> Floats:
 
 
 def _ridge(features: Floats, lam: float, Y: Floats, data: Data) -> tuple[Floats, Floats]:
-    """Return the coefficients of centred `features`, which it overwrites, and left-out residuals."""
+    """Return the coefficients of centred `features` (overwritten), and left-out residuals."""
     roots = np.sqrt(data.weights)[:, None]
     features *= roots
     system = features.T @ features

@@ -25,8 +25,8 @@ _OF_AMOUNTS = {
     "RMSEP": "Root mean square error of prediction: the typical distance between a prediction and "
     "the reference value, in the reference's units. It includes the reference method's own error.",
     "RMSECV": "The same error, measured while the model was being chosen, and so a little hopeful.",
-    "R²": "The fraction of the variation in the reference values that the predictions account for: 1 "
-    "is perfect, and 0 is no better than the average.",
+    "R²": "The fraction of the variation in the reference values that the predictions explain: "
+    "1 is perfect, and 0 is no better than the average.",
     "RPD": "The standard deviation of the reference values over the error. At 1 the spectra add "
     "nothing; the higher, the finer the differences that can be told apart.",
     "Bias": "The average of predicted minus measured.",

@@ -192,7 +192,7 @@ def arrange(
 
 
 def check_learnable(response: Response, data: Data, least: int = LEAST_GROUPS) -> None:
-    """Refuse a response with too few samples or with one value, and note a class with one sample."""
+    """Refuse a response with too few samples or one value, and note a class of one sample."""
     name, classes = response.name, response.classes
     if data.n_groups < least:
         what = "groups have" if data.n_groups < len(data.y) else "have"
@@ -209,7 +209,7 @@ def check_learnable(response: Response, data: Data, least: int = LEAST_GROUPS) -
         return
     if len(classes) < 2:
         raise Unlearnable(
-            f"{name} has only one class, {classes.tolist()[0]!r}, so there is nothing to tell apart."
+            f"{name} has only one class, {classes.tolist()[0]!r}, but at least two are needed."
         )
     lone = [k for k, held in enumerate(data.y.T) if len(set(data.groups[held > 0])) == 1]
     if lone:

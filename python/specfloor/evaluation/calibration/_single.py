@@ -34,7 +34,7 @@ def fit_single(
 
 
 def predict_fold(correction: Correction, data: Data, out: Mask) -> Floats:
-    """Fit `correction` and PLS without the rows `out`, and predict those, or their probabilities."""
+    """Fit `correction` and PLS without the rows `out`, and predict those (or probabilities)."""
     known = data.take(~out)
     predicted = np.full((out.sum(), *data.y.shape[1:]), known.mean(known.y))
     if not known.is_alike:
