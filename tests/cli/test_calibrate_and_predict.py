@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.pipeline import make_pipeline
 
 import specfloor as sf
 from specfloor.cli import main
@@ -78,7 +79,7 @@ def test_predictions_follow_the_labels_and_flag_what_is_strange_or_has_gaps(spec
     sf.write("new.csv", sf.Spectra(X, NEW.x_axis, labels))
     printed = specfloor("predict fat.specfloor new.csv -o out.csv")
     found = table(Path("out.csv").read_text())
-    assert list(found) == ["id", "q_6", "predicted", "t2", "q", "outlier"]
+    assert list(found) == ["id", "q_6", "predicted", "t2", "q", "outlier", "low", "high"]
     assert found["id"] == labels["id"]
     assert_allclose(numbers(found["predicted"]), expected["predicted"], rtol=1e-10)
     assert found["outlier"] == list(map(str, expected["outlier"]))
@@ -89,7 +90,7 @@ def test_predictions_follow_the_labels_and_flag_what_is_strange_or_has_gaps(spec
 
 @pytest.mark.parametrize(
     "channels",
-    [NEW.x_axis + 0.5, NEW.x_axis[::-1], NEW.x_axis[:-1]],
+    [NEW.x_axis + np.diff(NEW.x_axis).mean(), NEW.x_axis[::-1], NEW.x_axis[:-1]],
     ids=["shifted", "back", "short"],
 )
 @pytest.mark.usefixtures("model")
@@ -98,6 +99,52 @@ def test_spectra_on_another_axis_are_refused(specfloor, channels):
     printed = specfloor("predict fat.specfloor new.csv -o out.csv", 1)
     assert "not on the model's axis" in printed.err
     assert not Path("out.csv").exists()
+
+
+def test_the_interval_is_the_librarys_and_a_blank_spectrum_spares_the_others(specfloor, model):
+    X = NEW.X.copy()
+    low, high = model.predict_interval(X, 0.8)
+    X[40], low[40], high[40] = 0, np.nan, np.nan
+    sf.write("new.csv", sf.Spectra(X, NEW.x_axis.round(2)))
+    printed = specfloor("predict fat.specfloor new.csv --coverage 0.8")
+    found = table(printed.out)
+    assert_allclose([numbers(found["low"]), numbers(found["high"])], [low, high], rtol=1e-9)
+    assert printed.err.count("blank") == 1
+    assert "--coverage" in specfloor("predict fat.specfloor new.csv --coverage 90", 1).err
+
+
+def test_several_targets_with_weights_and_one_pipeline(specfloor):
+    counts = 1 + DATA.groups % 2
+    meta = {**LABELS, "dry": 1 - DATA.y, "count": counts}
+    sf.write("plate.csv", sf.Spectra(DATA.X[:, ::4], DATA.x_axis[::4], meta))
+    options = "--groups sample --weights count --no-ensemble -o a.specfloor"
+    specfloor(f"calibrate plate.csv --target fat --target dry {options}")
+    found = table(specfloor("predict a.specfloor plate.csv").out)
+    fat = sf.load("a.specfloor")["fat"]
+    assert len(fat.members_["weight"]) == 1
+    assert_allclose(fat.samples_["weight"], counts)
+    assert_allclose(numbers(found["fat_predicted"]), fat.predict(DATA.X[:, ::4]), rtol=1e-9)
+    assert {"dry_low", "dry_high", "outlier"} < set(found)
+
+
+def test_a_column_of_words_is_classified(specfloor):
+    grade = np.where(np.median(NEW.y) < NEW.y, "rich", "lean")
+    X = NEW.X[:, ::4].copy()
+    sf.write("plate.csv", sf.Spectra(X, NEW.x_axis[::4], {"grade": grade}))
+    assert "accuracy" in specfloor("calibrate plate.csv --target grade -o a.specfloor").out
+    expected = sf.load("a.specfloor").predict(X).tolist()
+    X[1], X[2, 5], expected[1:3] = 0, np.nan, ["", ""]
+    sf.write("new.csv", sf.Spectra(X, NEW.x_axis[::4]))
+    found = table(specfloor("predict a.specfloor new.csv").out)
+    assert list(found) == ["predicted", "probability", "t2", "q", "outlier"]
+    assert found["predicted"] == expected
+
+
+def test_a_saved_pipeline_refuses_another_axis(specfloor):
+    pipeline = make_pipeline(sf.preprocessing.SNV(), sf.regression.PLS(3))
+    sf.save("pls.specfloor", pipeline.fit(sf.Spectra(DATA.X, DATA.x_axis), DATA.y))
+    sf.write("new.csv", sf.Spectra(NEW.X[:, ::-1], NEW.x_axis[::-1]))
+    assert "not on the model's axis" in specfloor("predict pls.specfloor new.csv", 1).err
 
 
 def test_any_saved_regressor_predicts_and_says_that_it_knows_no_axis(specfloor):

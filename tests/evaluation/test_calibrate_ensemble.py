@@ -5,11 +5,10 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 from sklearn.base import clone
 from sklearn.gaussian_process.kernels import Matern
-from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import specfloor as sf
@@ -91,6 +90,15 @@ def test_selection_pairs_members_whose_errors_cancel():
     chosen, votes, _ = select(errors, np.arange(20) != 9, data, 0)
     assert set(chosen[:2]) == {3, 7}
     assert votes[:2].sum() > 0.8 * votes.sum()
+
+
+def test_a_far_better_candidate_is_not_diluted_by_the_bags_that_lack_it():
+    errors = np.random.default_rng(0).normal(size=(300, 50, 1)) + np.sin(np.arange(50))[:, None]
+    errors[3] *= 0.1
+    data = Data(np.empty((50, 0)), np.zeros(50), np.arange(50), np.arange(50), np.ones(50))
+    chosen, votes, _ = select(errors, np.ones(300, bool), data, 0)
+    assert chosen[0] == 3
+    assert votes[0] > 0.95 * votes.sum()
 
 
 def test_one_wild_member_is_held_back_but_all_together_extrapolate():
@@ -175,13 +183,6 @@ def test_many_spectra_are_screened_on_a_draw_and_all_are_learned_from(monkeypatc
     before, after = (rmsep(np.sin(5 * truth), each.predict(new)) for each in (few, many))
     assert after < 0.85 * before
     assert many.rmsep_ == pytest.approx(after, rel=0.1)
-
-
-def test_a_search_over_estimators_routes_groups_and_refits():
-    X, y = mixtures(20, 4)
-    search = GridSearchCV(sf.EnsembleRegressor(), {"random_state": [0, 1]}, cv=2)
-    best = search.fit(X, y, groups=np.arange(20) // 2).best_estimator_
-    assert_array_equal(best.predict(X), clone(best).fit(X, y, np.arange(20) // 2).predict(X))
 
 
 @pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")

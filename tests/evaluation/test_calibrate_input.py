@@ -1,13 +1,12 @@
 """What `calibrate` and its models accept and refuse, as an ensemble and as one pipeline."""
 
-import io
-from contextlib import redirect_stderr
 from functools import partial
 
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
+import tqdm
 from numpy.testing import assert_allclose, assert_array_equal
 
 import specfloor as sf
@@ -170,8 +169,9 @@ def test_workers_give_the_result_of_one_process(calibrate, model, backend):
     assert_allclose(spread.samples_["predicted"], model.samples_["predicted"], rtol=1e-9)
 
 
-def test_progress_is_shown_when_asked_for(calibrate):
+def test_progress_is_shown_when_asked_for(calibrate, monkeypatch, capsys):
+    draw = tqdm.tqdm
+    monkeypatch.setattr(tqdm, "tqdm", lambda *a, **k: draw(*a, **{**k, "delay": 0}))
     for progress in (True, False):
-        with redirect_stderr(io.StringIO()) as shown:
-            calibrate(*mixtures(8, 4), progress=progress)
-        assert ("outer loop" in shown.getvalue()) == progress
+        calibrate(*mixtures(8, 4), progress=progress)
+        assert ("outer loop" in capsys.readouterr().err) == progress

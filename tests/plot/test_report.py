@@ -143,3 +143,40 @@ def test_a_failure_leaves_the_earlier_page(page, tmp_path):
     with pytest.raises(ValueError, match="x_axis"):
         page(x_axis_=np.arange(3.0))
     assert (tmp_path / "report.html").read_text() == "earlier"
+
+
+def written(model, tmp_path):
+    model.report(tmp_path / "report.html")
+    return Page(tmp_path / "report.html")
+
+
+def test_an_ensembles_page_lists_its_members_and_draws_what_it_relies_on(data, tmp_path):
+    model = sf.calibrate(data.X, data.y, x_axis=data.x_axis)
+    found = written(model, tmp_path)
+    listed = [row for row in found.rows if len(row) == 5 and row[2].startswith(("lin", "Mat"))]
+    assert [row[1] for row in listed] == model.members_["region"]
+    assert [row[4] for row in listed] == [f"{each:.1%}" for each in model.members_["weight"]]
+    assert "Importance" in found.figure_texts()
+    x, drawn = sf.plot.importance(model).lines[0].get_data()
+    np.testing.assert_array_equal(x, data.x_axis)
+    np.testing.assert_allclose(drawn / drawn.sum(), model.pipeline_[-1].importance_)
+
+
+@pytest.mark.parametrize("ensemble", [True, False])
+def test_a_page_on_classes_holds_the_confusion_matrix(data, tmp_path, ensemble):
+    labels = np.where(data.y > np.quantile(data.y, 0.3), MARKUP, "lean")
+    model = sf.calibrate(data.X[:, ::4], labels, ensemble=ensemble)
+    found = written(model, tmp_path)
+    assert found.row("This")[1] == f"{model.accuracy_:.1%}"
+    assert "script" not in found.tags
+    assert {"True class", MARKUP} <= set(map(str.strip, found.figure_texts()))
+    drawn = {text.get_position(): int(text.get_text()) for text in sf.plot.confusion(model).texts}
+    assert drawn == {(j, i): model.confusion_[i, j] for i, j in np.argwhere(model.confusion_)}
+
+
+def test_several_responses_share_a_page_that_names_one_left_out(data, tmp_path):
+    with pytest.warns(sf.SpecfloorWarning, match="constant"):
+        model = sf.calibrate(data.X[:, ::4], {"fat": data.y, "dry": -data.y, "ash": 0 * data.y})
+    text = written(model, tmp_path).text
+    for words in ("Calibration of fat", "Calibration of dry", "ash was not fitted"):
+        assert words in text

@@ -7,22 +7,25 @@ import numpy as np
 from ..._validation import Floats, Rows
 from ._training import Data, Mask, weighted_quantile
 
-_BAGS = 128
+_BAGS = 256
 _STEPS = 6
-_FRACTION_IN_A_BAG = 0.25
+_FRACTION_IN_A_BAG = 0.15
 _FEWEST_IN_A_BAG = 32
 MOST_MEMBERS = 32
-# Beyond two robust deviations, in median absolute errors, an error counts by size, not by square.
-_HUBER = 2 * 1.4826
+# A bag's vote falls by a factor of e for each 1.4 standard errors by which its squared error
+# exceeds the best bag's.
+_STRICTNESS = 0.5
+# Beyond 1.5 robust deviations, in median absolute errors, an error counts by size, not by square.
+_HUBER = 1.5 * 1.4826
 # How far a member may stray from the members' median, in the blend's own typical errors.
-_REACH = 2.0
+_REACH = 1.5
 
 
 class Selection(NamedTuple):
-    """The candidates taken, how often each was, and how far each may stray from their median."""
+    """The candidates taken, their votes, and how far each may stray from their median."""
 
     chosen: Rows
-    votes: Rows
+    votes: Floats
     reach: float
 
 
@@ -33,28 +36,30 @@ def select(
 
     `errors` has the shape (candidates, spectra, columns), for the rows of `data`.
     """
-    allowed = np.flatnonzero(usable)
+    allowed, n_columns = np.flatnonzero(usable), errors.shape[2]
     flat = errors[allowed].reshape(len(allowed), -1)
     flat = flat / (np.abs(flat).max() or 1.0)
     rng = np.random.default_rng(seed)
     groups = np.unique(data.groups, return_inverse=True)[1]
     # The Bayesian bootstrap, which unlike the plain one leaves no bag without a rare class.
-    weights = rng.exponential(size=(_BAGS, groups.max() + 1))[:, groups] * data.weights
+    draws = np.repeat(rng.exponential(size=(_BAGS, groups.max() + 1))[:, groups], n_columns, axis=1)
+    weights = np.repeat(data.weights, n_columns)
     size = max(_FEWEST_IN_A_BAG, _FRACTION_IN_A_BAG * len(allowed))
     barred = rng.random((_BAGS, len(allowed))).argsort(axis=1) >= size
-    votes = _votes(flat, np.repeat(weights, errors.shape[2], axis=1), barred)
+    power = _STRICTNESS * np.sqrt(groups.max() + 1)
+    votes = _votes(flat, weights, draws, barred, power)
     if not data.has_classes:
         # One wrong reference value would otherwise choose the members that happen to lean its way.
         sizes = np.abs(votes @ flat)
         if limit := _HUBER * weighted_quantile(sizes, data.weights, 0.5):
-            votes = _votes(flat, weights * (limit / np.maximum(sizes, limit)), barred)
-    heaviest = np.argsort(-votes, kind="stable")[: min(most, np.count_nonzero(votes))]
+            votes = _votes(flat, weights * (limit / np.maximum(sizes, limit)), draws, barred, power)
+    heaviest = np.argsort(-votes, kind="stable")[: min(most, np.sum(votes > 1e-3 * votes.max()))]
     chosen, votes = allowed[heaviest], votes[heaviest]
     typical = data.rms(np.tensordot(votes / votes.sum(), errors[chosen], 1))
     return Selection(chosen, votes, _REACH * typical)
 
 
-def blend(predictions: Floats, votes: Rows, reach: float) -> tuple[Floats, Floats]:
+def blend(predictions: Floats, votes: Floats, reach: float) -> tuple[Floats, Floats]:
     """Return the weighted mean of the members' `predictions`, and their deviation about it.
 
     Each is first held within `reach` of the weighted median, so that one member that extrapolates
@@ -68,13 +73,19 @@ def blend(predictions: Floats, votes: Rows, reach: float) -> tuple[Floats, Float
     return mean, np.sqrt((weights * (predictions - mean) ** 2).sum(axis=0))
 
 
-def _votes(errors: Floats, weights: Floats, barred: Mask) -> Rows:
-    """In each bag, keep adding the candidate that most lowers the squared error of the mean."""
-    alone = np.where(barred, np.inf, weights @ errors.T**2)
-    total = np.zeros_like(weights)
-    votes = np.zeros(len(errors), dtype=np.intp)
+def _votes(errors: Floats, weights: Floats, draws: Floats, barred: Mask, power: float) -> Floats:
+    """In each bag, keep adding the candidate that most lowers the squared error of the mean.
+
+    Where a few candidates are far better than the rest, many bags hold none of them. So a bag's
+    vote is its squared error on all the samples, to the minus `power`.
+    """
+    drawn = draws * weights
+    alone = np.where(barred, np.inf, drawn @ errors.T**2)
+    total = np.zeros_like(drawn)
+    added = np.empty((_STEPS, len(drawn)), dtype=np.intp)
     for step in range(_STEPS):
-        best = (alone + 2 * (weights * total) @ errors.T if step else alone).argmin(axis=1)
-        total += errors[best]
-        votes += np.bincount(best, minlength=len(errors))
-    return votes
+        added[step] = (alone + 2 * (drawn * total) @ errors.T if step else alone).argmin(axis=1)
+        total += errors[added[step]]
+    squares = np.maximum(total**2 @ weights, np.finfo(float).tiny)
+    votes = np.tile((squares.min() / squares) ** power, _STEPS)
+    return np.bincount(added.ravel(), votes, len(errors))
