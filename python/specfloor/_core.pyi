@@ -34,6 +34,8 @@ def solve_tridiagonal(
     rows: NDArray[np.float64],
 ) -> None: ...
 
+def unix_line_ends(text: bytes) -> bytes: ...
+
 class Dialect:
     def __init__(
         self, separator: str, decimal: str, grouping: bool, spaced: bool = False

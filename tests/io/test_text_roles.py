@@ -403,3 +403,10 @@ def test_no_channel_of_a_section_is_lost(read, line, damage):
     lines[line - 1] = damage
     with pytest.raises(ValueError, match=r"line \d+"):
         read(lines)
+
+
+@pytest.mark.usefixtures("small_blocks")
+def test_columns_too_many_for_the_sample_to_show_a_shape_are_known_by_their_smoothness(read):
+    wide = (np.random.default_rng(0).uniform(1, 9, (300, 1)) * (900 + np.arange(99))).round(1)
+    with pytest.warns(SpecfloorWarning, match="column 1 is read as the axis"):
+        check(read(np.column_stack([np.arange(400, 499), wide.T]).tolist()), wide, range(400, 499))

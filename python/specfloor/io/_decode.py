@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
+from .._core import unix_line_ends
 from .._runtime import warn
 from ._options import ReadOptions
 
@@ -78,8 +79,8 @@ def _wide_encoding(start: bytes) -> str | None:
 def _refuse_binary(start: bytes) -> None:
     if len(start.translate(None, _CONTROLS)) < 0.98 * len(start) - 1:
         raise ValueError(
-            "this is not a text file. Export the spectra from the instrument's software as text, "
-            "or save them as .xlsx, .mat, .npy, .npz or JCAMP-DX."
+            "this is not a text file, nor in a known binary format. Export the spectra from the "
+            "instrument's software as text, SPC or JCAMP-DX."
         )
 
 
@@ -121,10 +122,7 @@ def _whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _newlines(text: bytes) -> bytes:
-    if b"\r" not in text:
-        return text
-    # Windows turns the "\r\n" of a program that writes in text mode into "\r\r\n".
-    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return unix_line_ends(text) if b"\r" in text else text
 
 
 def _repaired(chunks: Iterable[bytes], name: str) -> Iterator[bytes]:

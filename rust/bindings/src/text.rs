@@ -133,6 +133,13 @@ impl Dialect {
     }
 }
 
+#[pyfunction]
+fn unix_line_ends<'py>(py: Python<'py>, text: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    let plain = detached(py, |_| Ok(text::unix_line_ends(text)))?;
+    Ok(PyBytes::new(py, &plain))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(unix_line_ends, module)?)?;
     module.add_class::<Dialect>()
 }

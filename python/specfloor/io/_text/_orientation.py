@@ -220,7 +220,17 @@ def _are_credible_columns(sample: Sample, columns: ColumnLayout) -> bool:
         return True
     if n_channels < FEW:
         return not is_counter(x_axis) and stands_apart(x_axis, X) and len(X) < 2 * FEW
-    return _profile(X) >= 0 and not is_counter(x_axis)
+    if is_counter(x_axis):
+        return False
+    if _profile(X) >= 0:
+        return True
+    # Of a very wide table the sample holds too few channels to show a shape, but they are smooth.
+    along, between = (np.median(np.abs(np.diff(X, axis=axis))) for axis in (1, 0))
+    columns.remark = (
+        f"column {columns.axis + 1} is read as the axis, since the other columns are smooth. Pass "
+        'layout="columns" if that is right, or has_axis=False if each row is a spectrum.'
+    )
+    return not sample.is_whole and x_axis[0] != 0 and 5 * along < between
 
 
 def _is_a_plate(sample: Sample, columns: ColumnLayout) -> bool:

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr_iter};
 
+use super::number::short_with_comma;
+
 /// A quote that does not close within this many bytes is an ordinary character.
 const LONGEST_QUOTE: usize = 1 << 16;
 
@@ -43,13 +45,19 @@ impl<'a> Cursor<'a> {
         !self.row_ended
     }
 
-    /// Take the next cell if it is a number with a decimal point and nothing around it.
+    /// Take the next cell if it is a plain number, with nothing but padding before it.
     ///
     /// Nearly every cell is, and this way its bytes are read once.
     #[inline]
-    pub fn plain_number(&mut self) -> Option<f64> {
-        let (value, length) = fast_float2::parse_partial(&self.text[self.at..]).ok()?;
-        let end = self.at + length;
+    pub fn plain_number(&mut self, decimal: u8) -> Option<f64> {
+        let start = self.after_padding(self.at);
+        let rest = &self.text[start..];
+        let (value, length) = match decimal {
+            b'.' => fast_float2::parse_partial(rest).ok()?,
+            _ if decimal == self.separator => return None,
+            _ => short_with_comma(rest)?,
+        };
+        let end = start + length;
         self.ends_cell(end).then(|| {
             self.leave_cell(end);
             value

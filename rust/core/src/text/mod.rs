@@ -1,13 +1,15 @@
 //! Delimited text to numbers and back. What the rows and columns mean is decided in Python.
 //!
-//! Text arrives as UTF-8 with `\n` line ends.
+//! Text is parsed as UTF-8 with `\n` line ends.
 
 mod cursor;
 mod format;
+mod line_ends;
 mod number;
 mod table;
 
 pub use format::format_rows;
+pub use line_ends::unix_line_ends;
 pub use table::{RowSummary, Shape, Table};
 
 /// How a file separates its cells and spells its numbers.

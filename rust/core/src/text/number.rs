@@ -28,6 +28,38 @@ const MINUS_SIGN: &[u8] = "\u{2212}".as_bytes();
 /// No-break and thin spaces and apostrophes, which between digits can only group them.
 const GROUP_MARKS: [&str; 5] = ["\u{a0}", "\u{202f}", "\u{2009}", "'", "\u{2019}"];
 
+const POWERS_OF_TEN: [f64; 16] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+];
+
+/// The number of up to 15 digits, such as `-12,5`, that `text` starts with, and its length.
+///
+/// Those digits and the power of ten are exact, so their quotient is rounded right (Clinger, 1990).
+#[inline]
+pub fn short_with_comma(text: &[u8]) -> Option<(f64, usize)> {
+    let is_negative = text.first() == Some(&b'-');
+    let (mut digits, mut end) = (0_i64, usize::from(is_negative));
+    let mut take_digits = |end: &mut usize| {
+        let start = *end;
+        while let Some(byte @ b'0'..=b'9') = text.get(*end) {
+            digits = digits.wrapping_mul(10).wrapping_add(i64::from(byte - b'0'));
+            *end += 1;
+        }
+        *end - start
+    };
+    let (n_whole, mut n_decimals) = (take_digits(&mut end), 0);
+    if let Some([b',', b'0'..=b'9']) = text.get(end..end + 2) {
+        end += 1;
+        n_decimals = take_digits(&mut end);
+    }
+    (1..POWERS_OF_TEN.len())
+        .contains(&(n_whole + n_decimals))
+        .then(|| {
+            let value = digits as f64 / POWERS_OF_TEN[n_decimals];
+            (if is_negative { -value } else { value }, end)
+        })
+}
+
 impl Dialect {
     /// The number in `cell`, NaN if the cell marks a missing value, or `None` if it is text.
     pub fn number(self, cell: &[u8]) -> Option<f64> {

@@ -99,8 +99,7 @@ impl Dialect {
                 let is_number = shape.is_number.get(cells).copied();
                 cells += 1;
                 if is_number == Some(true)
-                    && self.decimal == b'.'
-                    && let Some(value) = cursor.plain_number()
+                    && let Some(value) = cursor.plain_number(self.decimal)
                 {
                     table.values.push(value);
                     (filled_to, hollow) = (cells, false);
