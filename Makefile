@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet
 SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust -type f)
 
-.PHONY: demo test bench lint wheel toolchain
+.PHONY: demo test bench performance docs lint wheel toolchain
 
 demo: $(VENV)/.built
 	$(BIN)/specfloor demo
@@ -17,6 +17,15 @@ test: $(VENV)/.group-test
 
 bench: $(VENV)/.group-bench
 	$(BIN)/pytest -q benches $(ARGS)
+
+performance: $(VENV)/.group-bench
+	rm -f .benchmarks/figures.json
+	$(BIN)/pytest -q benches
+	$(BIN)/python benches/performance_page.py
+
+docs: $(VENV)/.group-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs docs/_build
+	@echo "Open docs/_build/index.html"
 
 lint: $(VENV)/.group-lint
 	$(BIN)/ruff format --check

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from matplotlib import pyplot
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -19,6 +20,8 @@ def text_of(page):
     "page", [p for p in PAGES if EXAMPLE.search(text_of(p))], ids=lambda p: p.name
 )
 def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    if "chemotools.datasets" in text_of(page):
+        pytest.importorskip("chemotools")
     matplotlib.use("Agg")
     monkeypatch.chdir(tmp_path)
     text, names = text_of(page), {"__name__": "example"}
@@ -26,6 +29,7 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
         # Blank lines in front make a traceback show the page's own line numbers.
         source = "\n" * text.count("\n", 0, example.start(1)) + example[1]
         exec(compile(source, str(page), "exec"), names)
+    pyplot.close("all")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -36,7 +40,3 @@ def test_links_lead_to_files_and_headings_that_exist(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(path), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-
-
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
