@@ -6,8 +6,10 @@ import sys
 import textwrap
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from specfloor import _core
+from specfloor._runtime import one_blas_thread
 from specfloor._runtime._threads import thread_count
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
@@ -94,3 +96,18 @@ def test_the_default_thread_count_respects_the_affinity_mask():
     """)
         == "1"
     )
+
+
+def test_calls_that_overlap_give_blas_its_threads_back():
+    def blas_threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    first, second = one_blas_thread(), one_blas_thread()
+    with threadpool_limits(2, user_api="blas"):
+        before = blas_threads()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        during = blas_threads()
+        second.__exit__(None, None, None)
+        assert (during, blas_threads()) == ({1}, before)

@@ -18,6 +18,9 @@ models = {
     "arPLS": make_pipeline(sf.preprocessing.BaselineCorrection(), sf.regression.PLS()),
 }
 calibration = sf.calibrate(X, y, x_axis=x_axis, target="analyte")
+corrected = sf.correct(X, "auto")
+stepwise = sf.selection.Stepwise().fit(corrected, y)
+genetic = sf.selection.GeneticPLS(progress=False).fit(corrected, y)
 drawings = {
     "spectra": ((X[:3], sf.baseline.arpls(X[:3])), {"x_axis": x_axis}),
     "rmsecv": ((found,), {}),
@@ -27,9 +30,11 @@ drawings = {
     "coefficients": ((found.best_estimator,), {"x_axis": x_axis}),
     "predicted": ((calibration,), {}),
     "outliers": ((calibration,), {}),
+    "importance": ((calibration,), {"X": X}),
+    "selected": (({"stepwise": stepwise, "genetic": genetic}, X), {"x_axis": x_axis}),
 }
 
-figure, axes = plt.subplots(4, 2, figsize=(10, 12), layout="constrained")
+figure, axes = plt.subplots(5, 2, figsize=(10, 14), layout="constrained")
 for ax, (name, (arguments, options)) in zip(axes.flat, drawings.items(), strict=True):
     getattr(sf.plot, name)(*arguments, **options, ax=ax)
     ax.set_title(name, loc="left", family="monospace", weight="bold")

@@ -98,6 +98,10 @@ def make_raman(
     random_state : int or None
         The seed; None gives new spectra at each call.
 
+    Returns
+    -------
+    SimulatedSpectra
+
     Examples
     --------
     >>> from specfloor.datasets import make_raman
@@ -137,6 +141,10 @@ def make_nir(
     noise : float
         The standard deviation of the white noise. The tallest bands are about 0.3 high.
 
+    Returns
+    -------
+    SimulatedSpectra
+
     Examples
     --------
     >>> from specfloor.datasets import make_nir
@@ -173,6 +181,10 @@ def make_maldi(
         As in `make_raman`.
     noise : float
         The standard deviation of the white noise. The tallest peaks are about 0.5 high.
+
+    Returns
+    -------
+    SimulatedSpectra
 
     Examples
     --------

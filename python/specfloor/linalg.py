@@ -22,7 +22,7 @@ def whittaker(
     *,
     threads: int | None = None,
 ) -> Any:
-    """Smooth each spectrum y by minimizing sum(w * (y - z)**2) + lam * sum(diff(z, diff_order)**2).
+    """Whittaker smoother: minimize ``sum(w * (y - z)**2) + lam * sum(diff(z, diff_order)**2)``.
 
     Parameters
     ----------
@@ -47,6 +47,10 @@ def whittaker(
     numpy.linalg.LinAlgError
         If a spectrum has fewer than `diff_order` points with weight, or the system is too
         ill-conditioned to trust.
+
+    References
+    ----------
+    Eilers (2003), Analytical Chemistry 75, 3631-3636.
 
     Examples
     --------
@@ -155,6 +159,10 @@ def solve_banded_spd(ab: ArrayLike, B: ArrayLike, lower: bool = False) -> Any:
 
     `ab` and `lower` give A itself, not its factor; they and the errors are as in
     `cholesky_banded`. The result has the shape and labels of `B`.
+
+    Returns
+    -------
+    ndarray of the shape of `B`
 
     Examples
     --------

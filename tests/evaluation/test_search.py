@@ -43,13 +43,15 @@ def test_best_estimator_is_the_best_row(normalize):
     assert again == pytest.approx(found.best_rmsecv, rel=1e-8)
 
 
-def test_by_default_every_method_runs_over_its_grid():
+def test_by_default_the_short_list_runs_over_its_grids():
     found = search(DATA.X, DATA.y, x_axis=DATA.x_axis)
     counts = found.to_frame()["method"].value_counts().to_dict()
     sizes = {
         name: np.prod([len(values) for values in method.grid(200).values()])
         for name, method in sf.baseline.METHODS.items()
+        if name in sf.baseline.SHORT_LIST
     }
+    assert len(sizes) >= 15
     assert counts == {"none": 1, **sizes}
     assert not any(found.table["error"])
     assert len(repr(found).splitlines()) == len(counts) + 2

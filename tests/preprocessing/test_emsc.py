@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 
 from real_data import load
 from specfloor import SpecfloorWarning
+from specfloor.datasets import make_raman
 from specfloor.preprocessing import EMSC, MSC, Detrend
 
 pytestmark = pytest.mark.filterwarnings("error::specfloor.SpecfloorWarning")
@@ -190,3 +191,16 @@ def test_decompose_keeps_labels(X):
 def test_a_wrong_parameter_is_named(X, parameters, message):
     with pytest.raises(ValueError, match=message):
         EMSC(**parameters).fit(X)
+
+
+def test_angles_are_those_between_the_detrended_spectra_and_the_reference():
+    data = make_raman(8, 120)
+    t = np.linspace(-1, 1, 120)
+    polynomial = np.polynomial.polynomial
+    rest = data.X - polynomial.polyval(t, polynomial.polyfit(t, data.X.T, 3))
+    expected = np.degrees(np.arccos([np.corrcoef(row, rest.mean(axis=0))[0, 1] for row in rest]))
+    emsc = EMSC(3).fit(data.X)
+    np.testing.assert_allclose(emsc.angles(data.X)[:, 0], expected, rtol=1e-6)
+    flipped, trend = emsc.angles([-data.X[0], t**2])[:, 0]
+    assert flipped == pytest.approx(180 - expected[0])
+    assert np.isnan(trend)

@@ -26,7 +26,7 @@ def spbc(
     tol: float = 1e-3,
     threads: int | None = None,
 ) -> Any:
-    """Fit baselines with the help of a known analyte (Andries and Nikzad-Langerodi).
+    """Supervised penalized baseline correction (SPBC): baselines that use a known analyte.
 
     The corrected spectra carry the analyte's values. That is fair where the analyte is known for
     new samples too, and leaks the answer where it is the response to be predicted. All spectra are
@@ -58,6 +58,10 @@ def spbc(
     Returns
     -------
     BaselineFit, or a list with one for each value if `lam` is a sequence
+
+    References
+    ----------
+    Andries and Nikzad-Langerodi (2024), Chemometrics and Intelligent Laboratory Systems.
 
     Examples
     --------

@@ -106,6 +106,10 @@ def compare(
     -------
     Comparison
 
+    References
+    ----------
+    Nadeau and Bengio (2003), Machine Learning 52, 239-281, for the standard error.
+
     Examples
     --------
     >>> import specfloor as sf
@@ -167,6 +171,10 @@ def full_cross(*stages: Mapping[str, Any]) -> dict[str, Pipeline]:
         Names and estimators, in the order that they run: say preprocessing, selection and
         regression. None skips a stage. Pipelines that differ only in the last stage share their
         earlier steps, which `compare` then fits once in each split.
+
+    Returns
+    -------
+    dict of names and Pipelines
 
     Examples
     --------

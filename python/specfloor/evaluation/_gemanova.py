@@ -81,7 +81,7 @@ def gemanova(
     n_bootstrap: int = 1000,
     random_state: Any = 0,
 ) -> GemanovaResult:
-    """Find how the error changes along each parameter, across all the others and all responses.
+    """Generalized multiplicative ANOVA (GEMANOVA): how the error changes along each parameter.
 
     It fits ``errors[i, j, ...] = scale * a[i] * b[j] * ...`` by least squares, as Liland, Almøy and
     Mevik (2010) do, which turns one search in many dimensions into a curve for each parameter.
@@ -104,6 +104,10 @@ def gemanova(
     Returns
     -------
     GemanovaResult
+
+    References
+    ----------
+    Liland, Almøy and Mevik (2010), Applied Spectroscopy 64, 1007-1016.
 
     Examples
     --------

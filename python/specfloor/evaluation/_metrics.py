@@ -11,7 +11,11 @@ from ._fitting import as_rows, fit_clone, take
 
 
 def rmsep(y: ArrayLike, predicted: ArrayLike) -> Any:
-    """Return the root mean squared error of prediction, in the units of `y`.
+    """Root mean squared error of prediction (RMSEP), in the units of `y`.
+
+    Returns
+    -------
+    float or ndarray of shape (n_responses,)
 
     Examples
     --------
@@ -23,7 +27,11 @@ def rmsep(y: ArrayLike, predicted: ArrayLike) -> Any:
 
 
 def bias(y: ArrayLike, predicted: ArrayLike) -> Any:
-    """Return the mean of `predicted` minus `y`: positive where predictions run high.
+    """Bias: the mean of `predicted` minus `y`, positive where predictions run high.
+
+    Returns
+    -------
+    float or ndarray of shape (n_responses,)
 
     Examples
     --------
@@ -35,11 +43,15 @@ def bias(y: ArrayLike, predicted: ArrayLike) -> Any:
 
 
 def r2(y: ArrayLike, predicted: ArrayLike, *, correlation: bool = False) -> Any:
-    """Return 1 minus the squared error over the variance of `y`.
+    """Coefficient of determination (R²): 1 minus the squared error over the variance of `y`.
 
     Unlike a squared correlation it counts bias, and is negative for a model worse than the mean.
     With ``correlation=True`` it is the squared correlation, which many papers call R², and 0 for
     constant predictions.
+
+    Returns
+    -------
+    float or ndarray of shape (n_responses,)
 
     Examples
     --------
@@ -58,7 +70,13 @@ def r2(y: ArrayLike, predicted: ArrayLike, *, correlation: bool = False) -> Any:
 
 
 def rpd(y: ArrayLike, predicted: ArrayLike) -> Any:
-    """Return the standard deviation of `y` (with n - 1) over the RMSEP; infinite for no error.
+    """Ratio of performance to deviation (RPD): the standard deviation of `y` over the RMSEP.
+
+    The deviation has n - 1 degrees of freedom. With no error, the ratio is infinite.
+
+    Returns
+    -------
+    float or ndarray of shape (n_responses,)
 
     Examples
     --------
@@ -73,7 +91,11 @@ def rpd(y: ArrayLike, predicted: ArrayLike) -> Any:
 
 
 def mard(y: ArrayLike, predicted: ArrayLike) -> Any:
-    """Return the mean absolute relative difference, in per cent of `y`.
+    """Mean absolute relative difference (MARD), in per cent of `y`.
+
+    Returns
+    -------
+    float or ndarray of shape (n_responses,)
 
     Examples
     --------
@@ -91,7 +113,7 @@ def mard(y: ArrayLike, predicted: ArrayLike) -> Any:
 def rmsecv(
     estimator: Any, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, *, cv: Any = None
 ) -> Any:
-    """Return the root mean squared error of cross-validation, refitting `estimator` in each fold.
+    """Root mean squared error of cross-validation (RMSECV), refitting `estimator` in each fold.
 
     Parameters
     ----------
@@ -103,6 +125,10 @@ def rmsecv(
         Replicates share a label. It also reaches every step whose `fit` takes `groups`.
     cv : None, int, splitter, fold labels or list of (train, test)
         As for `specfloor.regression.PLS`.
+
+    Returns
+    -------
+    float or ndarray of shape (n_responses,)
 
     Examples
     --------

@@ -1,6 +1,5 @@
 """The choice of a baseline correction by the error of cross-validation."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from .._data import check_exclude, describe_error, find_axis, meta_column
-from .._runtime import SpecfloorWarning, check_choice, check_int, check_jobs, spread, thread_count
+from .._runtime import check_choice, check_int, check_jobs, muted, spread, thread_count
 from .._solvers import pls_rmsecv
 from .._validation import Floats, Folds, check_finite, check_training, make_folds
 from ..baseline import METHODS
@@ -98,6 +97,10 @@ def search(
     -------
     SearchResult
 
+    References
+    ----------
+    Liland, Almøy and Mevik (2010), Applied Spectroscopy 64, 1007-1016.
+
     Examples
     --------
     >>> import specfloor as sf
@@ -137,9 +140,7 @@ def search(
     fresh += [(method, each) for method in grids for each in points(grids[method])]
     for number in range(refine + 1):
         tasks = [(*each, options, normalize, spectra, score) for each in fresh]
-        # Workers that are threads share the filters, so they are put back here too.
-        with warnings.catch_warnings():
-            trials += spread(_try, tasks, n_jobs, progress, "refine" if number else "search")
+        trials += spread(_try, tasks, n_jobs, progress, "refine" if number else "search")
         rounds += [number] * len(fresh)
         fresh = [(method, each) for method in grids for each in _refined(method, trials)]
         if not fresh:
@@ -195,9 +196,8 @@ def _try(
     score: _Score,
 ) -> _Trial:
     converged = 1.0
-    with warnings.catch_warnings():
-        # The table tells of these, and the best candidate warns again when it is refitted.
-        warnings.simplefilter("ignore", SpecfloorWarning)
+    # The table tells of the warnings, and the best candidate warns again when it is refitted.
+    with muted():
         if method != "none":
             try:
                 fit = METHODS[method].function(X, **{**options, **params})

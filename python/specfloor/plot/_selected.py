@@ -41,7 +41,7 @@ def selected(
 
     References
     ----------
-    Wan, Chen, Morris and Thennadil (2017) compare selections in this way.
+    Wan, Chen, Morris and Thennadil (2017), Applied Spectroscopy 71, 1432-1446.
 
     Examples
     --------

@@ -266,6 +266,12 @@ class EMSC(_SignalCorrection):
         Legendre polynomials, interferents, constituents and references, in that order.
     weights_ : ndarray of shape (n_channels,)
 
+    References
+    ----------
+    Martens and Stark (1991), Journal of Pharmaceutical and Biomedical Analysis 9, 625-635.
+
+    Skogholt, Liland and Indahl (2019), Journal of Raman Spectroscopy 50, 407-417.
+
     Examples
     --------
     >>> import numpy as np
@@ -337,6 +343,10 @@ class MSC(_SignalCorrection):
     Attributes
     ----------
     reference_ : ndarray of shape (n_channels,)
+
+    References
+    ----------
+    Geladi, MacDougall and Martens (1985), Applied Spectroscopy 39, 491-500.
 
     Examples
     --------

@@ -14,9 +14,9 @@ from ._basis import leading_directions
 
 
 class OSC(SpectraTransformer):
-    """Remove the largest variation that is uncorrelated with the response.
+    """Orthogonal signal correction (OSC): remove variation that is unrelated to the response.
 
-    Orthogonal signal correction (Wold et al., 1998) in the direct form of Fearn (2000), which needs
+    This is the method of Wold et al. (1998) in the direct form of Fearn (2000), which needs
     no iteration. It learns from `y`, so it belongs inside cross-validation, in a Pipeline.
     The mean spectrum stays in the result.
 
@@ -30,6 +30,13 @@ class OSC(SpectraTransformer):
     mean_ : ndarray of shape (n_channels,)
     weights_, loadings_ : ndarray of shape (n_components, n_channels)
         A spectrum ``x`` loses ``(x - mean_) @ weights_.T @ loadings_``.
+
+    References
+    ----------
+    Wold, Antti, Lindgren and Öhman (1998), Chemometrics and Intelligent Laboratory Systems 44,
+    175-185.
+
+    Fearn (2000), Chemometrics and Intelligent Laboratory Systems 50, 47-52.
 
     Examples
     --------

@@ -22,7 +22,7 @@ _HOW_TO_PASS = (
 
 
 class SPBC(SpectraTransformer):
-    """Supervised penalized baseline correction (Andries and Nikzad-Langerodi).
+    """Supervised penalized baseline correction (SPBC), as a transformer.
 
     It learns from spectra whose `analyte` is known, and then corrects any spectrum alone.
     ``transform(X, analyte=a)`` is the paper's full scheme. ``transform(X)`` is the partial one,
@@ -51,6 +51,10 @@ class SPBC(SpectraTransformer):
     analyte_models_ : list of PLS
         One for each analyte, for the partial scheme.
     n_iter_ : int
+
+    References
+    ----------
+    Andries and Nikzad-Langerodi (2024), Chemometrics and Intelligent Laboratory Systems.
 
     Examples
     --------

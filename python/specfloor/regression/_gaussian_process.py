@@ -38,7 +38,7 @@ _LAM_RANGE = (1e-11, 1e4)
 
 
 class GaussianProcess(RegressorMixin, SpectraEstimator):
-    """Nonlinear regression that also says how uncertain each prediction is.
+    """Gaussian process regression (GPR): nonlinear, with a deviation for each prediction.
 
     Around the mean of y, two responses have the covariance
     ``amplitude² * (exp(-|x - x'|² / sigma²) + lam * [same spectrum])``. What is not given maximizes
@@ -66,6 +66,10 @@ class GaussianProcess(RegressorMixin, SpectraEstimator):
         The lower factor of the training covariance, divided by `amplitude_`.
     x_mean_, y_mean_, support_vectors_
         The training means, and the training spectra minus theirs.
+
+    References
+    ----------
+    Rasmussen and Williams (2006), Gaussian Processes for Machine Learning, MIT Press.
 
     Examples
     --------

@@ -30,7 +30,7 @@ _TOLERANCE = 1e-3
 
 
 class Lasso(RegressorMixin, SpectraEstimator):
-    """Linear regression on a few channels, which an L1 penalty picks (Tibshirani, 1996).
+    """LASSO: linear regression on a few channels, which an L1 penalty picks (Tibshirani, 1996).
 
     Minimizes ``|y - intercept - X b|² / (2 n) + alpha * sum(|b|)``, as scikit-learn's `Lasso` does,
     by least angle regression: coordinate descent crawls on channels as collinear as a spectrum's.
@@ -48,6 +48,10 @@ class Lasso(RegressorMixin, SpectraEstimator):
     intercept_, alpha_ : float
     alphas_, rmsecv_ : ndarray of shape (n_alphas,), or None if `alpha` was given
         The penalties tried, descending, and their cross-validated errors.
+
+    References
+    ----------
+    Tibshirani (1996), Journal of the Royal Statistical Society B 58, 267-288.
 
     Examples
     --------

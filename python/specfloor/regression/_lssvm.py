@@ -42,6 +42,11 @@ class LSSVM(RegressorMixin, SpectraEstimator):
     x_mean_, support_vectors_ : ndarray
         The mean training spectrum, and the training spectra minus it.
 
+    References
+    ----------
+    Suykens, Van Gestel, De Brabanter, De Moor and Vandewalle (2002), Least Squares Support Vector
+    Machines, World Scientific.
+
     Examples
     --------
     >>> import specfloor as sf

@@ -63,6 +63,10 @@ class OPLEC(RegressorMixin, SpectraEstimator):
     coef_, intercept_ : ndarray of shape (2, n_channels) and (2,)
         The PLS models of p and of ``p * y``.
 
+    References
+    ----------
+    Chen, Morris and Martin (2006), Analytical Chemistry 78, 7674-7681.
+
     Examples
     --------
     >>> import specfloor as sf

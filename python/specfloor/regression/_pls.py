@@ -64,6 +64,10 @@ class PLS(
     y_loadings_ : array of shape (n_responses, n_components_)
     x_mean_ : array of shape (n_channels,)
 
+    References
+    ----------
+    Wold, Sjöström and Eriksson (2001), Chemometrics and Intelligent Laboratory Systems 58, 109-130.
+
     Examples
     --------
     >>> import numpy as np

@@ -67,6 +67,10 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         The errors along the path, as root mean squares in the units of y. `loocv_` leaves out
         groups where there are any; `gcv_` knows nothing of them.
 
+    References
+    ----------
+    Skogholt, Liland and Indahl (2018), Journal of Chemometrics 32, e2962.
+
     Examples
     --------
     >>> import numpy as np

@@ -19,7 +19,7 @@ _TIE = 0.01
 
 
 class GeneticPLS(Selector):
-    """Choose channels, or intervals of them, by a genetic search for the least RMSECV of PLS.
+    """Genetic algorithm PLS (GA-PLS): choose the channels or intervals with the least RMSECV.
 
     One long search would fit the folds' noise. So, after Leardi (2000), several short ones vote,
     and intervals are taken in order of their votes for as long as that lowers the error.
@@ -51,6 +51,10 @@ class GeneticPLS(Selector):
     rmsecv_, full_rmsecv_ : float
         The error with the chosen channels, and with all. The first was minimized, so it flatters:
         judge the selection on other samples.
+
+    References
+    ----------
+    Leardi (2000), Journal of Chemometrics 14, 643-655.
 
     Examples
     --------

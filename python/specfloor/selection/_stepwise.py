@@ -14,7 +14,7 @@ _ROUNDING = 1e-9
 
 
 class Stepwise(Selector):
-    """Choose a few channels for a least-squares model, adding and removing one at a time.
+    """Stepwise selection: add and remove channels of a least-squares model, one at a time.
 
     The channel with the smallest p-value enters while that is under `p_enter`. When none can, the
     one with the largest leaves if that is over `p_remove`. Where `fit` is given replicates, their
@@ -41,6 +41,10 @@ class Stepwise(Selector):
         The chosen channels in the order that they entered.
     p_values_ : ndarray of shape (n_chosen,)
         For removing each of `channels_`. They take no account of the search.
+
+    References
+    ----------
+    Wan, Chen, Morris and Thennadil (2017), Applied Spectroscopy 71, 1432-1446.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 """Add a file and its outputs for each kind of model that has none. Existing ones are never remade.
 
-PYTHONPATH=tests python tests/io/models_v1/make.py
+PYTHONPATH=tests python tests/io/make_models.py
 """
 
 import json
@@ -13,20 +13,25 @@ from sklearn.preprocessing import StandardScaler
 
 import specfloor as sf
 from model_samples import DATA, ESTIMATORS, NEW, SPLITTERS, WATER, X, Y, fit, outputs
+from specfloor.io._model._format import current_version
 from specfloor.preprocessing import EMSC, SPBC, BaselineCorrection
 from specfloor.regression import PLS
 
-FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).with_name(f"models_v{current_version()}")
 
 
 def models():
-    for cls in ESTIMATORS.values():
-        yield cls.__name__, fit(cls)
-    for method, entry in sf.baseline.METHODS.items():
-        params = {name: values[0] for name, values in entry.grid(X.shape[1]).items()}
-        yield f"baseline_{method}", BaselineCorrection(method, **params).fit(X)
+    for name, cls in ESTIMATORS.items():
+        yield name.removeprefix("specfloor."), fit(cls)
+    yield "baseline_auto", BaselineCorrection("auto").fit(X)
+    yield "baseline_pspline", BaselineCorrection("pspline_asls", num_knots=10, peaks="down").fit(X)
+    snip = BaselineCorrection("snip", max_half_window=5, pad_kwargs={"mode": "edge"})
+    yield "baseline_snip", snip.fit(X)
     yield "EMSC_two_references", EMSC(n_references=2).fit(X)
     yield "Calibration", sf.calibrate(X, Y, x_axis=DATA.x_axis, target="analyte")
+    yield "Calibration_single", sf.calibrate(X, Y, ensemble=False)
+    yield "Calibration_classes", sf.calibrate(X, np.where(np.median(Y) < Y, "high", "low"))
+    yield "Calibration_several", sf.calibrate(X, np.column_stack([Y, WATER]))
 
     with sklearn.config_context(enable_metadata_routing=True):
         step = SPBC().set_fit_request(analyte="water").set_transform_request(analyte="water")
@@ -38,6 +43,7 @@ def models():
 
 
 if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
     index = FOLDER / "expected.json"
     known = {"spectra": NEW[:2].tolist(), "outputs": {}}
     known = json.loads(index.read_text()) if index.exists() else known
