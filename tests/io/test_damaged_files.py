@@ -3,20 +3,32 @@
 Set SPECFLOOR_FUZZ_ROUNDS for a longer run.
 """
 
+import io
 import os
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import matlab, savemat
 
 import instrument_samples as samples
 import specfloor as sf
 from instrument_samples import X, x_axis
+from specfloor.io._formats._matlab_check import check_elements
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::specfloor.SpecfloorWarning")
 ROUNDS = int(os.environ.get("SPECFLOOR_FUZZ_ROUNDS", "150"))
 HEADER, DATA = samples.envi(X.reshape(2, 3, 12), "bil")
 XML, IBD = samples.imzml()
+
+
+def mat_file():
+    file = io.BytesIO()
+    savemat(file, {"set": {"X": X[:2], "names": np.array(["a", "bc"], object)}})
+    return file.getvalue()
+
+
 FILES = {
     "floats.spc": samples.spc(planes=2),
     "short.spc": samples.spc(kind="i2", axis=x_axis),
@@ -30,6 +42,7 @@ FILES = {
     "a.sp": samples.perkin_elmer(),
     "a.asd": samples.asd(),
     "a.hdr": HEADER,
+    "a.mat": mat_file(),
     "a.mzML": samples.mzml(),
     "a.imzML": XML,
 }
@@ -99,3 +112,18 @@ def test_changed_bytes_are_read_or_refused(path):
             assert tracemalloc.get_traced_memory()[1] < 30e6
     finally:
         tracemalloc.stop()
+
+
+def test_a_type_that_would_crash_scipy_is_refused(tmp_path):
+    values = b"\x09\0\0\0\xc0\0\0\0"
+    assert values in FILES["a.mat"]
+    assert outcome(tmp_path / "a.mat", FILES["a.mat"].replace(values, b"\xee" + values[1:])) is None
+
+
+def test_what_matlab_itself_wrote_is_well_formed():
+    paths = list(Path(matlab.__file__).parent.glob("tests/data/test*_[67].*.mat"))
+    if not paths:
+        pytest.skip("this SciPy has no test data")
+    for path in paths:
+        if "hdf5" not in path.name:
+            check_elements(path.read_bytes())

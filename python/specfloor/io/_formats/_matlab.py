@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from io import BytesIO
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,6 +12,7 @@ from ..._runtime import atomic_write
 from .._blocks import About, Block, join
 from .._options import ReadOptions
 from ._binary import stated, unreadable_as
+from ._matlab_check import check_elements
 from ._matlab_hdf5 import load_hdf5
 from ._matrices import stored_variables, variable_blocks
 
@@ -18,19 +20,29 @@ _Variables = Iterator[tuple[str, np.ndarray]]
 
 
 def mat_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
-    from scipy.io import loadmat, matlab
-
     data_sets: dict[str, About] = {}
     with unreadable_as(".mat"):
-        is_hdf5 = matlab.matfile_version(file)[0] == 2
-        content = load_hdf5(file) if is_hdf5 else loadmat(file, simplify_cells=True)
-        variables = dict(_flattened(content, "", data_sets))
+        variables = dict(_flattened(_loaded(file), "", data_sets))
     if not any(value.dtype.kind in "fiu" for value in variables.values()):
         raise ValueError(
             "the file holds no array of numbers. Tables and other objects of MATLAB's newer "
             "classes cannot be read: save their arrays, or struct(object)."
         )
     return variable_blocks(variables, options, data_sets)
+
+
+def _loaded(file: BinaryIO) -> dict[str, Any]:
+    from scipy.io import loadmat, matlab
+
+    version = matlab.matfile_version(file)[0]
+    if version == 2:
+        return load_hdf5(file)
+    file.seek(0)
+    if version == 0:
+        # From memory, a damaged size cannot read more than there is.
+        return loadmat(BytesIO(file.read()), simplify_cells=True)
+    check_elements(file.read())
+    return loadmat(file, simplify_cells=True)
 
 
 def _flattened(struct: dict[str, Any], prefix: str, data_sets: dict[str, About]) -> _Variables:

@@ -20,7 +20,7 @@ from .._options import ReadOptions
 from .._text import text_blocks
 from .._text._axis import is_counter, is_ordered
 from ._about import KEY, from_json, to_json
-from ._binary import unreadable_as
+from ._binary import damaged, unreadable_as
 from ._matrices import column_indices, stored_labels
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -59,6 +59,8 @@ def parquet_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[
     for block in blocks:
         n_read += len(block.X)
         yield block._replace(done=n_read / count, about=about)
+    if n_read != count:
+        raise damaged(f"it has {n_read:,} of its {count:,} rows")
 
 
 def _is_wide(table: Any, channels: list[int], numeric: list[int], layout: str | None) -> bool:
@@ -68,7 +70,8 @@ def _is_wide(table: Any, channels: list[int], numeric: list[int], layout: str | 
     positions = np.array([float(table.schema_arrow.names[at]) for at in channels])
     # A column before them could be the axis of spectra that are named by numbers.
     before = [at for at in numeric if at < channels[0]][:2]
-    columns = _labels(next(_batches(table, 256)), before).values() if before else ()
+    batch = next(_batches(table, 256), None) if before else None
+    columns = () if batch is None else _labels(batch, before).values()
     rivals = [c for c in map(np.asarray, columns) if is_ordered(c) and not is_counter(c)]
     return is_ordered(positions) and not rivals
 
