@@ -1,6 +1,7 @@
 """The same few spectra in many layouts, for the tests of the text reader."""
 
 import numpy as np
+from numpy.testing import assert_array_equal
 
 x_axis = np.round(402.6 + 2.59 * np.arange(40) - 0.004 * np.arange(40) ** 2, 2)
 X = np.round(
@@ -10,6 +11,8 @@ X = np.round(
     + np.random.default_rng(0).normal(0, 3, (5, 40)),
     2,
 )
+PIXELS = np.arange(40)
+DARK = np.random.default_rng(3).normal(90, 3, 40).round(2)
 NAMES = ["007", "008", "oil, cold", "Ø-4", "=1+1"]
 IODINE = [153.8, 151.9, 148.25, 160.1, 149.0]
 PLACES = [(-5.5, 2.0), (-5.5, 4.0), (-3.5, 2.0), (-3.5, 4.0), (-1.5, 2.0)]
@@ -124,3 +127,15 @@ def labels_of(spectra):
 def jcamp(table, n_points, records=""):
     head = f"##TITLE=t\n##FIRSTX=1\n##LASTX={n_points}\n##NPOINTS={n_points}\n{records}"
     return f"{head}##XYDATA=(X++(Y..Y))\n{table}\n##END=\n"
+
+
+def table_of(**named):
+    return [
+        list(named),
+        *map(list, zip(*(np.array(c).tolist() for c in named.values()), strict=True)),
+    ]
+
+
+def check(spectra, expected=X, axis=x_axis):
+    assert_array_equal(spectra.X, expected)
+    assert_array_equal(spectra.x_axis, axis)

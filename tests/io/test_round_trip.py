@@ -148,6 +148,30 @@ def test_no_label_is_run_by_a_spreadsheet_and_each_comes_back(tmp_path, layout, 
         assert not cells & {"=y", "=1+1", "+A1", "-2+3", "@SUM(A1)", " =1"}
 
 
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+@pytest.mark.parametrize("form", ["{}", "{} nm", "Wave_{}"])
+def test_channels_may_be_named_with_units(tmp_path, library, form):
+    channels = {form.format(x): column for x, column in zip(x_axis, X.T, strict=True)}
+    sf.write(tmp_path / "a.csv", pytest.importorskip(library).DataFrame({"id": NAMES, **channels}))
+    assert_same(sf.read(tmp_path / "a.csv"), sf.Spectra(X, x_axis, {"id": NAMES}))
+
+
+def test_a_data_array_keeps_its_axis_coordinates_and_units(tmp_path):
+    xarray = pytest.importorskip("xarray")
+    coords = {"y": [5.0, 7.0], "x": [1.5, 2.5], "nm": ("nm", x_axis, {"units": "nm"})}
+    sf.write(tmp_path / "a.npz", xarray.DataArray(X[:4].reshape(2, 2, -1), coords))
+    found = sf.read(tmp_path / "a.npz")
+    assert_same(found, sf.Spectra(X[:4], x_axis, {"y": [5.0, 5, 7, 7], "x": [1.5, 2.5] * 2}))
+    assert (found.x_unit, found.map_shape) == ("nm", (2, 2))
+
+
+def test_a_series_keeps_its_axis_and_a_masked_value_is_missing(tmp_path):
+    sf.write(tmp_path / "a.csv", pytest.importorskip("pandas").Series(X[0], x_axis))
+    assert_same(sf.read(tmp_path / "a.csv"), sf.Spectra(X[0], x_axis))
+    sf.write(tmp_path / "a.npy", np.ma.masked_greater(X, 500))
+    assert (np.isnan(np.load(tmp_path / "a.npy")) == (X > 500)).all()
+
+
 def test_a_data_frame_keeps_its_labels(tmp_path):
     pytest.importorskip("pandas")
     sf.write(tmp_path / "a.csv", SPECTRA.to_frame())

@@ -1,16 +1,14 @@
 """Write spectra in the format that a path's suffix names."""
 
 from collections.abc import Iterable
-from numbers import Real
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._data import Spectra
 from .._runtime import atomic_write, check_choice, suggest
 from ._blocks import About, Block, split
+from ._containers import as_spectra
 from ._formats import FORMATS, function
 from ._formats._companions import header_of
 from ._options import check_separator
@@ -43,9 +41,10 @@ def write(
         The suffix sets the format: .csv, .tsv or .txt for UTF-8 text, .xlsx, .npz, .mat,
         .parquet, or .hdr for ENVI. The last four keep the units, `map_shape` and `info`. A .npy
         file holds the intensities alone.
-    spectra : Spectra, DataFrame or array
-        A DataFrame's columns that are named by numbers are the channels. Its other columns and its
-        index are labels.
+    spectra : Spectra, DataFrame, DataArray or array
+        A DataFrame's columns that are named by the axis are the channels. Its other columns and its
+        index are labels, as are a DataArray's other coordinates. In text, a label that a
+        spreadsheet would run, such as ``=1+1``, gets an apostrophe, which `read` takes off.
     layout : {"rows", "columns"}, default "rows"
         Whether each spectrum is a row or a column of a text file or a sheet.
     separator : str, optional
@@ -65,12 +64,8 @@ def write(
     """
     if isinstance(spectra, str | Path):
         raise TypeError("The path comes first: write(path, spectra).")
-    if hasattr(spectra, "columns") and hasattr(spectra, "index"):
-        spectra = _from_frame(spectra)
-    if isinstance(spectra, Spectra):
-        whole, x_axis = spectra, spectra.x_axis
-    else:
-        whole, x_axis = Spectra(spectra), None
+    whole, has_axis = as_spectra(spectra)
+    x_axis = whole.x_axis if has_axis else None
     about = About(whole.x_unit, whole.y_unit, whole.map_shape, whole.info)
     write_blocks(path, split(whole.X, x_axis, whole.meta, about), layout, separator, decimal)
 
@@ -114,26 +109,3 @@ def write_blocks(
             from ._excel import write_excel
 
             write_excel(file, lay_out(blocks))
-
-
-def _from_frame(frame: Any) -> Spectra:
-    def position(name: Any) -> float:
-        try:
-            return float(name) if isinstance(name, Real | str) else np.nan
-        except ValueError:
-            return np.nan
-
-    positions = np.array([position(name) for name in frame.columns])
-    is_channel = np.isfinite(positions)
-    if not is_channel.any():
-        raise ValueError(
-            "No column of the DataFrame is named by a number, so none is a channel. Name the "
-            "channels by their axis, or pass Spectra(X, x_axis, meta)."
-        )
-    labels = frame.loc[:, ~is_channel]
-    if any(frame.index.names) or frame.index.tolist() != list(range(len(frame))):
-        labels = labels.reset_index()
-    meta = {name: column.to_numpy() for name, column in labels.items()}
-    channels = frame.loc[:, is_channel]
-    dtype = np.float32 if (channels.dtypes == np.float32).all() else np.float64
-    return Spectra(channels.to_numpy(dtype, na_value=np.nan), positions[is_channel], meta)

@@ -8,7 +8,7 @@ The steps
    positions that have units or a prefix, and `_axis` says what an axis looks like.
 3. `_column_roles` and `_row_roles` set aside what is no spectrum (pixel numbers, further axes,
    further blocks), and apply ``columns=``.
-4. `_orientation` decides if both kinds of axis were found, or asks.
+4. Where both kinds of axis were found, `_orientation` decides by the `_evidence`, or asks.
 5. `_column_head` makes sure that no channel passes for a header. `_header` takes names, units and
    settings from the lines above the table.
 6. `_body` parses the file in chunks and holds every line to the table's shape. `_row_blocks` and
@@ -40,17 +40,19 @@ Steps within a factor of 4
 8 values in 10 equal
     A copy of the axis, even if damaged. No spectrum shares its values with the axis.
 4 or 5 times the usual difference
-    Between neighbouring channels or spectra: beyond that, a line is not more of the same.
+    Between neighbouring channels or spectra: beyond that, a line is not more of the same. Columns
+    that are 5 times as smooth as the rows are spectra.
 1.5 and 2.5 times the noise
     A dark reading varies along the channels by little more than its noise, and a spectrum beside
-    it by far more, or over 20 times the range. This is tried on 32 channels or more, and in tables of at most 12 spectra:
-    among more, a blank is one sample of many.
+    it by far more, or over 20 times the range. This is tried on 32 channels or more, and in
+    tables of at most 12 spectra: among more, a blank is one sample of many.
 2% of the smaller range
     One column is the sum of two others. That allows for rounding, and is far within the noise.
 3 times the variance
     Spectra share a shape, so their mean varies along the channels more than across them.
 16 channels
-    Few spectra have fewer, so the other direction is the likelier axis if it is twice as long.
+    Few spectra have fewer, so the other direction is the likelier axis if it is twice as long. An
+    axis that is not in the first column needs as many, and twice the table's width.
 Marks of 3, odds of 1 or 2
     For the orientation, structure counts above what is only usual. A total under 2 is refused, and
     one that rests on the odds alone is announced.

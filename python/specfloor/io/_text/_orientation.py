@@ -6,12 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from .._options import ReadOptions
-from ._affixes import PLAIN, strip_first_column, units_in_first_column
-from ._axis import FEW, is_counter, is_even, is_ordered, never_turns, stands_apart
+from ._affixes import strip_first_column, units_in_first_column
+from ._axis import FEW, is_counter, is_even, is_ordered, never_turns
 from ._column_head import look_above
 from ._column_roles import assign_roles
 from ._columns import ColumnLayout, columns_without_axis, find_columns, narrow_table
-from ._header import header_lines
+from ._evidence import (
+    are_credible_columns,
+    are_credible_rows,
+    marks_for_rows,
+    odds_for_rows,
+    profile,
+)
 from ._row_roles import assign_row_roles
 from ._rows import RowLayout, find_rows, rows_without_axis
 from ._sample import Sample
@@ -80,34 +86,34 @@ def _candidates(
 
 def _has_labels_with_units(sample: Sample, rows: RowLayout) -> bool:
     """Return whether a first column such as "5 min", "10 min" labels spectra in rows."""
-    across = _axis(rows)
+    across = rows.positions
     is_axis = len(across) >= 2 * FEW and across[0] != 0 and not is_counter(across)
-    return rows.channels.start > 1 or (is_axis and _profile(rows.spectra(sample)) >= 0)
+    return rows.channels.start > 1 or (is_axis and profile(rows.spectra(sample)) >= 0)
 
 
 def _choose(
     sample: Sample, rows: RowLayout | None, columns: ColumnLayout | None
 ) -> RowLayout | ColumnLayout | None:
     # A few numbers above a long axis are its first row, a count or a setting.
-    if rows and columns and rows.is_bare and len(_axis(rows)) < FEW <= len(columns.values):
+    if rows and columns and rows.is_bare and len(rows.positions) < FEW <= len(columns.values):
         rows = None
-    if rows is not None and not _are_credible_rows(sample, rows):
+    if rows is not None and not are_credible_rows(sample, rows):
         rows = None
     if columns is not None and columns.is_long:
-        return columns if rows is None or rows.is_bare or len(_axis(rows)) < FEW else rows
+        return columns if rows is None or rows.is_bare or len(rows.positions) < FEW else rows
     if rows is not None and columns is None:
         _refuse_an_axis_among_the_labels(sample, rows)
     if rows is None or columns is None:
-        return rows or (columns if columns and _are_credible_columns(sample, columns) else None)
+        return rows or (columns if columns and are_credible_columns(sample, columns) else None)
 
-    n_across, n_down = len(_axis(rows)), len(columns.values)
+    n_across, n_down = len(rows.positions), len(columns.values)
     # Two values are always in order.
     if n_down < 3 and (n_across > 2 or not rows.is_bare):
         return rows
     if columns.axis > 0 and not is_counter(columns.values[:, 0]):
         return rows
-    marks = _marks_for_rows(sample, rows, columns)
-    total = marks + _odds_for_rows(sample, rows, columns)
+    marks = marks_for_rows(sample, rows, columns)
+    total = marks + odds_for_rows(sample, rows, columns)
     doubt = (
         f"both line {sample.line(rows.header or 0)} and column {columns.axis + 1} could be the axis"
     )
@@ -158,7 +164,7 @@ def _refuse_mixed_decimals(sample: Sample) -> None:
 
 def _refuse_an_axis_among_the_labels(sample: Sample, rows: RowLayout) -> None:
     """Refuse to take "Spot 1", "Spot 2" for channels while some column could be their axis."""
-    if rows.affixes[0] in ("", "X") or len(sample.typical) <= max(FEW, len(_axis(rows))):
+    if rows.affixes[0] in ("", "X") or len(sample.typical) <= max(FEW, len(rows.positions)):
         return
     table = replace(rows, channels=slice(0, len(rows.names))).spectra(sample)
     for place in (*range(rows.channels.start), *range(rows.channels.stop, len(rows.names))):
@@ -171,121 +177,4 @@ def _refuse_an_axis_among_the_labels(sample: Sample, rows: RowLayout) -> None:
 
 def _may_be_names(rows: RowLayout) -> bool:
     """Return whether the header could number samples, as "s1", "s2" or 1, 2 do."""
-    return rows.affixes[0] not in ("", "X") or is_counter(_axis(rows))
-
-
-def _axis(rows: RowLayout) -> np.ndarray:
-    assert rows.x_axis is not None
-    return rows.x_axis
-
-
-def _are_credible_rows(sample: Sample, rows: RowLayout) -> bool:
-    """Return False for a first line of a few numbers that may be in order by chance."""
-    n_channels = len(_axis(rows))
-    if n_channels >= FEW or rows.affixes != PLAIN:
-        return True
-    if not rows.is_bare and len(sample.rows) - rows.start < FEW:
-        return True
-    x_axis, X = _axis(rows), rows.spectra(sample)
-    # Any row of one spectrum and its axis is in order, and may be unlike the next.
-    if rows.is_bare and len(X) >= FEW and (n_channels == 2 or any(map(never_turns, X.T))):
-        return False
-    if len(X) + 1 < n_channels or (n_channels > 2 and _steps_evenly(x_axis, 1.01)):
-        return True
-    if not rows.is_bare:
-        return all(stands_apart(x_axis[[at]], X[:, [at]]) for at in range(n_channels))
-    return stands_apart(x_axis, X) and not _steps_evenly(np.append(x_axis[0], X[:, 0]), 3)
-
-
-def _steps_evenly(values: np.ndarray, ratio: float) -> bool:
-    steps = np.abs(np.diff(values))
-    return is_ordered(values) and bool(steps.max() <= ratio * steps.min())
-
-
-def _are_credible_columns(sample: Sample, columns: ColumnLayout) -> bool:
-    """Return False for a first column that may be in order by chance, or be the rows' numbers."""
-    x_axis, X = columns.values[:, columns.axis], columns.values[:, columns.spectra].T
-    n_channels = sample.scaled(len(x_axis))
-    if n_channels > len(X):
-        return True
-    if _is_a_plate(sample, columns):
-        # Wells differ in concentration, and are alike once that is divided out.
-        X = X[np.ptp(X, axis=1) > 0]
-        if _profile(X) < 0 and _profile(X / np.abs(X).mean(axis=1, keepdims=True)) <= 0:
-            columns.remark = (
-                f"column {columns.axis + 1} is read as the axis, since it steps evenly and the "
-                'other columns have names. Pass layout="columns" if that is right, or '
-                "has_axis=False if each row is a spectrum."
-            )
-        return True
-    if n_channels < FEW:
-        return not is_counter(x_axis) and stands_apart(x_axis, X) and len(X) < 2 * FEW
-    if is_counter(x_axis):
-        return False
-    if _profile(X) >= 0:
-        return True
-    # Of a very wide table the sample holds too few channels to show a shape, but they are smooth.
-    along, between = (np.median(np.abs(np.diff(X, axis=axis))) for axis in (1, 0))
-    columns.remark = (
-        f"column {columns.axis + 1} is read as the axis, since the other columns are smooth. Pass "
-        'layout="columns" if that is right, or has_axis=False if each row is a spectrum.'
-    )
-    return not sample.is_whole and x_axis[0] != 0 and 5 * along < between
-
-
-def _is_a_plate(sample: Sample, columns: ColumnLayout) -> bool:
-    """Return whether the columns have names, and a first one that steps as a monochromator does."""
-    x_axis = columns.values[:, columns.axis]
-    if len(x_axis) < 3 or x_axis[0] in (0, 1) or not _steps_evenly(x_axis, 1.01):
-        return False
-    lines = header_lines(sample, columns.head)
-    return any(
-        not sample.rows["numbers"][row] and all(cells[1 : sample.width])
-        for row, cells in lines.items()
-    )
-
-
-def _marks_for_rows(sample: Sample, rows: RowLayout, columns: ColumnLayout) -> int:
-    """Weigh the table's structure: 3 for each mark of rows, and -3 for each mark of columns."""
-    across, down = _axis(rows), columns.values[:, columns.axis]
-    n_across, n_down = len(across), sample.scaled(len(down))
-    named = sum(map(bool, rows.names)) - n_across
-    end = columns.start + len(down)
-    below = [sample.numbers(row) for row in range(end, min(end + 5, len(sample.rows)))]
-    n_worded = sum(np.isnan(row[0]) and np.isfinite(row).sum() >= n_across for row in below)
-    # Sample numbers and times start at 0 or 1, and few spectra have under 16 channels.
-    marks = int(down[0] == 0 or is_counter(down)) - int(across[0] == 0 or is_counter(across))
-    marks += _is_short(n_down, n_across) - _is_short(n_across, n_down)
-    marks -= 2 * n_across < len(columns.spectra)
-    # Spectra in columns have one cell before their names, and no words in their first column.
-    marks += named >= 2 and rows.channels.start >= columns.axis + 2
-    marks += bool(n_worded > 1)
-    if rows.is_bare:
-        marks += stands_apart(across, rows.spectra(sample))
-        marks -= n_down >= FEW and stands_apart(down, columns.values[:, columns.spectra].T)
-    return 3 * marks
-
-
-def _is_short(length: float, other: float) -> int:
-    return int(length < 3 or (length < 16 and 2 * length <= other))
-
-
-def _odds_for_rows(sample: Sample, rows: RowLayout, columns: ColumnLayout) -> int:
-    """Weigh what is only usual: spectra are alike, fewer than their channels, and have names."""
-    n_across, n_down = len(_axis(rows)), sample.scaled(len(columns.values))
-    odds = int(n_across >= 2 * n_down) - int(n_down >= 2 * n_across)
-    odds -= rows.affixes[0] not in ("", "X")
-    return odds + 2 * _profile(rows.spectra(sample))
-
-
-def _profile(X: np.ndarray) -> int:
-    """Return 1 if the rows of `X` share a shape, as spectra do, -1 if the columns do, else 0."""
-    if min(X.shape) < 3:
-        return 0
-    across, down = X.mean(axis=0), X.mean(axis=1)
-    residual = (X - across - down[:, None] + X.mean()).var()
-    # What the residual alone would add to the variance of each mean.
-    floor_across, floor_down = residual / len(down), residual / len(across)
-    rows_alike = across.var() > 3 * max(down.var(), floor_across)
-    columns_alike = down.var() > 3 * max(across.var(), floor_down)
-    return int(rows_alike) - int(columns_alike)
+    return rows.affixes[0] not in ("", "X") or is_counter(rows.positions)

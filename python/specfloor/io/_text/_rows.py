@@ -48,6 +48,12 @@ class RowLayout:
     """Which of the channels are wanted, if not all."""
 
     @property
+    def positions(self) -> np.ndarray:
+        """The axis of a layout that has one."""
+        assert self.x_axis is not None
+        return self.x_axis
+
+    @property
     def label_columns(self) -> list[int]:
         return [*range(self.channels.start), *range(self.channels.stop, len(self.names))]
 
