@@ -53,4 +53,6 @@ def attributes_of(cls: type) -> Mapping[str, str]:
 
 def is_state_name(model: Any, name: str) -> bool:
     """Say whether an attribute may be restored: it must not hide a method or a property."""
+    if name in attributes_of(type(model)).values():
+        return True  # The class may give it a default, for files from before it existed.
     return name.isidentifier() and not name.startswith("__") and not hasattr(type(model), name)
