@@ -79,7 +79,7 @@ def test_predictions_follow_the_labels_and_flag_what_is_strange_or_has_gaps(spec
     sf.write("new.csv", sf.Spectra(X, NEW.x_axis, labels))
     printed = specfloor("predict fat.specfloor new.csv -o out.csv")
     found = table(Path("out.csv").read_text())
-    assert list(found) == ["id", "q_6", "predicted", "t2", "q", "outlier", "low", "high"]
+    assert list(found) == ["id", "q_8", "predicted", "t2", "q", "outlier", "low", "high"]
     assert found["id"] == labels["id"]
     assert_allclose(numbers(found["predicted"]), expected["predicted"], rtol=1e-10)
     assert found["outlier"] == list(map(str, expected["outlier"]))

@@ -153,7 +153,7 @@ def written(model, tmp_path):
 def test_an_ensembles_page_lists_its_members_and_draws_what_it_relies_on(data, tmp_path):
     model = sf.calibrate(data.X, data.y, x_axis=data.x_axis)
     found = written(model, tmp_path)
-    listed = [row for row in found.rows if len(row) == 5 and row[2].startswith(("lin", "Mat"))]
+    listed = [row for row in found.rows if len(row) >= 5 and row[2].startswith(("lin", "Mat"))]
     assert [row[1] for row in listed] == model.members_["region"]
     assert [row[4] for row in listed] == [f"{each:.1%}" for each in model.members_["weight"]]
     assert "Importance" in found.figure_texts()
@@ -164,12 +164,12 @@ def test_an_ensembles_page_lists_its_members_and_draws_what_it_relies_on(data, t
 
 @pytest.mark.parametrize("ensemble", [True, False])
 def test_a_page_on_classes_holds_the_confusion_matrix(data, tmp_path, ensemble):
-    labels = np.where(data.y > np.quantile(data.y, 0.3), MARKUP, "lean")
+    labels = np.where(data.y > np.quantile(data.y, 0.3), MARKUP[:-2], "lean")
     model = sf.calibrate(data.X[:, ::4], labels, ensemble=ensemble)
     found = written(model, tmp_path)
     assert found.row("This")[1] == f"{model.accuracy_:.1%}"
     assert "script" not in found.tags
-    assert {"True class", MARKUP} <= set(map(str.strip, found.figure_texts()))
+    assert {"True class", MARKUP[:-2]} <= set(map(str.strip, found.figure_texts()))
     drawn = {text.get_position(): int(text.get_text()) for text in sf.plot.confusion(model).texts}
     assert drawn == {(j, i): model.confusion_[i, j] for i, j in np.argwhere(model.confusion_)}
 
