@@ -32,6 +32,8 @@ def pages_of(module: ModuleType) -> dict[str, str]:
         options = "   :members:\n   :inherited-members:\n" * is_class
         pages[page] = f"{heading(name)}.. {directive}:: {home}.{name}\n{options}"
         rows.append(f"   * - :obj:`~{home}.{name}`\n     - {summary(thing)}\n")
+    if not pages:
+        return {}
     contents = "".join(f"   {page}\n" for page in pages)
     pages[home] = (
         f"{heading(home)}.. automodule:: {home}\n\n.. list-table::\n\n{''.join(rows)}\n"
