@@ -26,7 +26,7 @@ def machine():
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
     return (
         f"Measured on: {found[1] if found else platform.processor()}, with "
-        f"{sf._core.vector_unit()} as its widest vector unit; {platform.system()}, Python "
+        f"{sf._core.simd_path()} as its widest vector unit; {platform.system()}, Python "
         f"{platform.python_version()}; {', '.join(f'{name} {version(name)}' for name in PEERS)}."
     )
 
