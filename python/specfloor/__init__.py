@@ -20,7 +20,7 @@ if _typing.TYPE_CHECKING:
         selection,
     )
     from .baseline import correct
-    from .evaluation import EnsembleClassifier, EnsembleRegressor, calibrate, predictor
+    from .evaluation import EnsembleClassifier, EnsembleRegressor, calibrate, predictor, transfer
     from .io import Spectra, load, read, save, write
 
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "regression",
     "save",
     "selection",
+    "transfer",
     "write",
 ]
 
@@ -58,6 +59,7 @@ _HOME_OF = {
     "predictor": "evaluation",
     "read": "io",
     "save": "io",
+    "transfer": "evaluation",
     "write": "io",
 }
 

@@ -16,7 +16,7 @@ def test_no_command_is_wrong_usage(specfloor):
     assert "examples:" in specfloor("", 2).err
 
 
-@pytest.mark.parametrize("command", ["", "demo", "correct", "calibrate", "predict"])
+@pytest.mark.parametrize("command", ["", "demo", "correct", "calibrate", "predict", "transfer"])
 def test_each_help_has_examples_that_parse(specfloor, command):
     examples = re.findall(r"^  specfloor (.*?)(?:  .*)?$", specfloor(f"{command} --help").out, re.M)
     assert examples

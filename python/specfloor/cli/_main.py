@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from .._core import __version__
 from .._runtime import ENDING_SIGNALS, SpecfloorWarning, handling, suggest
-from . import _calibrate, _convert, _correct, _demo, _info, _predict
+from . import _calibrate, _convert, _correct, _demo, _info, _predict, _transfer
 from ._messages import describe, say
 
 _COMMANDS = {
@@ -20,6 +20,7 @@ _COMMANDS = {
     "correct": _correct,
     "calibrate": _calibrate,
     "predict": _predict,
+    "transfer": _transfer,
 }
 _EXAMPLES = """\
 examples:

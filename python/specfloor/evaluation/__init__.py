@@ -13,7 +13,9 @@ from .calibration import (
     EnsembleClassifier,
     EnsembleRegressor,
     MultiCalibration,
+    TransferredCalibration,
     calibrate,
+    transfer,
 )
 
 __all__ = [
@@ -25,6 +27,7 @@ __all__ = [
     "GemanovaResult",
     "MultiCalibration",
     "SearchResult",
+    "TransferredCalibration",
     "bias",
     "calibrate",
     "compare",
@@ -38,4 +41,5 @@ __all__ = [
     "rmsep",
     "rpd",
     "search",
+    "transfer",
 ]

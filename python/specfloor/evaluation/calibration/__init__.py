@@ -5,6 +5,8 @@ from ._calibration import Calibration
 from ._classes import ClassCalibration
 from ._estimators import EnsembleClassifier, EnsembleRegressor
 from ._several import MultiCalibration
+from ._transfer import transfer
+from ._transferred import TransferredCalibration
 
 __all__ = [
     "Calibration",
@@ -12,5 +14,7 @@ __all__ = [
     "EnsembleClassifier",
     "EnsembleRegressor",
     "MultiCalibration",
+    "TransferredCalibration",
     "calibrate",
+    "transfer",
 ]
