@@ -42,7 +42,10 @@ def fit(cls, X=X, y=Y, analyte=WATER, **params):
     model = cls(**{**_QUICK.get(cls.__name__, {}), **params})
     if is_classifier(model):
         y = np.where(y > np.median(y), "high", "low")
-    return model.fit(X, y, **({"analyte": analyte} if cls.__name__ == "SPBC" else {}))
+    if cls.__name__ == "Transfer":
+        y = np.sqrt(np.abs(np.asarray(X, dtype=float)))
+    extra = {"SPBC": {"analyte": analyte}, "EPO": {"groups": np.arange(len(y)) // 2}}
+    return model.fit(X, y, **extra.get(cls.__name__, {}))
 
 
 def outputs(model, X=NEW):

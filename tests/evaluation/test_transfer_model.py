@@ -43,7 +43,7 @@ def test_a_calibration_keeps_its_accuracy_its_coverage_and_its_few_outliers(mode
     assert error < 0.1 * Y.std()
     assert error / 2 < model.rmsep_ < 3 * error
     low, high = model.predict_interval(NEW[TEST])
-    assert np.mean((low < Y[TEST]) & (Y[TEST] < high)) > 0.85
+    assert np.mean((low < Y[TEST]) & (Y[TEST] < high)) > 0.8  # 30 samples set it within 0.1.
     assert model.outliers(NEW[TEST]).mean() < 0.1
     contaminated = SECONDARY[TEST] + 0.3 * np.exp(-(((OTHER_AXIS - 1450) / 15) ** 2))
     assert model.outliers(contaminated).all()
@@ -53,7 +53,10 @@ def test_a_calibration_keeps_its_accuracy_its_coverage_and_its_few_outliers(mode
 def test_the_interval_widens_and_the_primary_model_is_unchanged(models):
     old, model = models["ensemble"]
     on_primary = model.transfer_.transform(NEW[TEST])
-    inner, outer = model.calibration_.predict_interval(on_primary), model.predict_interval(NEW[TEST])
+    inner, outer = (
+        model.calibration_.predict_interval(on_primary),
+        model.predict_interval(NEW[TEST]),
+    )
     assert (outer[0] < inner[0]).all() and (outer[1] > inner[1]).all()
     assert_array_equal(model.predict(NEW[TEST]), old.predict(on_primary))
     assert not any("transferred" in note for note in old.notes_)

@@ -64,3 +64,42 @@ def test_savgol_shrinks_a_window_that_is_too_long_and_says_so(n_channels):
 def test_a_wrong_parameter_is_named(step, message):
     with pytest.raises(ValueError, match=message):
         step.fit(X)
+
+
+def _fitted_one_by_one(axis, x, window, degree, deriv):
+    out = []
+    for at, position in enumerate(axis):
+        near = slice(first := min(max(at - window // 2, 0), len(x) - window), first + window)
+        out.append(np.polynomial.Polynomial.fit(axis[near], x[near], degree).deriv(deriv)(position))
+    return out
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize(("window", "degree", "deriv"), [(5, 2, 0), (9, 3, 1), (15, 4, 2)])
+def test_savgol_on_an_uneven_axis_fits_each_window_to_its_positions(
+    direction, window, degree, deriv
+):
+    rng = np.random.default_rng(0)
+    axis, x = 1e3 + np.cumsum(rng.uniform(0.5, 2, 50))[::direction], rng.normal(size=50)
+    out = SavGol(window, degree, deriv, x_axis=axis).fit_transform([x])[0]
+    assert_allclose(out, _fitted_one_by_one(axis, x, window, degree, deriv), atol=1e-10)
+
+
+def test_savgol_reaches_across_no_gap_in_the_values_or_in_the_axis():
+    x, axis = np.random.default_rng(0).normal(size=60), np.arange(120.0, 0, -2)
+    sides = [savgol_filter(side, 7, 2, 1, delta=-2) for side in (x[:25], x[35:])]
+    kept = np.r_[0:25, 35:60]
+    assert_allclose(
+        SavGol(7, 2, 1, x_axis=axis[kept]).fit_transform([x[kept]])[0], np.concatenate(sides)
+    )
+    whole = savgol_filter(x, 7, 2, 1, delta=-2)
+    out = SavGol(7, 2, 1, x_axis=axis).fit_transform(
+        [x, np.where(np.isin(axis, axis[kept]), x, np.nan)]
+    )
+    assert_allclose(out, [whole, np.r_[sides[0], [np.nan] * 10, sides[1]]], atol=1e-13)
+
+
+def test_savgol_gives_no_derivative_of_a_lone_channel_and_says_so():
+    with pytest.warns(SpecfloorWarning, match="too few channels"):
+        out = SavGol(3, 1, 1, x_axis=range(6)).fit_transform([[5, np.nan, 2, 4, 6, 8]])
+    assert_allclose(out, [[np.nan, np.nan, 2, 2, 2, 2]])

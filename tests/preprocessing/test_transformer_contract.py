@@ -11,7 +11,7 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.utils import estimator_checks, estimator_html_repr, get_tags
 
-from specfloor import SpecfloorWarning, Spectra, preprocessing as pp
+from specfloor import SpecfloorWarning, Spectra, load, preprocessing as pp, save
 
 AXIS = np.linspace(1800.0, 400.0, 60)
 DEFAULTS = [getattr(pp, name)() for name in pp.__all__ if name not in ("EMSCFit", "AnalyteScorer")]
@@ -25,8 +25,23 @@ class Supervised(pp.SPBC):
         return super().fit(X, y, np.asarray(X)[:, 30])
 
 
-STEPS = [each for each in DEFAULTS if not isinstance(each, pp.SPBC)] + OTHERS
-STEPS += [Supervised(), Supervised("ils")]
+class Replicated(pp.EPO):
+    def fit(self, X, y=None, groups=None):
+        return super().fit(X, groups=np.arange(len(X)) // 2)
+
+
+class Standardized(pp.Transfer):
+    def fit(self, X, y=None, groups=None):
+        values = np.asarray(X, dtype=float)
+        return super().fit(X, 0.8 * values + 0.3 * np.roll(values, 1, axis=1))
+
+
+# These need more than spectra, or do nothing without a parameter.
+_NOT_BY_DEFAULT = (pp.SPBC, pp.EPO, pp.Transfer, pp.Splice, pp.Resample)
+STEPS = [each for each in DEFAULTS if not isinstance(each, _NOT_BY_DEFAULT)] + OTHERS
+STEPS += [Supervised(), Supervised("ils"), Replicated(), Standardized("pds"), Standardized("sst")]
+STEPS += [pp.Splice([800, 1300], AXIS), pp.Resample(AXIS[1:] + 5, AXIS)]
+STEPS += [pp.SavGol(5, 2, 1, x_axis=AXIS)]
 
 
 @pytest.fixture(params=STEPS, ids=lambda step: repr(step).partition(",")[0])
@@ -95,9 +110,30 @@ def test_a_frame_keeps_its_labels(step, data, columns, output):
     frame = pd.DataFrame(X, index=list("abcdefghijkl"), columns=columns)
     on_axis = Spectra(X, columns.astype(float))
     expected = pd.DataFrame(clone(step).fit_transform(on_axis, y), index=frame.index)
-    expected.columns = frame.columns[getattr(clone(step).fit(X, y), "channels_", slice(None))]
+    kept = getattr(clone(step).fit(X, y), "channels_", slice(None))
+    expected.columns = step.to if isinstance(step, pp.Resample) else frame.columns[kept]
+    if isinstance(step, pp.Resample) and output and columns.dtype.kind == "U":
+        expected.columns = step.to.astype(str)
     result = step.set_output(transform=output).fit_transform(frame, y)
     pd.testing.assert_frame_equal(result, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("step", "primary"),
+    [
+        (pp.Splice([800, 1300], method="gain"), None),
+        (pp.Resample(np.arange(500, 1700, 70), method="bin"), None),
+        (pp.SavGol(5, 2, 1, x_axis=AXIS**1.5), None),
+        (pp.ContinuumRemoval(), None),
+        (pp.Transfer("ds", to=AXIS[1:-1:2]), slice(1, -1, 2)),
+    ],
+    ids=lambda each: type(each).__name__,
+)
+def test_a_step_on_an_axis_is_saved_whole(step, primary, data, tmp_path):
+    X = data[0] + 1
+    step.fit(Spectra(X, AXIS), primary and X[:, primary] ** 1.1)
+    save(tmp_path / "step.specfloor", step)
+    assert_array_equal(load(tmp_path / "step.specfloor").transform(X), step.transform(X))
 
 
 def test_numeric_labels_reach_the_end_of_a_pipeline(data):
@@ -126,7 +162,8 @@ def test_masked_values_are_never_read_as_numbers(step, data):
     masked[3, 30] = np.ma.masked
     step.fit(X, y)
     if get_tags(step).input_tags.allow_nan:
-        assert np.isnan(step.transform(masked)).sum(axis=1).tolist() == [0] * 3 + [1] + [0] * 8
+        lost = 2 if isinstance(step, pp.Resample) else 1  # The new channels on either side.
+        assert np.isnan(step.transform(masked)).sum(axis=1).tolist() == [0] * 3 + [lost] + [0] * 8
     else:
         with pytest.raises(ValueError, match=r"masked values in 1 of 12 spectra \(index 3"):
             step.transform(masked)

@@ -122,6 +122,9 @@ def _summary(result: Any) -> list[str]:
     step = result.transfer_ if is_calibration else result[0] if hasattr(result, "steps") else result
     lines = [repr(result) if is_calibration else f"Transferred by {step.method_}."]
     if step.cv_errors_:
-        errors = ", ".join(f"{name} {error:.2g}" for name, error in step.cv_errors_.items())
-        lines.append(f"Cross-validated error, as a fraction of the standards' spread: {errors}.")
+        errors = ", ".join(f"{name} {error:.2f}" for name, error in step.cv_errors_.items())
+        lines.append(
+            f"In cross-validation it predicts {step.cv_r2_:.1%} of the standards' variance."
+        )
+        lines += [f"Errors of the methods, relative to it: {errors}."] * (len(step.cv_errors_) > 1)
     return lines

@@ -69,8 +69,6 @@ class SavGol(CheckedByKernel):
     """
 
     _saved = saved("basis_", "projection_", "_positions", "_is_even")
-    _positions: Axis | None = None
-    _is_even = True
 
     def __init__(
         self,

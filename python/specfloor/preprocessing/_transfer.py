@@ -52,14 +52,18 @@ class Transfer(SpectraTransformer):
     method_ : str
         The method in use.
     cv_errors_ : dict of float
-        For each method tried, the cross-validated error of the transferred standards, as a fraction
-        of their spread. Both are weighted as a calibration would feel them.
+        Each method's cross-validated error over that of `method_`. Errors count as a calibration
+        would feel them: those in the standards' small directions as much as those in the large.
+    cv_r2_ : float
+        The fraction of the variance of the primary's standards that the method predicts at best,
+        in cross-validation. NaN with fewer than three standards.
     x_axis_ : ndarray or None
         The axis of the transformed spectra.
 
     References
     ----------
     Wang, Veltkamp and Kowalski (1991), Analytical Chemistry 63, 2750-2756.
+
     Du et al. (2011), Analytica Chimica Acta 690, 64-70.
 
     Examples
@@ -75,6 +79,7 @@ class Transfer(SpectraTransformer):
     _saved = saved(
         "method_",
         "cv_errors_",
+        "cv_r2_",
         "x_axis_",
         "_source",
         "_nearest",
@@ -131,11 +136,13 @@ class Transfer(SpectraTransformer):
         data = Standards(secondary, self._aligned(secondary, primary.shape[1]), primary)
         directions, best = np.empty(0), Map("offset", np.ones((1, primary.shape[1])))
         self.cv_errors_: dict[str, float] = {}
+        self.cv_r2_ = np.nan
         if codes.max() + 1 >= _FEWEST_STANDARDS:
             search = Search.of(data, methods, self.window, self.n_components)
             with one_blas_thread():
                 errors, plain = cross_validate(search, data, folds_from_labels(codes % _MOST_FOLDS))
-                directions, best, self.cv_errors_ = choose(search, data, errors)
+                directions, best, self.cv_errors_, names = choose(search, data, errors)
+            self.cv_r2_ = float(1 - plain[names == best.method].min())
             if plain.min() > 1 - _LEAST_EXPLAINED:
                 warn(
                     f"Transfer predicts only {max(1 - plain.min(), 0):.0%} of the variance of the "

@@ -151,7 +151,9 @@ class Yardstick:
 
     def __init__(self, primary: NDArray) -> None:
         _, sizes, directions = np.linalg.svd(primary - primary.mean(axis=0), full_matrices=False)
-        last = min(_COMPONENTS_OF_A_MODEL, 3 * (len(sizes) - 1) // 4)
+        # Not the number of spectra, as the primary's may be repeated for the secondary's replicates.
+        rank = np.count_nonzero(sizes > 1e-6 * sizes[0])
+        last = min(_COMPONENTS_OF_A_MODEL, 3 * rank // 4)
         floor = max(sizes[last], 1e-4 * sizes[0]) or 1.0
         self._shrink = directions.T * (sizes / np.hypot(sizes, floor))
 
@@ -176,8 +178,11 @@ def cross_validate(search: Search, data: Standards, folds: Folds) -> tuple[NDArr
     return weighted, plain
 
 
-def choose(search: Search, data: Standards, errors: NDArray) -> tuple[NDArray, Map, dict]:
-    """Return the directions, the mean of the best method's good maps, and each method's error."""
+def choose(search: Search, data: Standards, errors: NDArray) -> tuple[NDArray, Map, dict, NDArray]:
+    """Return the directions, the mean of the best method's good maps, and each method's error.
+
+    Last comes the name of each map's method.
+    """
     centred = data.centred(slice(None), slice(None))
     names = np.array([each.method for each in search.maps(centred)[1]])
     errors = np.maximum(errors, 1e-20)
@@ -194,5 +199,5 @@ def choose(search: Search, data: Standards, errors: NDArray) -> tuple[NDArray, M
             band[(len(band) - len(narrow)) // 2 :][: len(narrow)] += narrow
             if each.loadings is not None:
                 loadings = weight * each.loadings + (0 if loadings is None else loadings)
-    roots = {name: float(np.sqrt(error)) for name, error in least.items()}
-    return directions, Map(method, band, loadings), roots
+    roots = {name: float(np.sqrt(error / least[method])) for name, error in least.items()}
+    return directions, Map(method, band, loadings), roots, names

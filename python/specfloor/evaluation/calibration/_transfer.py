@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
-from ..._data import as_axis, channel_positions, check_same_axis, find_axis, label_numbers, meta_column
+from ..._data import (
+    as_axis,
+    channel_positions,
+    check_same_axis,
+    find_axis,
+    label_numbers,
+    meta_column,
+)
 from ..._runtime import muted, warn
 from ..._validation import Floats, folds_from_labels, group_codes
 from ...preprocessing import Transfer

@@ -159,7 +159,9 @@ class TransferredCalibration:
             names = getattr(self, "targets_", None) or [self.target_]
             lines += [
                 f"{name}: predictions differ by {error:.3g} RMS; expect an RMSEP of {rmsep:.3g}"
-                for name, error, rmsep in zip(names, errors, np.atleast_1d(self.rmsep_), strict=True)
+                for name, error, rmsep in zip(
+                    names, errors, np.atleast_1d(self.rmsep_), strict=True
+                )
                 if np.isfinite(error)
             ]
         return "\n  ".join(lines) + f"\nOn the primary: {self.calibration_!r}"

@@ -41,6 +41,8 @@ def _to_version_2(record: Record) -> None:
     # It fitted its baselines without the labels, and the steps after it have learned from those.
     if record.name == "specfloor.preprocessing.BaselineCorrection":
         state["_x_axis"] = None
+    if record.name == "specfloor.preprocessing.SavGol":
+        state.update(_positions=None, _is_even=True)
 
 
 def _positions(labels: Any) -> Any:
