@@ -29,13 +29,13 @@ LABELS = ["=1+1", "+A1", "@SUM(A1)", "-2+3", "'=1"]
     ],
 )
 def test_no_command_writes_a_label_that_a_spreadsheet_would_run(specfloor, command):
-    table = [["=id", "t", *x_axis], *([a, -5.5, *row] for a, row in zip(LABELS, X, strict=True))]
+    table = [["=id", "t", *x_axis], *([a, -5.25, *row] for a, row in zip(LABELS, X, strict=True))]
     Path("in.csv").write_text(as_text(table))
     sf.save("model.specfloor", sf.regression.PLS(2).fit(sf.Spectra(X, x_axis), np.arange(5.0)))
     printed = specfloor(command).out
     text = printed or Path("out.csv").read_text()
     cells = {cell for row in csv.reader(text.splitlines()) for cell in row}
-    assert cells >= {"'=id", "-5.5", *(f"'{label}" for label in LABELS[:4])}
+    assert cells >= {"'=id", "-5.25", *(f"'{label}" for label in LABELS[:4])}
     assert not cells & {"=id", *LABELS[:4]}
 
 

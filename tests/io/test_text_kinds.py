@@ -195,6 +195,7 @@ def test_spectra_under_headings_of_their_own_are_stacked(read, request, is_chunk
         request.getfixturevalue("small_blocks")
     spectra = read(sections("abcde"))
     check(spectra)
+    check(read(sections("abcde"), layout="long"))
     assert labels_of(spectra) == {"name": list("abcde")}
     assert (spectra.x_unit, spectra.y_unit) == ("nm", "absorbance")
     with pytest.warns(SpecfloorWarning, match="line 50, 'Dark'"):

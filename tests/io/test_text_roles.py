@@ -100,6 +100,14 @@ def test_a_dark_reading_is_pointed_out_by_its_name(read):
     read(table_of(nm=x_axis, light=X[0], **{"Dark roast": X[1]}))
     with pytest.warns(SpecfloorWarning, match="line 7, 'dark'"):
         read([*rows(), ["dark", "", *DARK]])
+    with pytest.warns(SpecfloorWarning, match="line 41, 'Dark'"):
+        read(long_form([["a"], ["Dark"], ["c"], ["d"], ["e"]]))
+
+
+@pytest.mark.parametrize("line", [PIXELS, WAVENUMBERS])
+def test_an_axis_below_the_spectra_is_pointed_out(read, line):
+    with pytest.warns(SpecfloorWarning, match="line 7 is read as a spectrum, but it counts"):
+        read([*rows(), ["", "", *line.tolist()]])
 
 
 def test_columns_are_chosen_by_name_or_number_in_the_order_given(read):

@@ -8,7 +8,7 @@ import numpy as np
 
 TABLES = ("XYDATA", "XYPOINTS", "PEAKTABLE")
 # In NTUPLES each of these has a value for each variable, separated by commas.
-_LISTS = ("VARNAME", "SYMBOL", "VARTYPE", "VARFORM", "VARDIM", "UNITS")
+_LISTS: tuple[str, ...] = ("VARNAME", "SYMBOL", "VARTYPE", "VARFORM", "VARDIM", "UNITS")
 _LISTS += ("FIRST", "LAST", "MIN", "MAX", "FACTOR")
 _RUN = re.compile(r"\((\w+)\+\+\((\w+)\.\.\2\)\)")
 _PAIRS = re.compile(r"\((\w+)(?:\.\.\1)?\)")

@@ -14,7 +14,7 @@ from ._body import Rows, count_numbers, table_rows
 from ._column_head import ColumnHead
 from ._column_roles import own_axes
 from ._columns import ColumnLayout
-from ._doubts import MOST_STAGES, doubt_stages, like_an_axis
+from ._doubts import MOST_STAGES, doubt_labels, doubt_stages, like_an_axis
 from ._sample import Sample
 
 # No spectrum is whole before the last line, so numbers beyond this many bytes wait on disk.
@@ -163,17 +163,19 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra of a table in which they follow each other down one column."""
     head = ColumnHead(sample, layout)
     names, stated = head.names_of_keys(), head.about()
-    x_axis, first_line, last_checked = None, 0, None
+    x_axis, first_line, last_checked = None, 0, np.empty(0)
     X: list[np.ndarray] = []
     keys: list[list[str]] = []
+    starts: list[int] = []
     for spectrum in chain(_spectra_in_turn(sample, layout), [None]):
         if spectrum is None or (X and len(X) == block_rows(len(X[0]))):
             meta: dict[str, Column] = {
                 name: from_text(list(column), sample.dialect)
                 for name, column in zip(names, zip(*keys, strict=True), strict=True)
             }
+            doubt_labels(sample, starts, list(zip(*keys, strict=True)), "long")
             yield Block(np.array(X), x_axis, meta, sample.done(), stated)
-            X, keys = [], []
+            X, keys, starts = [], [], []
         if spectrum is None:
             return
         line, key, values = spectrum
@@ -194,6 +196,7 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
             )
         X.append(values[:, 1].copy())
         keys.append(key)
+        starts.append(line)
 
 
 def _spectra_in_turn(

@@ -84,7 +84,7 @@ class _Table:
 def _leading_axes(layout: ColumnLayout, table: _Table) -> list[int]:
     """Return the columns that follow the axis and run one way too."""
     filled = (column for column in layout.spectra if len(table[column]))
-    leading = []
+    leading: list[int] = []
     for column in filled:
         if not table.runs(column):
             later = [each for each, _ in zip(filled, range(WIDE), strict=False)]

@@ -66,27 +66,46 @@ def _featureless(X: np.ndarray) -> int | None:
 
 def like_an_axis(X: np.ndarray, x_axis: np.ndarray | None) -> int | None:
     """Return the first of the whole spectra `X` that looks like an axis where others do not."""
-    if X.shape[1] < FEW:
-        return None
-    steps = np.diff(X[:, :: max(1, X.shape[1] // (2 * FEW))], axis=1)
-    running = np.flatnonzero((steps > 0).all(axis=1) | (steps < 0).all(axis=1)).tolist()
+    running = _running(X)
     even = [at for at in running if is_axis(X[at]) and is_even(X[at])]
     has_positions = x_axis is not None and not is_counter(x_axis)
     follows_pixels = not has_positions and even[:1] == [0] and len(X) <= 2
     if even and (2 * len(running) <= len(X) or follows_pixels):
         return even[0]
-    for at in running[:FEW]:
+    return surely_an_axis(X, x_axis)
+
+
+def surely_an_axis(X: np.ndarray, x_axis: np.ndarray | None) -> int | None:
+    """Return the first of `X` that counts the channels, or is `x_axis` in other units."""
+    for at in _running(X)[:FEW]:
         if is_counter(X[at]) or (x_axis is not None and is_conversion(x_axis, X[at])):
             return at
     return None
 
 
-def dark_among(labels: Sequence[str]) -> int | None:
-    """Return the place of a spectrum that is labelled as dark, unless that is a whole class."""
-    if "dark" not in "".join(labels).lower():
-        return None
-    found = [at for at, label in enumerate(labels) if _DARK.fullmatch(label)]
-    return found[0] if 0 < len(found) <= max(2, len(labels) // 10) else None
+def _running(X: np.ndarray) -> list[int]:
+    """Return those of `X` that run one way, judged by a few channels."""
+    if X.shape[1] < FEW:
+        return []
+    steps = np.diff(X[:, :: max(1, X.shape[1] // (2 * FEW))], axis=1)
+    return np.flatnonzero((steps > 0).all(axis=1) | (steps < 0).all(axis=1)).tolist()
+
+
+def doubt_labels(
+    sample: Sample, lines: Sequence[int], labels: Sequence[Sequence[str]], layout: str
+) -> None:
+    """Warn of a spectrum that is labelled as dark, unless that is a whole class."""
+    for column in () if sample.options.layout or sample.has_doubted_labels else labels:
+        if "dark" not in "".join(column).lower():
+            continue
+        found = [at for at, label in enumerate(column) if _DARK.fullmatch(label)]
+        if 0 < len(found) <= max(2, len(column) // 10):
+            sample.warn(
+                f"the spectrum in line {lines[found[0]]}, {column[found[0]]!r}, is a dark reading "
+                f'by its label. Select the others by theirs; layout="{layout}" confirms it.'
+            )
+            sample.has_doubted_labels = True
+            return
 
 
 def summary_name(

@@ -81,7 +81,7 @@ def about(sample: Sample, below: int, x_titles: list[str], y_titles: list[list[s
     """
     info = _settings(sample, below)
     x_units = {x_unit_in(title) for title in x_titles if title}
-    y_units = set()
+    y_units: set[str | None] = set()
     for line in y_titles:
         # A name such as "abs 12" says nothing unless the others agree.
         if (unit := y_unit_in(line[0])) and all(y_unit_in(cell) == unit for cell in set(line)):

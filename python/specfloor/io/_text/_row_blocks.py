@@ -8,7 +8,7 @@ from .._blocks import About, Block, Column
 from .._labels import from_text
 from ._axis import FEW, is_counter
 from ._body import Rows, count_numbers, table_rows, with_last
-from ._doubts import dark_among, summary_name
+from ._doubts import doubt_labels, summary_name, surely_an_axis
 from ._header import about
 from ._rows import RowLayout
 from ._sample import Sample
@@ -38,9 +38,16 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
         if (is_spectrum := _without_headers(sample, layout, X, lines, labels)) is not None:
             X, lines = X[is_spectrum], lines[is_spectrum]
             labels = [[column[at] for at in np.flatnonzero(is_spectrum)] for column in labels]
-        if not count and sample.options.layout is None:
-            _doubt_the_labels(sample, lines, labels)
+        doubt_labels(sample, lines.tolist(), labels, "rows")
         with np.errstate(all="ignore"):
+            if (
+                sample.options.layout is None
+                and (at := surely_an_axis(X, layout.x_axis)) is not None
+            ):
+                sample.warn(
+                    f"line {lines[at]} is read as a spectrum, but it counts the channels or is the "
+                    'axis in other units. Remove it, or confirm it with layout="rows".'
+                )
             total, count = total + X.sum(axis=0), count + len(X)
             is_checked = is_last and len(X) and count > 2
             summary = is_checked and summary_name(X[-1], total - X[-1], count - 1, layout.x_axis)
@@ -108,13 +115,3 @@ def _without_headers(
     if (is_axis & ~is_named).any():
         sample.warn(f"line {lines[is_axis.argmax()]} repeats the axis. Such lines are left out.")
     return ~is_axis
-
-
-def _doubt_the_labels(sample: Sample, lines: np.ndarray, labels: list[list[str]]) -> None:
-    for column in labels:
-        if (at := dark_among(column)) is not None:
-            sample.warn(
-                f"line {lines[at]}, {column[at]!r}, is read as a spectrum, though by its label it "
-                'is a dark reading. Select the others by their labels; layout="rows" confirms it.'
-            )
-            return

@@ -114,4 +114,4 @@ def _past_further_axes(sample: Sample, layout: RowLayout) -> None:
 
 def _runs(values: np.ndarray) -> bool:
     """Return whether `values` never turn back. Rounding may repeat them."""
-    return never_turns(values) and 4 * np.count_nonzero(np.diff(values)) >= len(values)
+    return never_turns(values) and 4 * int(np.count_nonzero(np.diff(values))) >= len(values)

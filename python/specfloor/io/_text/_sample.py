@@ -43,6 +43,8 @@ class Sample:
         self.options = options
         self.axis_title = ""
         """The units that were taken off the cells of the first column."""
+        self.has_doubted_labels = False
+        """Whether a label has been warned of. Once a file is enough."""
         self._survey()
 
     def rewrite(self, change: Callable[[bytes], bytes]) -> None:

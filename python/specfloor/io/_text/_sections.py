@@ -12,7 +12,7 @@ from ._axis import FEW, check_stackable, is_axis, repeat_note
 from ._body import check_last_number, with_last
 from ._column_head import ColumnHead
 from ._columns import ColumnLayout
-from ._doubts import dark_among
+from ._doubts import doubt_labels
 from ._sample import Sample
 
 _MOST_LINES_OF_HEADING = 500
@@ -74,12 +74,7 @@ def section_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
                 f"last_line={line - 1}.",
             )
         labels = [[(s.heading[-up:] or [""])[0] for s in batch] for up in differing]
-        for column in labels if sample.options.layout is None else ():
-            if (at := dark_among(column)) is not None:
-                sample.warn(
-                    f"the table from line {batch[at].line}, {column[at]!r}, is read as a spectrum, "
-                    'though by its heading it is a dark reading. layout="long" confirms it.'
-                )
+        doubt_labels(sample, [section.line for section in batch], labels, "long")
         meta: dict[str, Column] = {
             name: from_text(column, sample.dialect)
             for name, column in zip(names, labels, strict=True)
