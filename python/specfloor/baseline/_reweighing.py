@@ -29,6 +29,7 @@ BandOrder = Annotated[int, whole(1, 8)]
 """A difference order that the band solver takes."""
 CurvatureOrder = Annotated[int, whole(2, 8)]
 """The same, for a method that has first differences as a second penalty."""
+NumSmooths = Annotated[int, whole(0, 10**4)]
 NumKnots = Annotated[int, whole(2, 10**7)]
 SplineDegree = Annotated[int, whole(0, 30)]
 
@@ -57,5 +58,5 @@ def nested_details(max_iter: int, max_iter_2: int) -> Mapping[str, Detail]:
     """As `usual_details`, with a row for the outer loop and then one for each inner loop."""
     return {
         "weights": CHANNELS,
-        "tol_history": Detail((max_iter_2 + 2) * (max(max_iter, max_iter_2) + 1)),
+        "tol_history": Detail((max_iter_2 + 2, max(max_iter, max_iter_2) + 1)),
     }

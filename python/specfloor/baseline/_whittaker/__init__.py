@@ -5,6 +5,7 @@ from the residuals y - z. Names, defaults and stopping rules are those of pybase
 """
 
 from ._asymmetric import airpls, asls, psalsa
+from ._derpsalsa import derpsalsa
 from ._eilers import eilers
 from ._noise import arpls, brpls, iarpls, lsrpls
 from ._penalties import aspls, drpls, iasls
@@ -15,6 +16,7 @@ __all__ = [
     "asls",
     "aspls",
     "brpls",
+    "derpsalsa",
     "drpls",
     "eilers",
     "iarpls",

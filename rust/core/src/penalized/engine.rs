@@ -224,10 +224,10 @@ impl<'e> Engine<'e> {
             } else {
                 &mut self.used[k]
             };
-            sheet::read(&layout, source, slot, &mut self.line);
-            for (output, value) in output.iter_mut().zip(&self.line) {
-                *output = value / units[k];
-            }
+            sheet::read(&layout, source, slot, &mut self.line, |value| {
+                value / units[k]
+            });
+            output.copy_from_slice(&self.line[..self.problem.channels]);
         }
     }
 
@@ -300,13 +300,13 @@ impl<'e> Engine<'e> {
     /// The baseline in a layer, in the units of its spectrum.
     fn baseline(&mut self, layer: Layer, slot: usize, extent: &Extent) -> &[f64] {
         let (middle, size) = (extent.middle(), 1.0 / extent.scale());
-        self.sheet.layout.path.vectorize(
+        let (layout, source) = (self.sheet.layout, self.sheet.layer(layer));
+        layout.path.vectorize(
             #[inline(always)]
             || {
-                self.sheet.read(layer, slot, &mut self.line);
-                for z in &mut self.line {
-                    *z = *z * size + middle;
-                }
+                sheet::read(&layout, source, slot, &mut self.line, move |z| {
+                    z * size + middle
+                })
             },
         );
         &self.line[..self.problem.channels]

@@ -16,7 +16,7 @@ pub use crate::spline::SplineBasis;
 pub use problem::Form;
 pub use rule::{End, Figures, Negatives, Plan, Progress, Rule, Start, coefficients};
 pub use smoother::Smoother;
-pub use sweeps::{Fixed, Habits, Point, Weights, held};
+pub use sweeps::{Fixed, Fusion, Habits, Point, Weights, held};
 
 use crate::Result;
 use crate::batch::Batch;
@@ -73,9 +73,13 @@ fn run(recipe: &Recipe, curve: Curve, settings: &Settings, batch: Batch) -> Resu
     );
     problem.check()?;
     let progress = if iterates {
-        Progress::new(settings.count("max_iter")?, settings.number("tol")?)
+        Progress::new(
+            settings.count("max_iter")?,
+            settings.number("tol")?,
+            problem.unit,
+        )
     } else {
-        Progress::new(0, 0.0)
+        Progress::new(0, 0.0, problem.unit)
     };
     let outputs = Outputs {
         weights: batch.detail("weights"),

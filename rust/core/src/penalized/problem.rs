@@ -8,8 +8,11 @@ use crate::{Error, Result, memory};
 
 /// The highest order of the banded solver.
 pub const HIGHEST_ORDER: usize = 8;
+/// The rows that a part of a vector advances in its turn. Where registers are too few for all
+/// parts, taking turns moves each value to memory less often, and the CPU still overlaps them.
+pub const TURN: usize = 4;
 /// Above this length spectra take the narrowest vector, which bounds a thread's memory.
-const LONGEST_IN_LANES: usize = 65_536;
+const LONGEST_IN_LANES: usize = 1 << 18;
 
 /// The equations for the baseline `z`, where `P` is `lam` times the matrix of the penalty and `S`
 /// that of the squared first differences.
@@ -65,6 +68,12 @@ impl<'a> Problem<'a> {
         let length = slack * ratio.powf(-1.0 / power);
         #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
         let stride = ((2.5 * length) as usize).clamp(1, 64);
+        // The recurrence is quickest in whole turns.
+        let stride = if stride < TURN {
+            stride
+        } else {
+            stride / TURN * TURN
+        };
         let heaviest = (6.0 * slack / stride as f64).powf(power);
         let recurs = basis.is_none() && form == Form::Plain && order <= 3 && ratio <= heaviest;
         Self {

@@ -50,6 +50,34 @@ pub struct Start<'a> {
 }
 
 impl Start<'_> {
+    /// The sum of the absolute values, in the units of the residuals.
+    pub fn size(&self) -> f64 {
+        const PARTS: usize = 16;
+        let scale = self.extent.scale();
+        // A maximum drops NaN with no branch.
+        let size = move |y: f64| {
+            if (y * scale).abs() > 0.0 {
+                (y * scale).abs()
+            } else {
+                0.0
+            }
+        };
+        let (chunks, rest) = self.spectrum.as_chunks::<PARTS>();
+        let sums = self.path.vectorize(
+            #[inline(always)]
+            move || {
+                let mut sums = [0.0; PARTS];
+                for chunk in chunks {
+                    for (sum, &y) in sums.iter_mut().zip(chunk) {
+                        *sum += size(y);
+                    }
+                }
+                sums
+            },
+        );
+        rest.iter().map(|&y| size(y)).chain(sums).sum()
+    }
+
     /// The sum of `term` over the usable values, which it gets in the units of the residuals.
     #[inline(always)]
     pub fn sum(&self, term: impl Fn(f64) -> f64) -> f64 {
@@ -68,6 +96,8 @@ pub struct Progress {
     pub solves: usize,
     pub max_solves: usize,
     pub tol: f64,
+    /// As in `Point`, for a rule that builds it into its coefficients.
+    pub unit: f64,
     /// The spline's coefficients, on the scale of the residuals, if the rule's habits ask.
     pub spline: Vec<f64>,
     /// Whether the rule has just kept the baseline as its result; see `Habits::keeps`.
@@ -78,11 +108,12 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub(super) fn new(max_iter: usize, tol: f64) -> Self {
+    pub(super) fn new(max_iter: usize, tol: f64, unit: f64) -> Self {
         Self {
             solves: 0,
             max_solves: max_iter.saturating_add(1),
             tol,
+            unit,
             spline: Vec::new(),
             kept: false,
             history: Vec::new(),

@@ -14,6 +14,9 @@ use crate::simd::{Aligned, MOST_LANES, Path};
 /// its residual is never negative.
 pub const MISSING: f64 = 1e100;
 
+/// The rows that move into or out of a folded sheet in one step. It divides every depth.
+const BLOCK: usize = 4;
+
 /// One value for each lane.
 pub type PerLane = [f64; MOST_LANES];
 
@@ -105,23 +108,32 @@ impl Sheet {
     /// wherever it is not NaN.
     #[inline(always)]
     pub fn start(&mut self, slot: usize, values: &[f64], [middle, scale, unit]: [f64; 3]) {
-        let value = |y: f64| (y - middle) * scale;
-        let spectrum = |y: f64| if y < MISSING { y } else { MISSING };
-        let weight = |y: f64| if y < MISSING { unit } else { 0.0 };
+        // Both choices are minima, which need no branch.
+        let lesser = |a: f64, b: f64| if a < b { a } else { b };
+        let spectrum = |y: f64| lesser((y - middle) * scale, MISSING);
+        let weight = |y: f64| lesser(MISSING - y, unit);
         let Layout { width, depth, .. } = self.layout;
         let folded = self.layout.folded;
         let [y, w, ..] = self.arrays();
         if folded {
             let (left, right) = values.split_at(depth);
-            let [y, w] = [y, w].map(|array| array.as_chunks_mut().0.chunks_exact_mut(width / 2));
-            for ((y, w), (&left, &right)) in y.zip(w).zip(left.iter().zip(right.iter().rev())) {
-                let pair = [left, right].map(value);
-                (y[slot], w[slot]) = (pair.map(spectrum), pair.map(weight));
+            let (left, right) = (left.as_chunks::<BLOCK>().0, right.as_chunks::<BLOCK>().0);
+            let (y, w) = (
+                y.chunks_exact_mut(BLOCK * width),
+                w.chunks_exact_mut(BLOCK * width),
+            );
+            for ((y, w), (left, right)) in y.zip(w).zip(left.iter().zip(right.iter().rev())) {
+                for k in 0..BLOCK {
+                    let (a, b) = (spectrum(left[k]), spectrum(right[BLOCK - 1 - k]));
+                    let at = k * width + 2 * slot;
+                    y[at..at + 2].copy_from_slice(&[a, b]);
+                    w[at..at + 2].copy_from_slice(&[weight(a), weight(b)]);
+                }
             }
         } else {
             let rows = y.chunks_exact_mut(width).zip(w.chunks_exact_mut(width));
             for ((y, w), &given) in rows.zip(values) {
-                (y[slot], w[slot]) = (spectrum(value(given)), weight(value(given)));
+                (y[slot], w[slot]) = (spectrum(given), weight(spectrum(given)));
             }
         }
     }
@@ -144,20 +156,34 @@ impl Sheet {
     #[inline(always)]
     pub fn read(&mut self, layer: Layer, slot: usize, values: &mut [f64]) {
         let layout = self.layout;
-        read(&layout, self.layer(layer), slot, values);
+        read(&layout, self.layer(layer), slot, values, |value| value);
     }
 }
 
-/// As [`Sheet::read`], from a copy of a layer.
+/// As [`Sheet::read`], from any layer or its copy, and through `map`.
 #[inline(always)]
-pub fn read(layout: &Layout, layer: &[f64], slot: usize, values: &mut [f64]) {
+pub fn read(
+    layout: &Layout,
+    layer: &[f64],
+    slot: usize,
+    values: &mut [f64],
+    map: impl Fn(f64) -> f64,
+) {
     let (left, right) = values.split_at_mut(layout.depth);
-    let rows = layer.chunks_exact(layout.width).zip(left);
+    let width = layout.width;
     if layout.folded {
-        for ((row, left), right) in rows.zip(right.iter_mut().rev()) {
-            [*left, *right] = row.as_chunks().0[slot];
+        let (left, right) = (left.as_chunks_mut::<BLOCK>().0, right.as_chunks_mut().0);
+        let blocks = layer.chunks_exact(BLOCK * width).zip(left);
+        for ((rows, left), right) in blocks.zip(right.iter_mut().rev()) {
+            let [mut near, mut far] = [[0.0; BLOCK]; 2];
+            for k in 0..BLOCK {
+                let pair = &rows[k * width + 2 * slot..][..2];
+                (near[k], far[BLOCK - 1 - k]) = (map(pair[0]), map(pair[1]));
+            }
+            (*left, *right) = (near, far);
         }
     } else {
-        rows.for_each(|(row, value)| *value = row[slot]);
+        let rows = layer.chunks_exact(width).zip(left);
+        rows.for_each(|(row, value)| *value = map(row[slot]));
     }
 }

@@ -16,8 +16,11 @@ pub struct Habits {
     pub pointwise: bool,
     /// It is judged by the change of its weights.
     pub compares: bool,
-    /// It can run on the recurrence. Others spare the build that code.
-    pub recurs: bool,
+    /// It gives a huge residual the weight 0 anyway.
+    pub spares_missing: bool,
+    /// It has a `prepare`.
+    pub prepares: bool,
+    pub fusion: Fusion,
     /// It has values in the extra layer.
     pub extra: bool,
     /// It adds up figures while it weighs.
@@ -28,12 +31,25 @@ pub struct Habits {
     pub reads_spline: bool,
 }
 
+/// The sweep that the recurrence for second differences makes during back substitution. That saves
+/// a pass over the sheet, but each kind is compiled anew for every vector unit.
+#[derive(Debug, Clone, Copy)]
+pub enum Fusion {
+    None,
+    /// The rule's tally is `Point::tally_negatives`.
+    Negatives,
+    /// The rule's tally, or its weights if it is pointwise.
+    Own,
+}
+
 impl Habits {
     pub const USUAL: Self = Self {
         iterates: true,
         pointwise: false,
         compares: true,
-        recurs: true,
+        spares_missing: false,
+        prepares: false,
+        fusion: Fusion::None,
         extra: false,
         sums: false,
         keeps: false,
@@ -47,6 +63,13 @@ pub trait Weights: 'static {
     /// Add a channel to the figures, each starting at 0, that the rule's `plan` gets.
     #[inline(always)]
     fn tally<V: Vector>(_at: &mut Point<V>) {}
+
+    /// The first half of a long formula, which `weight` finds in `prepared`. A CPU overlaps the
+    /// channels of two short loops better than those of one long one.
+    #[inline(always)]
+    fn prepare<V: Vector>(at: &Point<V>) -> [V; 2] {
+        at.prepared
+    }
 
     /// The weight of a channel, times `unit`. Figures added here go to the rule's `judge`.
     fn weight<V: Vector>(at: &mut Point<V>) -> V;
@@ -67,9 +90,25 @@ impl Weights for Fixed {
     }
 }
 
+/// Stands in for the rules of `Fusion::Negatives`.
+pub struct TallyNegatives;
+
+impl Weights for TallyNegatives {
+    #[inline(always)]
+    fn tally<V: Vector>(at: &mut Point<V>) {
+        at.tally_negatives();
+    }
+
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        at.old
+    }
+}
+
 /// One channel of each lane. Spectra are centred, and multiplied by a power of two that brings
 /// their range near 1. A missing channel has a huge positive residual, and gets no weight whatever
 /// the rule says.
+#[derive(Clone, Copy)]
 pub struct Point<V> {
     /// `y - z`.
     pub residual: V,
@@ -80,6 +119,7 @@ pub struct Point<V> {
     pub old: V,
     /// The extra layer. What `weight` leaves here is stored.
     pub extra: V,
+    pub prepared: [V; 2],
     pub unit: V,
     pub coefficients: [V; FIGURES],
     pub figures: [V; FIGURES],
@@ -109,17 +149,18 @@ pub type Totals = [PerLane; FIGURES + 2];
 
 impl<V: Vector> Point<V> {
     #[inline(always)]
-    pub(super) fn new(zero: V, inputs: &Inputs) -> Self {
+    pub(super) fn new(zero: V, inputs: &Inputs, lane: usize) -> Self {
         let mut coefficients = [zero; FIGURES];
         for (vector, lanes) in coefficients.iter_mut().zip(&inputs.coefficients) {
-            *vector = zero.load(lanes);
+            *vector = zero.load(&lanes[lane..]);
         }
         Self {
             residual: zero,
             baseline: zero,
-            offset: zero.load(&inputs.offset),
+            offset: zero.load(&inputs.offset[lane..]),
             old: zero,
             extra: zero,
+            prepared: [zero; 2],
             unit: zero.splat(inputs.unit),
             coefficients,
             figures: [zero; FIGURES],
@@ -136,7 +177,7 @@ impl<V: Vector> Point<V> {
     #[inline(always)]
     pub fn present(&self, value: V) -> V {
         let limit = self.constant(MISSING / 2.0);
-        self.residual.if_below(limit, value, self.constant(0.0))
+        self.residual.only_below(limit, value)
     }
 
     /// `above` where the residual is positive, and `below` elsewhere.
@@ -150,7 +191,7 @@ impl<V: Vector> Point<V> {
     pub fn count_negatives(&mut self) -> V {
         let (zero, [count, sum, ..]) = (self.constant(0.0), &mut self.figures);
         let negative = self.residual.min(zero);
-        *count = *count + self.residual.if_below(zero, zero.splat(1.0), zero);
+        *count = *count + self.residual.only_below(zero, zero.splat(1.0));
         *sum = *sum + negative;
         negative
     }
@@ -175,11 +216,14 @@ impl<V: Vector> Point<V> {
     #[inline(always)]
     pub(super) fn renew<R: Weights>(&mut self, w: &mut [f64], extra: &mut [f64], place: usize) {
         let weight = R::weight(self);
-        let (new, old) = (self.present(weight), self.old);
-        let [change, norm] = &mut self.norms;
-        // Reading the old weights pays even where no rule needs them: it makes the CPU fetch ahead.
-        *norm = norm.plus(old, old);
+        let new = if R::HABITS.spares_missing {
+            weight
+        } else {
+            self.present(weight)
+        };
         if R::HABITS.compares {
+            let ([change, norm], old) = (&mut self.norms, self.old);
+            *norm = norm.plus(old, old);
             *change = change.plus(new - old, new - old);
         }
         new.store(w);
@@ -188,10 +232,22 @@ impl<V: Vector> Point<V> {
         }
     }
 
+    /// Store the totals, from this lane on.
     #[inline(always)]
-    pub(super) fn totals(self) -> Totals {
-        let [a, b, c, d, e, f] = self.figures;
-        unpack([a, b, c, d, e, f, self.norms[0], self.norms[1]])
+    pub(super) fn store(self, totals: &mut Totals, lane: usize) {
+        for k in 0..FIGURES {
+            self.figures[k].store(&mut totals[k][lane..]);
+        }
+        for k in 0..2 {
+            self.norms[k].store(&mut totals[FIGURES + k][lane..]);
+        }
+    }
+
+    #[inline(always)]
+    fn totals(self) -> Totals {
+        let mut totals = Totals::default();
+        self.store(&mut totals, 0);
+        totals
     }
 }
 
@@ -221,14 +277,27 @@ pub struct Sweeps<R, V, W>(pub V, pub W, pub PhantomData<R>);
 
 impl<R: Weights, V: Vector, W: Vector> Weigher for Sweeps<R, V, W> {
     fn tally(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
-        tally::<R, V>(self.0, sheet, inputs)
+        if const { R::HABITS.pointwise || !R::HABITS.iterates } {
+            Totals::default()
+        } else if const { matches!(R::HABITS.fusion, Fusion::Negatives) } {
+            tally::<TallyNegatives, V>(self.0, sheet, inputs)
+        } else {
+            tally::<R, V>(self.0, sheet, inputs)
+        }
     }
 
     fn reweigh(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
         // Sums that steer the fit must be added in the same order in every sheet.
         if const { R::HABITS.sums } {
-            return reweigh::<R, V>(self.0, sheet, inputs);
+            reweigh::<R, V>(self.0, sheet, inputs)
+        } else {
+            self.reweigh_widely(sheet, inputs)
         }
+    }
+}
+
+impl<R: Weights, V: Vector, W: Vector> Sweeps<R, V, W> {
+    fn reweigh_widely(&self, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
         let repeat = |lanes: &PerLane| from_fn(|lane| lanes[lane % V::WIDTH]);
         let repeated = Inputs {
             coefficients: inputs.coefficients.each_ref().map(repeat),
@@ -250,7 +319,7 @@ fn tally<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> 
         #[inline(always)]
         || {
             let [y, w, z, extra] = sheet.arrays();
-            let mut at = Point::new(zero, inputs);
+            let mut at = Point::new(zero, inputs, 0);
             let rows = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
             for (row, ((y, z), w)) in rows.zip(w.chunks_exact(V::WIDTH)).enumerate().rev() {
                 let values = [zero.load(y), zero.load(w), zero.load(z)];
@@ -262,18 +331,38 @@ fn tally<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> 
     )
 }
 
+/// The rows that `reweigh` prepares at a time, which stay in the nearest cache.
+const PREPARED_ROWS: usize = 32;
+
 #[inline(never)]
 fn reweigh<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
     zero.vectorize(
         #[inline(always)]
         || {
             let [y, w, z, extra] = sheet.arrays();
-            let mut at = Point::new(zero, inputs);
-            let rows = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
-            for (row, ((y, z), w)) in rows.zip(w.chunks_exact_mut(V::WIDTH)).enumerate() {
-                let values = [zero.load(y), zero.load(w), zero.load(z)];
-                at.visit::<R>(values, extra, row * V::WIDTH);
-                at.renew::<R>(w, extra, row * V::WIDTH);
+            let mut at = Point::new(zero, inputs, 0);
+            let mut prepared = [[zero; 2]; PREPARED_ROWS];
+            let mut start = 0;
+            while start < y.len() {
+                let rows = PREPARED_ROWS.min((y.len() - start) / V::WIDTH);
+                let span = start..start + rows * V::WIDTH;
+                let (y, w, z) = (&y[span.clone()], &mut w[span.clone()], &z[span]);
+                if R::HABITS.prepares {
+                    let channels = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
+                    for ((y, z), prepared) in channels.zip(&mut prepared) {
+                        at.residual = zero.load(y) - zero.load(z);
+                        *prepared = R::prepare(&at);
+                    }
+                }
+                let channels = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
+                for (((y, z), w), prepared) in
+                    channels.zip(w.chunks_exact_mut(V::WIDTH)).zip(&prepared)
+                {
+                    at.prepared = *prepared;
+                    at.visit::<R>([zero.load(y), zero.load(w), zero.load(z)], extra, start);
+                    at.renew::<R>(w, extra, start);
+                    start += V::WIDTH;
+                }
             }
             at.totals()
         },

@@ -1,6 +1,8 @@
 //! The vector unit, chosen at run time.
 
 mod aligned;
+#[cfg(target_arch = "x86_64")]
+mod sse2;
 mod vector;
 
 pub use aligned::Aligned;
@@ -8,7 +10,7 @@ pub use vector::{Lanes, Vector};
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use pulp::{Scalar, Simd};
+use pulp::Simd;
 
 use crate::{Error, Result};
 
@@ -98,7 +100,7 @@ impl Path {
                 if narrow {
                     work.with(Lanes::<_, 1>::zero(pulp::x86::V3_128b(simd)), wide)
                 } else {
-                    work.with(Lanes::<_, 2>::zero(simd), wide)
+                    work.with(Lanes::<_, 2, 1>::zero(simd), wide)
                 }
             }
             #[cfg(target_arch = "aarch64")]
@@ -111,8 +113,15 @@ impl Path {
                 }
             }
             Self::Portable => {
-                let pair = Lanes::<_, 2>::zero(Scalar::new());
-                work.with(pair, pair)
+                #[cfg(target_arch = "x86_64")]
+                let (pair, many) = (sse2::Pairs::<1>::zero(), sse2::Pairs::<2>::zero());
+                #[cfg(not(target_arch = "x86_64"))]
+                let [pair, many] = [Lanes::<_, 2>::zero(pulp::Scalar::new()); 2];
+                if narrow {
+                    work.with(pair, many)
+                } else {
+                    work.with(many, many)
+                }
             }
         }
     }

@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
 
 /// Every operation is lane by lane and correctly rounded, so that a lane's result does not depend
 /// on the width of the vector.
@@ -12,6 +12,10 @@ pub trait Vector:
     Copy + 'static + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     const WIDTH: usize;
+    /// As many of the lanes as a loop with a dozen running values can hold in registers.
+    type Part: Vector;
+
+    fn part(self) -> Self::Part;
 
     /// `value` in every lane. `self` only shows that the CPU has the instructions.
     #[must_use]
@@ -37,6 +41,9 @@ pub trait Vector:
     /// `then` where `self < limit`, and `otherwise` elsewhere.
     #[must_use]
     fn if_below(self, limit: Self, then: Self, otherwise: Self) -> Self;
+    /// `then` where `self < limit`, and 0 elsewhere.
+    #[must_use]
+    fn only_below(self, limit: Self, then: Self) -> Self;
     /// Move the lowest twelve bits into the place of the sign and the exponent.
     #[must_use]
     fn low_bits_as_exponent(self) -> Self;
@@ -54,34 +61,56 @@ pub trait Vector:
     #[inline(always)]
     #[must_use]
     fn exp2(self) -> Self {
-        let (t, power) = split_exponent(self);
-        t.polynomial(&POLYNOMIAL) * power
+        let [t, power] = self.split_exponent();
+        t.small_exp2() * power
+    }
+
+    /// `self - k` and `2^k`, for the whole number `k` nearest to `self`.
+    #[inline(always)]
+    fn split_exponent(self) -> [Self; 2] {
+        // Adding this rounds to k, and leaves k + 1023 in the lowest bits.
+        let rounder = self.splat(6_755_399_441_055_744.0 + 1023.0);
+        let rounded = self + rounder;
+        [self - (rounded - rounder), rounded.low_bits_as_exponent()]
+    }
+
+    /// `2^self` for `|self| <= 1/2`.
+    #[inline(always)]
+    #[must_use]
+    fn small_exp2(self) -> Self {
+        // One chain, so that several vectors' worth stays in registers.
+        let mut sum = self.splat(POLYNOMIAL[0]);
+        for coefficient in &POLYNOMIAL[1..] {
+            sum = self.splat(*coefficient).plus(self, sum);
+        }
+        sum
     }
 
     /// The polynomial with these coefficients, highest power first.
     #[inline(always)]
     #[must_use]
     fn polynomial<const N: usize>(self, coefficients: &[f64; N]) -> Self {
-        let mut sum = self.splat(coefficients[0]);
-        for &coefficient in &coefficients[1..] {
-            sum = self.splat(coefficient).plus(self, sum);
+        // The odd and the even powers make two chains, each half as long.
+        let square = self * self;
+        let mut sums = [self.splat(coefficients[0]), self.splat(coefficients[1])];
+        for k in 2..N {
+            sums[k % 2] = self.splat(coefficients[k]).plus(square, sums[k % 2]);
         }
-        sum
+        sums[(N - 1) % 2].plus(self, sums[N % 2])
     }
 
-    /// `2^self` as a numerator and a denominator, for a caller that divides anyway.
+    /// The same as a numerator and a denominator, for a caller that divides anyway.
     #[inline(always)]
-    fn exp2_fraction(self) -> (Self, Self) {
-        let (t, power) = split_exponent(self);
+    fn small_exp2_fraction(self) -> (Self, Self) {
         // The [5/5] Pade approximant of exp(t ln 2) is (even + t odd) / (even - t odd).
-        let (t2, l2) = (t * t, LN_2 * LN_2);
-        let even = self.splat(l2 / 9.0).plus(t2, self.splat(l2 * l2 / 1008.0));
-        let even = self.splat(1.0).plus(t2, even);
-        let odd = self
-            .splat(LN_2 * l2 / 72.0)
-            .plus(t2, self.splat(LN_2 * l2 * l2 / 30240.0));
-        let odd = self.splat(LN_2 / 2.0).plus(t2, odd);
-        (even.plus(t, odd) * power, even.minus(t, odd))
+        let (t, t2, l2) = (self, self * self, LN_2 * LN_2);
+        let even = self
+            .splat(3360.0 / (LN_2 * l2))
+            .plus(t2, self.splat(30.0 / LN_2));
+        let even = self.splat(30240.0 / (LN_2 * l2 * l2)).plus(t2, even);
+        let odd = self.splat(420.0 / l2) + t2;
+        let odd = self.splat(15120.0 / (l2 * l2)).plus(t2, odd);
+        (even.plus(t, odd), even.minus(t, odd))
     }
 }
 
@@ -99,18 +128,9 @@ const POLYNOMIAL: [f64; 10] = [
     1.000_000_000_000_013_5,
 ];
 
-/// `x - k` and `2^k`, for the whole number `k` nearest to `x`.
-#[inline(always)]
-fn split_exponent<V: Vector>(x: V) -> (V, V) {
-    // Adding this rounds to k, and leaves k + 1023 in the lowest bits.
-    let rounder = x.splat(6_755_399_441_055_744.0 + 1023.0);
-    let rounded = x + rounder;
-    (x - (rounded - rounder), rounded.low_bits_as_exponent())
-}
-
-/// `N` registers that advance together, to hide the latency of each.
+/// `N` registers that advance together, to hide the latency of each. `P` of them make a part.
 #[derive(Clone, Copy)]
-pub struct Lanes<S: Simd, const N: usize> {
+pub struct Lanes<S: Simd, const N: usize, const P: usize = N> {
     simd: S,
     parts: [S::f64s; N],
 }
@@ -128,7 +148,7 @@ macro_rules! each_part {
 
 macro_rules! operator {
     ($trait:ident, $name:ident, $instruction:ident) => {
-        impl<S: Simd, const N: usize> $trait for Lanes<S, N> {
+        impl<S: Simd, const N: usize, const P: usize> $trait for Lanes<S, N, P> {
             type Output = Self;
             #[inline(always)]
             fn $name(self, other: Self) -> Self {
@@ -144,7 +164,7 @@ operator!(Sub, sub, sub_f64s);
 operator!(Mul, mul, mul_f64s);
 operator!(Div, div, div_f64s);
 
-impl<S: Simd, const N: usize> Lanes<S, N> {
+impl<S: Simd, const N: usize, const P: usize> Lanes<S, N, P> {
     #[inline(always)]
     pub fn zero(simd: S) -> Self {
         Self {
@@ -154,8 +174,14 @@ impl<S: Simd, const N: usize> Lanes<S, N> {
     }
 }
 
-impl<S: Simd, const N: usize> Vector for Lanes<S, N> {
+impl<S: Simd, const N: usize, const P: usize> Vector for Lanes<S, N, P> {
     const WIDTH: usize = N * S::F64_LANES;
+    type Part = Lanes<S, P>;
+
+    #[inline(always)]
+    fn part(self) -> Self::Part {
+        Lanes::zero(self.simd)
+    }
 
     #[inline(always)]
     fn splat(mut self, value: f64) -> Self {
@@ -222,6 +248,19 @@ impl<S: Simd, const N: usize> Vector for Lanes<S, N> {
     }
 
     #[inline(always)]
+    fn only_below(self, limit: Self, then: Self) -> Self {
+        each_part!(self, |simd, k| {
+            let below = simd.less_than_f64s(self.parts[k], limit.parts[k]);
+            // Where a comparison gives a whole register, a blend costs more than this.
+            if S::F64_LANES > 1 && size_of::<S::m64s>() == size_of::<S::f64s>() {
+                simd.and_f64s(cast(below), then.parts[k])
+            } else {
+                simd.select_f64s(below, then.parts[k], simd.splat_f64s(0.0))
+            }
+        })
+    }
+
+    #[inline(always)]
     fn low_bits_as_exponent(mut self) -> Self {
         for bits in cast_slice_mut::<_, u64>(&mut self.parts) {
             *bits <<= 52;
@@ -253,8 +292,9 @@ mod tests {
         let zero = Lanes::<_, 1>::zero(pulp::Scalar::new());
         for step in -30_000..30_000 {
             let x = f64::from(step) * 0.0137;
-            let (numerator, denominator) = zero.splat(x).exp2_fraction();
-            let error = (numerator / denominator).parts[0] / x.exp2() - 1.0;
+            let [t, power] = zero.splat(x).split_exponent();
+            let (numerator, denominator) = t.small_exp2_fraction();
+            let error = (numerator / denominator * power).parts[0] / x.exp2() - 1.0;
             assert!(error.abs() < 2e-15, "2^{x} is off by {error}");
             let error = zero.splat(x).exp2().parts[0] / x.exp2() - 1.0;
             assert!(error.abs() < 2e-14, "2^{x} is off by {error}");

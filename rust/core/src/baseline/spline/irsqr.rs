@@ -56,7 +56,6 @@ impl Rule for Irsqr {
 impl Weights for Irsqr {
     const HABITS: Habits = Habits {
         compares: false,
-        recurs: false,
         reads_spline: true,
         ..Habits::USUAL
     };

@@ -95,7 +95,6 @@ const ASLS: f64 = 2.0;
 
 impl Weights for Mixture {
     const HABITS: Habits = Habits {
-        recurs: false,
         sums: true,
         ..Habits::USUAL
     };

@@ -5,7 +5,8 @@ use std::f64::consts::LOG2_E;
 use crate::Result;
 use crate::batch::Batch;
 use crate::penalized::{
-    self, Curve, End, Figures, Habits, Plan, Point, Progress, Rule, Start, Weights, coefficients,
+    self, Curve, End, Figures, Fusion, Habits, Plan, Point, Progress, Rule, Start, Weights,
+    coefficients,
 };
 use crate::settings::Settings;
 use crate::simd::Vector;
@@ -21,7 +22,7 @@ struct Airpls {
 
 impl Rule for Airpls {
     fn start(&mut self, start: &mut Start) {
-        self.size = start.sum(f64::abs);
+        self.size = start.size();
     }
 
     fn merge(&self, a: Figures, b: Figures) -> Figures {
@@ -39,7 +40,7 @@ impl Rule for Airpls {
             0.0
         };
         Plan::Reweigh {
-            coefficients: coefficients(&[slope, offset]),
+            coefficients: coefficients(&[slope, offset + progress.unit.log2()]),
             heaviest: (slope * deepest + offset).exp2(),
         }
     }
@@ -52,6 +53,9 @@ impl Rule for Airpls {
 impl Weights for Airpls {
     const HABITS: Habits = Habits {
         compares: false,
+        prepares: true,
+        fusion: Fusion::Own,
+        spares_missing: true,
         ..Habits::USUAL
     };
 
@@ -62,10 +66,16 @@ impl Weights for Airpls {
     }
 
     #[inline(always)]
-    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+    fn prepare<V: Vector>(at: &Point<V>) -> [V; 2] {
         let (zero, [slope, offset, ..]) = (at.constant(0.0), at.coefficients);
-        let weight = offset.plus(slope, at.residual.min(zero)).exp2();
-        at.residual.if_below(zero, at.unit * weight, zero)
+        let [t, power] = offset.plus(slope, at.residual).split_exponent();
+        [t, at.residual.only_below(zero, power)]
+    }
+
+    #[inline(always)]
+    fn weight<V: Vector>(at: &mut Point<V>) -> V {
+        let [t, power] = at.prepared;
+        t.small_exp2() * power
     }
 }
 

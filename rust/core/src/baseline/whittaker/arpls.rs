@@ -5,7 +5,7 @@ use std::f64::consts::LOG2_E;
 use crate::Result;
 use crate::batch::Batch;
 use crate::penalized::{
-    self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights, held,
+    self, Curve, Figures, Fusion, Habits, Negatives, Plan, Point, Progress, Rule, Weights,
 };
 use crate::settings::Settings;
 use crate::simd::Vector;
@@ -25,17 +25,33 @@ impl Rule for Arpls {
 }
 
 impl Weights for Arpls {
+    const HABITS: Habits = Habits {
+        fusion: Fusion::Negatives,
+        spares_missing: true,
+        prepares: true,
+        ..Habits::USUAL
+    };
+
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {
         at.tally_negatives();
     }
 
+    /// `slope r + offset`, split. Far above the baseline, the power of two is infinite.
+    #[inline(always)]
+    fn prepare<V: Vector>(at: &Point<V>) -> [V; 2] {
+        let [slope, offset, ..] = at.coefficients;
+        let exponent = offset.plus(slope, at.residual).max(at.constant(-200.0));
+        let exponent = exponent.if_below(at.constant(200.0), exponent, at.constant(1024.0));
+        exponent.split_exponent()
+    }
+
     /// `1 / (1 + 2^(slope r + offset))`
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {
-        let [slope, offset, ..] = at.coefficients;
-        let (numerator, denominator) = held(offset.plus(slope, at.residual)).exp2_fraction();
-        at.unit * denominator / (denominator + numerator)
+        let [t, power] = at.prepared;
+        let (numerator, denominator) = t.small_exp2_fraction();
+        at.unit * denominator / denominator.plus(numerator, power)
     }
 }
 

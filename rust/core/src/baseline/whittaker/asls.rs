@@ -2,7 +2,9 @@
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Curve, Figures, Habits, Plan, Point, Progress, Rule, Weights};
+use crate::penalized::{
+    self, Curve, Figures, Fusion, Habits, Plan, Point, Progress, Rule, Weights,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
 
@@ -13,21 +15,22 @@ pub struct Asls {
 }
 
 impl Rule for Asls {
-    fn plan(&mut self, _: &mut Progress, _: Figures) -> Plan {
-        Plan::reweigh(&[self.p, 1.0 - self.p])
+    fn plan(&mut self, progress: &mut Progress, _: Figures) -> Plan {
+        Plan::reweigh(&[self.p, 1.0 - self.p].map(|w| w * progress.unit))
     }
 }
 
 impl Weights for Asls {
     const HABITS: Habits = Habits {
         pointwise: true,
+        fusion: Fusion::Own,
         ..Habits::USUAL
     };
 
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {
         let [above, below, ..] = at.coefficients;
-        at.by_side(above * at.unit, below * at.unit)
+        at.by_side(above, below)
     }
 }
 

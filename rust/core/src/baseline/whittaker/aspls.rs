@@ -42,8 +42,9 @@ impl Rule for Aspls<'_> {
 
 impl Weights for Aspls<'static> {
     const HABITS: Habits = Habits {
-        recurs: false,
         extra: true,
+        spares_missing: true,
+        prepares: true,
         ..Habits::USUAL
     };
 
@@ -51,6 +52,11 @@ impl Weights for Aspls<'static> {
     fn tally<V: Vector>(at: &mut Point<V>) {
         at.tally_negatives();
         at.figures[3] = at.figures[3].max(at.present(at.residual.abs()));
+    }
+
+    #[inline(always)]
+    fn prepare<V: Vector>(at: &Point<V>) -> [V; 2] {
+        Arpls::prepare(at)
     }
 
     #[inline(always)]

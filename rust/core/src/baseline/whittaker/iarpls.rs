@@ -2,7 +2,9 @@
 
 use crate::Result;
 use crate::batch::Batch;
-use crate::penalized::{self, Curve, Figures, Negatives, Plan, Point, Progress, Rule, Weights};
+use crate::penalized::{
+    self, Curve, Figures, Fusion, Habits, Negatives, Plan, Point, Progress, Rule, Weights,
+};
 use crate::settings::Settings;
 use crate::simd::Vector;
 
@@ -21,6 +23,11 @@ impl Rule for Iarpls {
 }
 
 impl Weights for Iarpls {
+    const HABITS: Habits = Habits {
+        fusion: Fusion::Negatives,
+        ..Habits::USUAL
+    };
+
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {
         at.tally_negatives();

@@ -54,9 +54,9 @@ impl Rule for Iasls<'_> {
 
 impl Weights for Iasls<'static> {
     const HABITS: Habits = Habits {
-        recurs: false,
+        pointwise: true,
         extra: true,
-        ..Asls::HABITS
+        ..Habits::USUAL
     };
 
     #[inline(always)]

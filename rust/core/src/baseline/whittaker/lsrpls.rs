@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::batch::Batch;
 use crate::penalized::{
-    self, Curve, Figures, Form, Negatives, Plan, Point, Progress, Rule, Weights,
+    self, Curve, Figures, Form, Fusion, Habits, Negatives, Plan, Point, Progress, Rule, Weights,
 };
 use crate::settings::Settings;
 use crate::simd::Vector;
@@ -30,6 +30,11 @@ impl Rule for Softsign {
 }
 
 impl Weights for Softsign {
+    const HABITS: Habits = Habits {
+        fusion: Fusion::Negatives,
+        ..Habits::USUAL
+    };
+
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {
         at.tally_negatives();

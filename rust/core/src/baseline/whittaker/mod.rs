@@ -5,6 +5,7 @@ pub mod arpls;
 pub mod asls;
 pub mod aspls;
 pub mod brpls;
+pub mod derpsalsa;
 pub mod drpls;
 mod eilers;
 pub mod iarpls;
@@ -20,6 +21,7 @@ pub const METHODS: &[super::Method] = &[
     ("asls", |s, b| asls::fit(Whittaker, s, b)),
     ("aspls", |s, b| aspls::fit(Whittaker, s, b)),
     ("brpls", |s, b| brpls::fit(Whittaker, s, b)),
+    ("derpsalsa", |s, b| derpsalsa::fit(Whittaker, s, b)),
     ("drpls", |s, b| drpls::fit(Whittaker, s, b)),
     ("eilers", |s, b| eilers::fit(Whittaker, s, b)),
     ("iarpls", |s, b| iarpls::fit(Whittaker, s, b)),

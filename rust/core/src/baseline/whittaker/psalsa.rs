@@ -42,8 +42,9 @@ impl Rule for Psalsa {
         self.rate = 1.0 / k.max(1e-100);
     }
 
-    fn plan(&mut self, _: &mut Progress, _: Figures) -> Plan {
-        Plan::reweigh(&[self.p, self.rate])
+    fn plan(&mut self, progress: &mut Progress, _: Figures) -> Plan {
+        let unit = progress.unit;
+        Plan::reweigh(&[self.p * unit, (1.0 - self.p) * unit, self.rate])
     }
 }
 
@@ -55,9 +56,9 @@ impl Weights for Psalsa {
 
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {
-        let ([p, rate, ..], unit) = (at.coefficients, at.unit);
+        let [above, below, rate, ..] = at.coefficients;
         let decay = held(rate * at.constant(-LOG2_E) * at.residual).exp2();
-        at.by_side(p * unit * decay, unit.minus(p, unit))
+        at.by_side(above * decay, below)
     }
 }
 

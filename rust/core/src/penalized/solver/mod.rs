@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 
 use super::problem::{Form, Problem};
 use super::sheet::{Layer, Layout, Sheet};
-use super::sweeps::{Inputs, Sweeps, Totals, Weigher, Weights};
+use super::sweeps::{Fixed, Fusion, Inputs, Sweeps, TallyNegatives, Totals, Weigher, Weights};
 use crate::linalg::Whittaker;
 use crate::memory;
 use crate::simd::{MOST_LANES, Vector, WithVectors};
@@ -40,8 +40,8 @@ pub trait Solver {
     fn spline(&self, _slot: usize, _coefficients: &mut Vec<f64>) {}
 }
 
-/// The compiled loops for one rule, problem and vector unit. Only the recurrence's back
-/// substitution is compiled for both a rule and a solver.
+/// The compiled loops for one rule, problem and vector unit. Only a [`Fusion`] is compiled for both
+/// a rule and a solver.
 pub struct Parts<'p> {
     pub solver: Box<dyn Solver + 'p>,
     pub weigher: Box<dyn Weigher>,
@@ -70,13 +70,34 @@ fn solver<'p, R: Weights, V: Vector>(
     problem: Problem<'p>,
     layout: Layout,
 ) -> Box<dyn Solver + 'p> {
-    if const { R::HABITS.recurs }
-        && let Some(pace) = problem.pace
-    {
+    if let (Some(pace), 2) = (problem.pace, problem.order) {
+        if const { matches!(R::HABITS.fusion, Fusion::Own) } {
+            return Box::new(Recurrence::<R, Second, V>::new(zero, problem, pace, layout));
+        } else if const { matches!(R::HABITS.fusion, Fusion::Negatives) } {
+            return Box::new(Recurrence::<TallyNegatives, Second, V>::new(
+                zero, problem, pace, layout,
+            ));
+        }
+    }
+    solver_of_any_rule(zero, problem, layout)
+}
+
+fn solver_of_any_rule<'p, V: Vector>(
+    zero: V,
+    problem: Problem<'p>,
+    layout: Layout,
+) -> Box<dyn Solver + 'p> {
+    if let Some(pace) = problem.pace {
         return match problem.order {
-            1 => Box::new(Recurrence::<R, First, V>::new(zero, problem, pace, layout)),
-            2 => Box::new(Recurrence::<R, Second, V>::new(zero, problem, pace, layout)),
-            _ => Box::new(Recurrence::<R, Third, V>::new(zero, problem, pace, layout)),
+            1 => Box::new(Recurrence::<Fixed, First, V>::new(
+                zero, problem, pace, layout,
+            )),
+            2 => Box::new(Recurrence::<Fixed, Second, V>::new(
+                zero, problem, pace, layout,
+            )),
+            _ => Box::new(Recurrence::<Fixed, Third, V>::new(
+                zero, problem, pace, layout,
+            )),
         };
     }
     match problem.basis {

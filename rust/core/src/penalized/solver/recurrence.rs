@@ -3,9 +3,9 @@
 use std::array::from_fn;
 use std::marker::PhantomData;
 
-use super::super::problem::{Pace, Problem};
+use super::super::problem::{Pace, Problem, TURN};
 use super::super::sheet::{PerLane, Sheet};
-use super::super::sweeps::{Fixed, Inputs, Point, Totals, Weights, unpack};
+use super::super::sweeps::{Fixed, Inputs, Point, Totals, Weights};
 use super::fronts::{FRONT, Order};
 use super::{Layout, Round, Solver, rescue};
 use crate::simd::{Aligned, MOST_LANES, Vector};
@@ -45,7 +45,7 @@ impl<R: Weights, O: Order, V: Vector> Solver for Recurrence<'_, R, O, V> {
         });
         if !beyond.contains(&true) {
             let totals = substitute::<R, O, V>(zero, sheet, stride, checkpoints, &middle, inputs);
-            return Some(totals);
+            return R::HABITS.iterates.then_some(totals);
         }
         substitute::<Fixed, O, V>(zero, sheet, stride, checkpoints, &middle, inputs);
         for slot in (0..MOST_LANES).filter(|&slot| beyond[slot]) {
@@ -53,6 +53,24 @@ impl<R: Weights, O: Order, V: Vector> Solver for Recurrence<'_, R, O, V> {
         }
         None
     }
+}
+
+/// The most parts of a vector.
+const PARTS: usize = 2;
+
+/// Run `$body` for each part, with a constant `$part`, so that arrays of parts stay in registers.
+macro_rules! each_part {
+    ($vector:ty, |$part:ident, $lane:ident| $body:block) => {{
+        const { assert!(<$vector>::WIDTH <= PARTS * <$vector>::Part::WIDTH) };
+        {
+            let ($part, $lane) = (0, 0);
+            $body
+        }
+        if const { <$vector>::WIDTH > <$vector>::Part::WIDTH } {
+            let ($part, $lane) = (1, <$vector>::Part::WIDTH);
+            $body
+        }
+    }};
 }
 
 /// Run the fronts in from both ends, leaving checkpoints.
@@ -63,34 +81,61 @@ fn eliminate<O: Order, V: Vector>(
     stride: usize,
     checkpoints: &mut [f64],
 ) -> Middle {
-    let fronts = zero.vectorize(
+    let mut ends = [PerLane::default(); FRONT];
+    zero.vectorize(
         #[inline(always)]
         || {
-            let [y, w, ..] = sheet.arrays();
+            let ([y, w, ..], zero, width) = (sheet.arrays(), zero.part(), V::WIDTH);
             let one = zero.splat(1.0);
             let mut front = [zero; FRONT];
             front[0] = one;
-            let stretches = y.chunks(stride * V::WIDTH).zip(w.chunks(stride * V::WIDTH));
-            for ((y, w), checkpoint) in
-                stretches.zip(checkpoints.chunks_exact_mut(O::KEPT * V::WIDTH))
+            let mut fronts = [front; PARTS];
+            let stretches = y.chunks(stride * width).zip(w.chunks(stride * width));
+            for ((y, w), checkpoint) in stretches.zip(checkpoints.chunks_exact_mut(O::KEPT * width))
             {
-                for (y, w) in y.chunks_exact(V::WIDTH).zip(w.chunks_exact(V::WIDTH)) {
-                    O::advance(&mut front, zero.load(y), zero.load(w));
+                let (y, w) = (y.chunks_exact(TURN * width), w.chunks_exact(TURN * width));
+                let rest = y
+                    .remainder()
+                    .chunks_exact(width)
+                    .zip(w.remainder().chunks_exact(width));
+                for (y, w) in y.zip(w) {
+                    each_part!(V, |part, lane| {
+                        for row in 0..TURN {
+                            let at = row * width + lane;
+                            O::advance(&mut fronts[part], zero.load(&y[at..]), zero.load(&w[at..]));
+                        }
+                    });
                 }
-                let inverse = one / std::mem::replace(&mut front[0], one);
-                for value in &mut front[1..O::CARRIED] {
-                    *value = *value * inverse;
+                for (y, w) in rest {
+                    each_part!(V, |part, lane| {
+                        O::advance(
+                            &mut fronts[part],
+                            zero.load(&y[lane..]),
+                            zero.load(&w[lane..]),
+                        );
+                    });
                 }
-                for k in 0..O::KEPT {
-                    front[k + 1].store(&mut checkpoint[k * V::WIDTH..]);
-                }
+                each_part!(V, |part, lane| {
+                    let front = &mut fronts[part];
+                    let inverse = one / std::mem::replace(&mut front[0], one);
+                    for value in &mut front[1..O::CARRIED] {
+                        *value = *value * inverse;
+                    }
+                    for k in 0..O::KEPT {
+                        front[k + 1].store(&mut checkpoint[k * width + lane..]);
+                    }
+                });
             }
-            unpack(front)
+            each_part!(V, |part, lane| {
+                for k in 0..O::CARRIED {
+                    fronts[part][k].store(&mut ends[k][lane..]);
+                }
+            });
         },
     );
     let mut middle = [[0.0; MOST_LANES]; 3];
     for lane in 0..V::WIDTH {
-        let [near, far] = [lane, lane ^ 1].map(|lane| from_fn(|k| fronts[k][lane]));
+        let [near, far] = [lane, lane ^ 1].map(|lane| from_fn(|k| ends[k][lane]));
         [middle[0][lane], middle[1][lane], middle[2][lane]] = O::meet(near, far);
     }
     middle
@@ -106,43 +151,66 @@ fn substitute<R: Weights, O: Order, V: Vector>(
     middle: &Middle,
     inputs: &Inputs,
 ) -> Totals {
+    let mut totals = Totals::default();
     zero.vectorize(
         #[inline(always)]
         || {
-            let [y, w, z, extra] = sheet.arrays();
-            let mut at = Point::new(zero, inputs);
-            let mut beam = [zero; 6];
-            for k in 0..3 {
-                beam[k] = zero.load(&middle[k]);
-            }
-            let (size, mut place) = (stride * V::WIDTH, y.len());
+            let ([y, w, z, extra], zero, width) = (sheet.arrays(), zero.part(), V::WIDTH);
+            let mut points = [Point::new(zero, inputs, 0); PARTS];
+            let mut beams = [[zero; 6]; PARTS];
+            each_part!(V, |part, lane| {
+                points[part] = Point::new(zero, inputs, lane);
+                for k in 0..3 {
+                    beams[part][k] = zero.load(&middle[k][lane..]);
+                }
+            });
+            let (size, mut place) = (stride * width, y.len());
             let stretches = y
                 .chunks(size)
                 .zip(w.chunks_mut(size))
                 .zip(z.chunks_mut(size));
             for (((y, w), z), stored) in stretches
-                .zip(checkpoints.chunks_exact(O::KEPT * V::WIDTH))
+                .zip(checkpoints.chunks_exact(O::KEPT * width))
                 .rev()
             {
-                let mut checkpoint = [zero; FRONT - 1];
-                for k in 0..O::KEPT {
-                    checkpoint[k] = zero.load(&stored[k * V::WIDTH..]);
-                }
-                O::resume(&mut beam, &checkpoint);
-                let channels = y.chunks_exact(V::WIDTH).zip(w.chunks_exact_mut(V::WIDTH));
-                for ((y, w), z) in channels.zip(z.chunks_exact_mut(V::WIDTH)).rev() {
-                    place -= V::WIDTH;
-                    at.visit::<R>([zero.load(y), zero.load(w), beam[0]], extra, place);
-                    beam[0].store(z);
-                    O::march(&mut beam, at.residual, at.old);
-                    if R::HABITS.pointwise {
-                        at.renew::<R>(w, extra, place);
-                    } else {
-                        R::tally(&mut at);
+                each_part!(V, |part, lane| {
+                    let mut checkpoint = [zero; FRONT - 1];
+                    for k in 0..O::KEPT {
+                        checkpoint[k] = zero.load(&stored[k * width + lane..]);
                     }
+                    O::resume(&mut beams[part], &checkpoint);
+                });
+                // Whole turns first, and then the rows that are left.
+                macro_rules! march {
+                    ($rows:expr, $y:expr, $w:expr, $z:expr) => {
+                        let size = $rows * width;
+                        let turns = $y.rchunks_exact(size).zip($w.rchunks_exact_mut(size));
+                        for ((y, w), z) in turns.zip($z.rchunks_exact_mut(size)) {
+                            place -= size;
+                            each_part!(V, |part, lane| {
+                                let (at, beam) = (&mut points[part], &mut beams[part]);
+                                for row in (0..$rows).rev() {
+                                    let k = row * width + lane;
+                                    let values = [zero.load(&y[k..]), zero.load(&w[k..]), beam[0]];
+                                    at.visit::<R>(values, extra, place + k);
+                                    beam[0].store(&mut z[k..]);
+                                    O::march(beam, at.residual, at.old);
+                                    if R::HABITS.pointwise {
+                                        at.renew::<R>(&mut w[k..], extra, place + k);
+                                    } else {
+                                        R::tally(at);
+                                    }
+                                }
+                            });
+                        }
+                    };
                 }
+                let rest = y.len() % (TURN * width);
+                march!(TURN, y, w, z);
+                march!(1, y[..rest], w[..rest], z[..rest]);
             }
-            at.totals()
+            each_part!(V, |part, lane| { points[part].store(&mut totals, lane) });
         },
-    )
+    );
+    totals
 }
