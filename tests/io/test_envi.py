@@ -131,3 +131,11 @@ def test_correct_streams_a_cube(save, tmp_path, monkeypatch, interleave):
     assert_array_equal(
         result.X, sf.correct(cube.reshape(-1, 256), "rubberband", x_axis=result.x_axis)
     )
+
+
+def test_the_first_field_may_follow_the_signature_on_its_line(save):
+    path = save()
+    expected = sf.read(path).info
+    path.write_bytes(b" ".join(path.read_bytes().split(maxsplit=1)))
+    assert_array_equal(sf.read(path).X, ROWS)
+    assert sf.read(path).info == expected

@@ -215,6 +215,8 @@ def test_totals_and_notes_below_the_table_are_pointed_out(read):
     for summary in (X.sum(axis=0), X.sum(axis=0) + x_axis, X.mean(axis=0)):
         with pytest.warns(SpecfloorWarning, match=r"line 7 .* the (sum|mean) .* last_line=6"):
             read([*rows(), ["Total", "", *map(str, summary)]])
+    with pytest.warns(SpecfloorWarning, match="line 7 .* the sum"):
+        read([*rows(), ["Total", "", *X.sum(axis=0).tolist()[:30], *[""] * 10]])
     with pytest.warns(SpecfloorWarning, match="line 41, which starts with 'Total'"):
         assert_array_equal(read([*columns(2), ["Total", *X[:2].sum(axis=1)]]).X, X[:2])
     with pytest.warns(SpecfloorWarning, match="from line 7 on"):

@@ -221,3 +221,25 @@ def test_pixel_numbers_right_of_the_intensities_in_long_form_are_set_aside(read)
     spectra = read([["Frame", "nm", "Intensity", "Column"], *table])
     check(spectra)
     assert labels_of(spectra) == {"Frame": [0, 1, 2, 3, 4]}
+
+
+def test_a_ratio_beside_its_signal_and_reference_is_pointed_out(read):
+    for scale in (1, 100):
+        table = np.column_stack([x_axis, X[0], X[1], scale * X[1] / X[0]])
+        with pytest.warns(SpecfloorWarning, match="ratio of columns"):
+            read(table.round(5).astype(str).tolist())
+
+
+def test_an_empty_column_is_pointed_out_though_its_unit_is_empty_too(read):
+    body = ([x, "", a, b] for x, a, b in columns(2))
+    with pytest.warns(SpecfloorWarning, match="column 2, 'a', is empty"):
+        check(read([["Shift", "a", "b", "c"], ["1/cm", "", "counts", "counts"], *body]), X[:2])
+
+
+def test_a_few_sample_numbers_among_names_are_not_silently_an_axis(read):
+    head = [["sample", "007", "008", "oil", "fat"], ["iodine", 153.8, 151.9, 148.25, 160.1]]
+    table = [*head, *columns(4)]
+    check(read([["", *row] for row in table]), X[:4])
+    with pytest.warns(SpecfloorWarning, match="axis of 2 channels, .* axis_column=5"):
+        read([row[::-1] for row in table])
+    check(read([row[::-1] for row in table], axis_column=5), X[3::-1])

@@ -27,7 +27,9 @@ _TEXTS = ("description", "coordinate system string")
 
 def parse_header(raw: bytes) -> dict[str, str]:
     """Return the values as text, braces included, under keys in lower case."""
-    lines = iter(re.split(r"\r\n?|\n", decoded(raw).lstrip("\ufeff").lstrip()))
+    text = decoded(raw).lstrip("\ufeff").lstrip()
+    # Some cameras put the first field on the first line.
+    lines = iter(re.split(r"\r\n?|\n", re.sub(r"^ENVI[ \t]+(?=\w+ *=)", "ENVI\n", text)))
     if next(lines).strip() != "ENVI" or len(raw) > MOST_BYTES:
         raise ValueError('this is not an ENVI header, which is text with the first line "ENVI".')
     fields = {}

@@ -48,6 +48,7 @@ Steps within a factor of 4
     tables of at most 12 spectra: among more, a blank is one sample of many.
 2% of the smaller range
     One column is the sum of two others. That allows for rounding, and is far within the noise.
+    A ratio must hold to 0.2% of its range, as the transmittances of a dilution series multiply.
 3 times the variance
     Spectra share a shape, so their mean varies along the channels more than across them.
 16 channels

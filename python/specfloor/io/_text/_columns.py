@@ -124,8 +124,11 @@ def _numeric_columns(sample: Sample) -> np.ndarray:
     """Return which columns hold numbers. One that is empty from its name down holds nothing."""
     rows = sample.spread(max(3, min(15, 20_000 // sample.width)))
     cells = [sample.cells(row)[: sample.width] for row in rows]
-    above = sample.cells(sample.typical[0] - 1) if sample.typical[0] else []
-    named = {place for place, name in enumerate(above) if name and len(above) >= sample.width}
+    # A line of units may stand between the names and the numbers.
+    above = map(sample.cells, range(max(0, sample.typical[0] - 2), sample.typical[0]))
+    lines = [line for line in above if len(line) >= sample.width]
+    lines = [line for line in lines[:-1] if all(line[1 : sample.width])] + lines[-1:]
+    named = {place for line in lines for place, name in enumerate(line) if name}
     is_number = np.zeros(sample.width, bool)
     for place, column in enumerate(zip(*cells, strict=True)):
         texts = sum(sample.dialect.number(cell) is None for cell in column)

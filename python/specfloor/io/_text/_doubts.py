@@ -45,11 +45,31 @@ def doubt_stages(
                 f"dark reading and a signal. All three are read as spectra. {_CHOOSE}"
             )
             return
+        if (found := _ratio(some)) is not None:
+            ratio, signal, reference = (columns[at] + 1 for at in found)
+            sample.warn(
+                f"column {ratio} is the ratio of columns {signal} and {reference}, as of a signal "
+                f"and its reference. All three are read as spectra. {_CHOOSE}"
+            )
+            return
     if sample.options.layout is None and (at := _featureless(X)) is not None:
         sample.warn(
             f"column {columns[at] + 1} is read as a spectrum, but it is flat where others have "
             f'bands, as a dark reading or a setting is. {_CHOOSE} layout="columns" keeps all.'
         )
+
+
+def _ratio(X: np.ndarray) -> np.ndarray | None:
+    """Return which of `X` is one over another, as a fraction or in percent, and those two."""
+    ratios, ranges = X[:, None] / X, np.ptp(X, axis=1)
+    varies = (ranges > 0) & (ranges > 0)[:, None]
+    for scale in (1, 100):
+        misses = np.abs(X[:, None, None] - scale * ratios).max(axis=3)
+        close = np.argwhere((misses < 0.002 * ranges[:, None, None]) & varies)
+        # Each factor of a product is such a ratio. A reflectance is the smaller one.
+        if found := [each for each in close if len(set(each)) == 3]:
+            return min(found, key=lambda each: X[each[0]].mean())
+    return None
 
 
 def _featureless(X: np.ndarray) -> int | None:
@@ -114,7 +134,10 @@ def summary_name(
     """Return "sum" or "mean" if `last` is that of the `count` spectra that add up to `total`."""
     # A spreadsheet's automatic sum takes in a header of numbers too.
     summaries = [("sum", total), ("sum", total if x_axis is None else total + x_axis)]
+    known = np.isfinite(last + total)
+    if known.sum() < min(FEW, len(last)):
+        return None
     for name, summary in summaries + [("mean", total / count)] * (count > 3):
-        if np.abs(last - summary).max() < 1e-5 * np.ptp(summary):
+        if np.abs(last - summary)[known].max() < 1e-5 * np.ptp(summary[known]):
             return name
     return None

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._core import Dialect
 from .._options import ReadOptions
 from ._affixes import strip_first_column, units_in_first_column
 from ._axis import FEW, is_counter, is_even, is_ordered, never_turns
@@ -103,6 +104,7 @@ def _choose(
         return columns if rows is None or rows.is_bare or len(rows.positions) < FEW else rows
     if rows is not None and columns is None:
         _refuse_an_axis_among_the_labels(sample, rows)
+        _doubt_a_few_channels(sample, rows)
     if rows is None or columns is None:
         return rows or (columns if columns and are_credible_columns(sample, columns) else None)
 
@@ -110,7 +112,8 @@ def _choose(
     # Two values are always in order.
     if n_down < 3 and (n_across > 2 or not rows.is_bare):
         return rows
-    if columns.axis > 0 and not is_counter(columns.values[:, 0]):
+    has_labels = any(any(sample.cells(row)[: columns.axis]) for row in sample.spread(3))
+    if has_labels and not is_counter(columns.values[:, 0]):
         return rows
     marks = marks_for_rows(sample, rows, columns)
     total = marks + odds_for_rows(sample, rows, columns)
@@ -158,7 +161,8 @@ def _refuse_mixed_decimals(sample: Sample) -> None:
         if sample.dialect.number(cell) is None and re.fullmatch(r"[-+]?\d+[.,]\d+", cell):
             raise ValueError(
                 f"line {sample.line(row)} has {cell!r}, but the decimal mark of the other numbers "
-                f"is {sample.dialect.decimal!r}. Save the file with one decimal mark."
+                f"is {sample.dialect.decimal!r}. Save the file with one decimal mark. For a "
+                "workbook, name that of its text cells with decimal=."
             )
 
 
@@ -173,6 +177,25 @@ def _refuse_an_axis_among_the_labels(sample: Sample, rows: RowLayout) -> None:
                 f"both line {sample.line(rows.header or 0)} and column {place + 1} could be the "
                 f'axis. Pass layout="rows" if each row is a spectrum, or axis_column={place + 1}.'
             )
+
+
+def _doubt_a_few_channels(sample: Sample, rows: RowLayout) -> None:
+    """Point out that a few numbers in a header may name samples, if a label is like an axis."""
+    if len(rows.positions) >= FEW or len(sample.typical) < 2 * FEW:
+        return
+    # Such a label was passed over for its place in the table, or for its decimal mark.
+    either = Dialect(";", ".", False)
+    table = [sample.cells(row)[: len(rows.names)] for row in sample.typical[-2 * FEW :]]
+    for place, cells in enumerate(zip(*table, strict=True)):
+        values = np.array([either.number(cell.replace(",", ".")) for cell in cells], float)
+        is_axis = is_ordered(values) and is_even(values) and not is_counter(values)
+        if is_axis and place in rows.label_columns:
+            rows.remark = (
+                f"line {sample.line(rows.header or 0)} is read as an axis of {len(rows.positions)} "
+                f'channels, but column {place + 1} runs one way too. Pass layout="rows" if each '
+                f"row is a spectrum, or axis_column={place + 1}."
+            )
+            return
 
 
 def _may_be_names(rows: RowLayout) -> bool:
