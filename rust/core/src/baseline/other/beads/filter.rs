@@ -9,6 +9,7 @@
 use crate::linalg::solve_banded;
 use crate::memory::Grow;
 use crate::simd::Path;
+use crate::summary::update;
 
 pub const HIGHEST_TYPE: usize = 10;
 const WIDEST: usize = 2 * HIGHEST_TYPE + 3;
@@ -16,6 +17,10 @@ const WIDEST: usize = 2 * HIGHEST_TYPE + 3;
 const UNKNOWN: f64 = 1e100;
 /// The variance of a row that has no say.
 pub const IGNORED: f64 = 1e200;
+
+/// `a * b + c`, fused where the CPU can.
+trait Fma: Fn(f64, f64, f64) -> f64 + Copy {}
+impl<F: Fn(f64, f64, f64) -> f64 + Copy> Fma for F {}
 
 /// What a pass asks of the signal at one channel.
 #[derive(Clone, Copy)]
@@ -86,7 +91,7 @@ impl Filter {
         into.resize_to(self.coefficients.len() + 1 - width, 0.0);
         for k in 2..width {
             let tap = self.stencils[stencil][k];
-            crate::summary::update(into, &self.coefficients[k..], |sum, u| sum + tap * u);
+            update(into, &self.coefficients[k..], |sum, u| sum + tap * u);
         }
     }
 
@@ -99,21 +104,25 @@ impl Filter {
         passed: &mut Vec<f64>,
     ) {
         let (path, half) = (Path::current(), self.half);
-        // A constant lets the compiler unroll the small loops.
-        path.vectorize(
-            #[inline(always)]
-            || match half {
-                1 => self.eliminate(1, filtered, demands),
-                2 => self.eliminate(2, filtered, demands),
-                _ => self.eliminate(half, filtered, demands),
-            },
-        );
+        if matches!(path, Path::Portable) {
+            self.eliminate(half, filtered, demands, |a, b, c| a * b + c);
+        } else {
+            // A constant lets the compiler unroll the small loops.
+            path.vectorize(
+                #[inline(always)]
+                || match half {
+                    1 => self.eliminate(1, filtered, demands, f64::mul_add),
+                    2 => self.eliminate(2, filtered, demands, f64::mul_add),
+                    _ => self.eliminate(half, filtered, demands, f64::mul_add),
+                },
+            );
+        }
         self.apply(0, passed);
         self.apply(1, signal);
     }
 
     #[inline(always)]
-    fn eliminate(&mut self, half: usize, filtered: &[f64], demands: &[Demand]) {
+    fn eliminate(&mut self, half: usize, filtered: &[f64], demands: &[Demand], fma: impl Fma) {
         let (n, width) = (filtered.len(), 2 * half + 3);
         let size = width + 1;
         self.triangle.clear();
@@ -124,10 +133,18 @@ impl Filter {
         let [high, level, slope, bend] = self.stencils;
         for (i, (&wanted, demand)) in filtered.iter().zip(demands).enumerate() {
             let lines = &mut self.triangle[i * size..][..width * size];
-            rotate_in(lines, width, 2, high, wanted, 1.0);
-            rotate_in(lines, width, 2, level, demand.level, demand.variances[0]);
-            rotate_in(lines, width, 1, slope, 0.0, demand.variances[1]);
-            rotate_in(lines, width, 0, bend, 0.0, demand.variances[2]);
+            rotate_in(lines, width, 2, high, wanted, 1.0, fma);
+            rotate_in(
+                lines,
+                width,
+                2,
+                level,
+                demand.level,
+                demand.variances[0],
+                fma,
+            );
+            rotate_in(lines, width, 1, slope, 0.0, demand.variances[1], fma);
+            rotate_in(lines, width, 0, bend, 0.0, demand.variances[2], fma);
         }
         let u = &mut self.coefficients;
         u.resize_to(n + 2 * width, 0.0);
@@ -135,7 +152,7 @@ impl Filter {
             let (line, u) = (&self.triangle[i * size..][..size], &mut u[i..][..width]);
             u[0] = (1..width)
                 .rev()
-                .fold(line[width], |z, k| z - line[k] * u[k]);
+                .fold(line[width], |z, k| fma(-line[k], u[k], z));
         }
         u.truncate(n + width - 1);
     }
@@ -150,20 +167,21 @@ fn rotate_in(
     mut row: [f64; WIDEST],
     mut wanted: f64,
     mut variance: f64,
+    fma: impl Fma,
 ) {
     for j in first..width {
         let line = &mut lines[j * (width + 1)..][..=width];
         let (pivot, before) = (row[j], variance);
         let spread = line[0] * pivot;
-        variance += spread * pivot;
+        variance = fma(spread, pivot, variance);
         let inverse = 1.0 / variance;
         let (keep, gain) = (before * inverse, spread * inverse);
         line[0] *= keep;
         for k in 1..width - j {
             let (old, new) = (line[k], row[j + k]);
-            (line[k], row[j + k]) = (keep * old + gain * new, new - pivot * old);
+            (line[k], row[j + k]) = (fma(gain, new, keep * old), fma(-pivot, old, new));
         }
         let old = line[width];
-        (line[width], wanted) = (keep * old + gain * wanted, wanted - pivot * old);
+        (line[width], wanted) = (fma(gain, wanted, keep * old), fma(-pivot, old, wanted));
     }
 }
