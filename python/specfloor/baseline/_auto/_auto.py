@@ -36,7 +36,7 @@ def auto(
     Each spectrum is fitted at eight stiffnesses. The one is taken at which the baseline changes
     least from one fit to the next, while it stays close to many channels. The weights follow the
     local noise, so the baseline runs through the middle of it. Dead channels are found, and treated
-    as if they were in `exclude`.
+    as if they were in `exclude`. The baseline follows the edge of a filter near either end.
 
     Parameters
     ----------
@@ -48,13 +48,14 @@ def auto(
     x_axis, exclude, threads, peaks
         As in `specfloor.correct`. The method counts channels, whatever their positions.
     details : bool
-        Whether to report the dead channels too.
+        Whether to report the dead channels and the edges too.
 
     Returns
     -------
     BaselineFit
         ``details["lam"]`` holds each spectrum's stiffness; passing it as `lam` gives the same
-        baseline. With ``details=True``, ``details["dead"]`` marks the dead channels.
+        baseline. With ``details=True``, ``details["dead"]`` marks the dead channels, and
+        ``details["edge"]`` those on a filter's edge, where the baseline is the spectrum itself.
 
     References
     ----------
@@ -70,7 +71,7 @@ def auto(
     >>> bool(abs(fit.baseline - background).max() < 0.01), list(fit.details)
     (True, ['lam'])
     """
-    return Recipe(details={"lam": NUMBER, "dead": MASK})
+    return Recipe(details={"lam": NUMBER, "dead": MASK, "edge": MASK})
 
 
 def shared_lam(

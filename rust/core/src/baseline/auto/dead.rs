@@ -1,48 +1,111 @@
-//! Dead channels: one value, or a run of equal ones, to which the spectrum drops abruptly.
+//! Dead channels: those to which the spectrum drops abruptly, and from which it comes back so.
 //!
-//! A baseline that stays under the spectrum would dive to them. A true flat floor differs in that
-//! the spectrum comes down to it gradually.
+//! A baseline that stays under the spectrum would dive to them. A true valley or floor differs in
+//! that the spectrum comes down to it gradually.
 
 use std::ops::Range;
 
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 
 /// The channels on either side that a run is compared with. A run of as many is *long*.
 const SIDE: usize = 8;
 /// More long runs than this are the floor of a thresholded spectrum, and no defect.
 const MOST_LONG_RUNS: usize = 4;
+/// A drop of this many usual steps is abrupt. None of the factors is whole, so that counts never
+/// tie with a limit.
+const ABRUPT: f64 = 10.3;
 
-/// Whether all of `side` is far above `level`, beside its own steps. It is not if it has NaN.
-fn drops_to(level: f64, side: &[f64], long: bool) -> bool {
-    let steps = || side.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    let step = steps().sum::<f64>() / (SIDE - 1) as f64;
-    // Equal values are suspect in themselves, unless the live channels repeat too.
-    let suspect = long && steps().all(|step| step > 0.0);
-    let least = step * if suspect { 2.5 } else { 10.5 };
-    step > 0.0 && side.iter().all(|y| y - level > least)
+/// The sizes of the steps within a side, in rising order.
+fn steps(side: &[f64]) -> [f64; SIDE - 1] {
+    let mut steps = std::array::from_fn(|i| (side[i + 1] - side[i]).abs());
+    steps.sort_unstable_by(f64::total_cmp);
+    steps
 }
 
-/// The runs of dead channels, in order.
-pub fn find(values: &[f64]) -> Vec<Range<usize>> {
-    let (n, mut end, mut runs) = (values.len(), 0, Vec::new());
-    if n <= 2 * SIDE {
-        return runs;
+/// Whether all of `side` is above `level` by `factor` times its median step, or times `least_step`.
+/// It is not if it has NaN, or is flat like the top of a saturated band.
+fn is_above(side: &[f64], level: f64, factor: f64, least_step: f64) -> bool {
+    let clears = |step: f64| side.iter().all(|y| y - level > factor * step);
+    clears(least_step) && {
+        let step = steps(side)[SIDE / 2 - 1];
+        step > 0.0 && clears(step)
     }
-    for run in values.chunk_by(|a, b| a.total_cmp(b).is_eq() || a - b == 0.0) {
-        let (start, level, long) = (end, run[0], run.len() >= SIDE);
+}
+
+/// Long runs of one value. They are suspect in themselves, unless the live channels repeat too, so
+/// a small drop is enough.
+fn stuck(values: &[f64], runs: &mut Vec<Range<usize>>) {
+    let mut end = 0;
+    for run in values.chunk_by(|a, b| a - b == 0.0) {
+        let start = end;
         end += run.len();
+        if run.len() < SIDE {
+            continue;
+        }
         let left = start.checked_sub(SIDE).map(|from| &values[from..start]);
         let right = values.get(end..end + SIDE);
-        // Nearly every run fails this test, which is much the quicker.
-        let above = |side: Option<&[f64]>| side.is_none_or(|side| side.iter().all(|&y| y > level));
-        let abrupt = |side: Option<&[f64]>| side.is_none_or(|side| drops_to(level, side, long));
-        if above(left) && above(right) && left.or(right).is_some() && abrupt(left) && abrupt(right)
-        {
+        let drops = |side: &[f64]| {
+            let factor = if steps(side)[0] > 0.0 { 2.7 } else { ABRUPT };
+            is_above(side, run[0], factor, 0.0)
+        };
+        if left.or(right).is_some() && left.is_none_or(drops) && right.is_none_or(drops) {
             runs.append_one(start..end);
         }
     }
-    let long = runs.iter().filter(|run| run.len() >= SIDE).count();
-    if long > MOST_LONG_RUNS || 2 * runs.iter().map(Range::len).sum::<usize>() > n {
+}
+
+/// Runs that begin with an abrupt drop, whatever their values. Their other wall may be less steep,
+/// as a detector can take a channel or two to recover.
+fn dropouts(values: &[f64], usual_step: f64, mut found: impl FnMut(Range<usize>)) {
+    let n = values.len();
+    for start in SIDE..n {
+        let (side, level) = (&values[start - SIDE..start], values[start]);
+        if side[SIDE - 1] - level > ABRUPT * usual_step && is_above(side, level, ABRUPT, usual_step)
+        {
+            let rim = side.iter().copied().fold(f64::INFINITY, f64::min);
+            let (limit, most) = (level + (rim - level) / 4.1, n.min(start + n / 4));
+            let end = (start + 1..most).find(|&i| values[i] > limit);
+            let end = end.unwrap_or(most);
+            let walled = values
+                .get(end..end + SIDE)
+                .map_or(n - start <= SIDE, |side| {
+                    is_above(side, values[start.max(end - 2)], ABRUPT / 2.0, usual_step)
+                });
+            // On the flank of a band the spectrum would go on falling.
+            let lowest = level - (rim - level) / 2.1;
+            if walled && !values[start..end].iter().any(|&y| y < lowest) {
+                found(start..end);
+            }
+        }
+    }
+}
+
+/// The runs of dead channels. They may overlap.
+pub fn find(values: &[f64], spare: &mut Vec<f64>) -> Vec<Range<usize>> {
+    let (n, mut runs) = (values.len(), Vec::new());
+    if n <= 2 * SIDE {
+        return runs;
+    }
+    stuck(values, &mut runs);
+    let sizes = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    spare.refill(sizes.filter(|&size| size > 0.0));
+    if !spare.is_empty() {
+        let middle = spare.len() / 2;
+        let usual_step = *spare.select_nth_unstable_by(middle, f64::total_cmp).1;
+        dropouts(values, usual_step, |run| runs.append_one(run));
+        spare.refill(values.iter().rev().copied());
+        dropouts(spare, usual_step, |run| {
+            runs.append_one(n - run.end..n - run.start);
+        });
+    }
+    if runs.is_empty() {
+        return runs;
+    }
+    let mut dead = memory::filled(false, n);
+    runs.iter().for_each(|run| dead[run.clone()].fill(true));
+    let lengths = || dead.split(|dead| !dead).map(<[bool]>::len);
+    let long = lengths().filter(|&length| length >= SIDE).count();
+    if long > MOST_LONG_RUNS || 2 * lengths().sum::<usize>() > n {
         runs.clear();
     }
     runs

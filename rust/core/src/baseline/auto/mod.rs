@@ -1,22 +1,28 @@
 //! The method that chooses its own stiffness.
 //!
-//! `dead` sets aside channels that measured nothing, and `noise` prepares the rest. `fit` fits them
-//! at a ladder of stiffnesses side by side, and `choice` finds the best place on that ladder. The
-//! baseline is interpolated between the two rungs on either side of it.
+//! `dead` sets aside channels that measured nothing, `edge` cuts off an end that a filter blocks,
+//! and `noise` prepares the rest. `fit` fits them at a ladder of stiffnesses side by side, and
+//! `choice` finds the best place on that ladder. The baseline is interpolated between the two rungs
+//! on either side of it.
 
 mod choice;
 mod dead;
+mod edge;
 mod fit;
 mod noise;
 mod spline;
 
+use std::ops::Range;
+
 use pulp::Scalar;
 
 use crate::Result;
-use crate::batch::{Batch, Outcome};
+use crate::batch::{Batch, Outcome, Status};
+use crate::gaps::{bridge, failure};
 use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::simd::{Lanes, Path};
+use crate::summary::Extent;
 use choice::{Ladder, RUNGS};
 use fit::{Fits, SOLVES};
 use noise::Prepared;
@@ -67,32 +73,74 @@ impl Auto {
     }
 }
 
+/// The channels from the first that is not NaN to the last.
+fn usable_span(values: &[f64]) -> Option<Range<usize>> {
+    let usable = |y: &f64| !y.is_nan();
+    Some(values.iter().position(usable)?..values.iter().rposition(usable)? + 1)
+}
+
+/// Beyond the `span`, the baseline stays level.
+fn hold_ends(baseline: &mut [f64], span: Range<usize>) {
+    let (left, right) = (baseline[span.start], baseline[span.end - 1]);
+    baseline[..span.start].fill(left);
+    baseline[span.end..].fill(right);
+}
+
+/// Cut `values`, whose ends are not NaN, at the edges of filters: into the main part, and those
+/// before and after it, which may be empty. The `baseline` becomes the spectrum, which it stays
+/// within an edge.
+fn cut(values: &[f64], baseline: &mut [f64], spare: &mut Vec<f64>) -> [Range<usize>; 3] {
+    baseline.copy_from_slice(values);
+    bridge(baseline);
+    let (n, range) = (values.len(), Extent::of(values).range());
+    let [left, right] = [(); 2].map(|()| {
+        let edge = edge::find(baseline, range, spare);
+        baseline.reverse();
+        edge.unwrap_or(0..0)
+    });
+    [left.end..n - right.end, 0..left.start, n - right.start..n]
+}
+
 fn run(settings: &Settings, batch: Batch) -> Result<()> {
     let given = settings.optional("lam", Settings::number)?;
-    let (chosen, dead_mask, path) = (batch.detail("lam"), batch.detail("dead"), Path::current());
+    let [chosen, dead_mask, edge_mask] = ["lam", "dead", "edge"].map(|name| batch.detail(name));
+    let path = Path::current();
     batch.each(2, || {
-        let (mut auto, mut values) = (Auto::new(), Vec::new());
+        let (mut auto, mut values, mut spare) = (Auto::new(), Vec::new(), Vec::new());
         move |spectrum, baseline, worker| {
-            values.copy_from(spectrum);
-            for run in dead::find(spectrum) {
-                if let Some(mask) = worker.detail(dead_mask) {
-                    mask[run.clone()].fill(1.0);
+            let mut mark = |detail, channels: Range<usize>| {
+                if let Some(mask) = worker.detail(detail) {
+                    mask[channels].fill(1.0);
                 }
-                values[run].fill(f64::NAN);
+            };
+            values.copy_from(spectrum);
+            for run in dead::find(spectrum, &mut spare) {
+                values[run.clone()].fill(f64::NAN);
+                mark(dead_mask, run);
             }
-            let usable = |y: &f64| !y.is_nan();
-            let first = values.iter().position(usable).unwrap_or(0);
-            let last = values.iter().rposition(usable).unwrap_or(0);
-            let lam = path.vectorize(
-                #[inline(always)]
-                || auto.fit(&values[first..=last], given, &mut baseline[first..=last]),
-            );
-            // Beyond missing ends the baseline stays level.
-            let (left, right) = (baseline[first], baseline[last]);
-            baseline[..first].fill(left);
-            baseline[last..].fill(right);
+            let Some(span) = usable_span(&values) else {
+                return failure(Status::TooFewPoints);
+            };
+            let (y, z) = (&values[span.clone()], &mut baseline[span.clone()]);
+            let parts = cut(y, z, &mut spare);
+            let [main, before, after] = &parts;
+            mark(edge_mask, span.start + before.end..span.start + main.start);
+            mark(edge_mask, span.start + main.end..span.start + after.start);
+            // The main part comes first, and chooses for the others.
+            let mut lam = given;
+            for part in parts {
+                let (y, z) = (&y[part.clone()], &mut z[part]);
+                if let Some(span) = usable_span(y) {
+                    lam = Some(path.vectorize(
+                        #[inline(always)]
+                        || auto.fit(&y[span.clone()], lam, &mut z[span.clone()]),
+                    ));
+                    hold_ends(z, span);
+                }
+            }
+            hold_ends(baseline, span);
             if let Some(chosen) = worker.detail(chosen) {
-                chosen.fill(lam);
+                chosen.fill(lam.unwrap_or(f64::NAN));
             }
             Outcome::converged(SOLVES)
         }

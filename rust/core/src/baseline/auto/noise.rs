@@ -13,6 +13,23 @@ const MISSING: f64 = 1e-12;
 /// The noise is estimated in up to `BLOCKS` blocks, each of at least `BLOCK` channels.
 const BLOCKS: usize = 15;
 const BLOCK: usize = 40;
+/// A stretch of this many channels is a burst if its noise is `LOUD` times that of its block.
+const STRETCH: usize = 24;
+const LOUD: f64 = 5.0;
+/// The median size of a fourth difference of white noise whose deviation is 1: 0.6745 sqrt(70).
+const MEDIAN_DIFFERENCE: f64 = 5.643;
+
+#[inline(always)]
+fn fourth_difference(y: &[f64], i: usize, lag: usize) -> f64 {
+    let (near, far) = (y[i - lag] + y[i + lag], y[i - 2 * lag] + y[i + 2 * lag]);
+    (6.0 * y[i] - 4.0 * near + far).abs()
+}
+
+/// The deviation of the white noise that has these fourth `differences`.
+fn deviation(differences: &mut [f64]) -> f64 {
+    let middle = differences.len() / 2;
+    *differences.select_nth_unstable_by(middle, f64::total_cmp).1 / MEDIAN_DIFFERENCE
+}
 
 /// One of `parts` even parts of `0..total`. An odd number of them lie alike from either end.
 pub fn part(index: usize, parts: usize, total: usize) -> Range<usize> {
@@ -25,7 +42,7 @@ pub fn part(index: usize, parts: usize, total: usize) -> Range<usize> {
 pub struct Prepared {
     /// Gaps are bridged.
     pub values: Vec<f64>,
-    /// 1, or next to 0 in a gap.
+    /// 1, less in a burst of noise, and next to 0 in a gap.
     pub usable: Vec<f64>,
     /// The standard deviation of each channel's noise.
     pub noise: Vec<f64>,
@@ -52,6 +69,7 @@ impl Prepared {
         let least = (self.quantum() / 12f64.sqrt()).max(LEAST_NOISE);
         bridge(&mut self.values);
         self.estimate_noise(least);
+        self.discount_bursts();
         self.denoise();
     }
 
@@ -93,13 +111,10 @@ impl Prepared {
             let centres = part(block, blocks, count).map(|i| i + 2 * lag);
             let size = centres.len();
             let usable = centres.filter(|&i| self.usable[i] > MISSING);
-            self.spare.refill(usable.map(|i| {
-                let (near, far) = (y[i - lag] + y[i + lag], y[i - 2 * lag] + y[i + 2 * lag]);
-                (6.0 * y[i] - 4.0 * near + far).abs()
-            }));
+            self.spare
+                .refill(usable.map(|i| fourth_difference(y, i, lag)));
             if 4 * self.spare.len() > size {
-                let middle = self.spare.len() / 2;
-                *median = *self.spare.select_nth_unstable_by(middle, f64::total_cmp).1;
+                *median = deviation(&mut self.spare);
             }
         }
         bridge(&mut medians[..blocks]);
@@ -113,7 +128,7 @@ impl Prepared {
                 block.saturating_sub(1)
             }];
             let median = medians[block].min(before.max(after)).max(before.min(after));
-            (median / (0.6745 * 70f64.sqrt())).max(least)
+            median.max(least)
         });
         let per_channel = blocks as f64 / n as f64;
         #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
@@ -122,6 +137,48 @@ impl Prepared {
             let block = place as usize;
             deviations[block] + (place - block as f64) * (deviations[block + 1] - deviations[block])
         }));
+    }
+
+    /// Where a detector gets no light, the noise can be far above that of its block, and would pass
+    /// for peaks on a much lower baseline. Unlike peaks it is as rough at a lag of 1 as at 3. Such a
+    /// stretch and its neighbours get that noise, and weights to match.
+    #[inline(always)]
+    fn discount_bursts(&mut self) {
+        let (y, n) = (&self.values, self.values.len());
+        if n < 3 * STRETCH {
+            return;
+        }
+        let (count, bursts) = ((n / STRETCH - 1) | 1, &mut self.padded);
+        bursts.refill((0..count).map(|stretch| {
+            let channels = part(stretch, count, n);
+            let differences = |lag: usize| {
+                let inside = channels.start.max(2 * lag)..channels.end.min(n - 2 * lag);
+                inside.map(move |i| fourth_difference(y, i, lag))
+            };
+            let usual = self.noise[channels.start].max(self.noise[channels.end - 1]);
+            let limit = LOUD * MEDIAN_DIFFERENCE * usual;
+            if 2 * differences(1).filter(|&d| d > limit).count() < channels.len() {
+                return 0.0;
+            }
+            let [fine, coarse] = [1, 3].map(|lag| {
+                self.spare.refill(differences(lag));
+                deviation(&mut self.spare)
+            });
+            if fine > 0.4 * coarse {
+                fine.max(coarse)
+            } else {
+                0.0
+            }
+        }));
+        for stretch in 0..count {
+            let near = &bursts[stretch.saturating_sub(1)..count.min(stretch + 2)];
+            let burst = near.iter().copied().fold(0.0, f64::max);
+            for i in part(stretch, count, n).filter(|_| burst > 0.0) {
+                let noise = self.noise[i].max(burst);
+                self.usable[i] = (self.usable[i] * (self.noise[i] / noise).powi(2)).max(MISSING);
+                self.noise[i] = noise;
+            }
+        }
     }
 
     /// Shrink the coefficients of the starlet transform that are within three deviations of the
