@@ -1,6 +1,7 @@
 """A package imports only from those before it, only what they export, and in no circle."""
 
 import ast
+import re
 from graphlib import TopologicalSorter
 from importlib import import_module
 from importlib.util import resolve_name
@@ -64,3 +65,62 @@ def test_no_modules_import_each_other():
     for module, source, _ in OURS:
         graph.setdefault(module, set()).add(source)
     assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)
+
+
+CRATE = Path(__file__).resolve().parents[1] / "rust" / "core" / "src"
+
+
+def rust_paths(text):
+    """Yield each path in Rust code as a list of names, with groups such as `a::{b, c}` spelt out."""
+    text = re.sub(r"//.*", "", text.partition("#[cfg(test)]\nmod tests")[0])
+    text = re.sub(r"pub\(\w+\)", "pub", text)
+
+    def spell_out(group):
+        return ", ".join(group[1] + each.strip() for each in group[2].split(",") if each.strip())
+
+    count = 1
+    while count:
+        text, count = re.subn(r"((?:\w+::)+)\{([^{}]*)\}", spell_out, text)
+    yield from (path.split("::") for path in re.findall(r"\w+(?:::\w+)+", text))
+
+
+def rust_uses():
+    """Yield each module of the core with each module that it names, both as paths from the crate."""
+    texts = {}
+    for file in CRATE.rglob("*.rs"):
+        parts = file.relative_to(CRATE).with_suffix("").parts
+        texts[parts[:-1] if file.stem in ("mod", "lib") else parts] = file.read_text("utf-8")
+    paths = {module: list(rust_paths(text)) for module, text in texts.items()}
+    # A parent's `use child::Name` lets the other children write `super::Name`.
+    homes = {
+        (*module, path[1]): (*module, path[0])
+        for module in texts
+        for line in re.findall(r"(?m)^(?:pub\S* )?use [^;]*;", texts[module])
+        for path in rust_paths(line)
+        if (*module, path[0]) in texts
+    }
+    for module in texts:
+        for path in (each for each in paths[module] if each[0] in ("crate", "super")):
+            used = () if path[0] == "crate" else module[: -path.count("super")]
+            for name in (each for each in path if each not in ("crate", "super")):
+                if (*used, name) not in texts:
+                    used = homes.get((*used, name), used)
+                    break
+                used = (*used, name)
+            yield module, used
+
+
+def test_no_rust_modules_use_each_other():
+    """A module counts as using whatever its children use. A child may use its parent."""
+    graph = {}
+    for module, used in rust_uses():
+        for depth, (mine, other) in enumerate(zip(module, used, strict=False)):
+            if mine != other:
+                graph.setdefault(module[: depth + 1], set()).add(used[: depth + 1])
+                break
+    assert {("batch",), ("penalized",), ("error",)} <= graph["baseline",]
+    assert len(list(TopologicalSorter(graph).static_order())) >= len(graph)
+
+
+def test_no_rust_engine_knows_a_method():
+    assert {module[0] for module, used in rust_uses() if used[:1] == ("baseline",)} <= {"baseline"}

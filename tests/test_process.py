@@ -1,6 +1,7 @@
-"""What a call does to its process: imports, threads, fork and Ctrl-C."""
+"""What a call does to its process: imports, threads, memory, fork and Ctrl-C."""
 
 import os
+import platform
 import subprocess
 import sys
 import textwrap
@@ -15,9 +16,10 @@ from specfloor._runtime._threads import thread_count
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
 
-def run(script):
+def run(script, **variables):
     command = [sys.executable, "-W", "ignore", "-c", textwrap.dedent(script)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    environment = os.environ | variables
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()
 
@@ -67,6 +69,43 @@ def test_ctrl_c_ends_a_fit_that_would_run_for_hours(rows, threads):
     """)
         == "stopped"
     )
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="sets the limits of glibc's malloc")
+def test_memory_that_runs_out_at_any_step_raises_memory_error():
+    # The limit rises by less than one spectrum at a time, so that each allocation fails in turn.
+    script = """
+        import resource, numpy as np, specfloor as sf
+        n = 60_000
+        X = sf.datasets.make_raman(2, n).X
+        y, out = X[0], np.empty(n)
+        calls = {"threads": lambda: sf.correct(X, "mor", half_window=9, out=X, threads=2)}
+        for order in (1, 2, 3):
+            calls[order] = lambda order=order: sf.linalg.whittaker(y, 1e3, order)
+        for name, method in sf.baseline.METHODS.items():
+            brief = {"max_iter": 1, "max_iter_2": 1, "half_window": 9, "max_half_window": 9}
+            brief = {key: brief[key] for key in brief.keys() & method.defaults}
+            sf.correct(y[::200], name, **brief)
+            calls[name] = lambda name=name, brief=brief: sf.correct(y, name, out=out, **brief)
+        limits, heard = resource.getrlimit(resource.RLIMIT_AS), set()
+        for name, call in calls.items():
+            for room in range(5 * n, 5000 * n, 7 * n):
+                with open("/proc/self/statm") as file:
+                    used = int(file.read().split()[0]) * resource.getpagesize()
+                resource.setrlimit(resource.RLIMIT_AS, (used + room, limits[1]))
+                try:
+                    call()
+                    break
+                except MemoryError as error:
+                    if "working memory" in str(error):
+                        heard.add(name)
+                finally:
+                    resource.setrlimit(resource.RLIMIT_AS, limits)
+            else:
+                print(name, "never had enough")
+        print(calls.keys() - heard)
+    """
+    assert run(script, MALLOC_MMAP_THRESHOLD_="50000", MALLOC_ARENA_MAX="1") == "set()"
 
 
 def test_the_thread_count_follows_the_environment(monkeypatch):

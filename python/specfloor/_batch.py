@@ -1,10 +1,9 @@
 """Feeds arrays of any layout to the core, a block at a time, so that memory stays flat."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -19,8 +18,8 @@ _BLOCK_VALUES = 2**20
 Kernel = Callable[..., None]
 """Takes the arguments of `_core.fit_baselines` that follow the method's name."""
 
-Outputs = Mapping[str, tuple[int | None, NDArray[np.float64]]]
-"""For each detail, its values for one spectrum (None: one a channel), and the array to fill."""
+Outputs = Sequence[tuple[str, int | None, NDArray[np.float64]]]
+"""For each detail: its name, its values for one spectrum (None: one a channel), and the array."""
 
 
 class Status(IntEnum):
@@ -53,7 +52,7 @@ class Job:
         weights: NDArray[np.float64] | None,
         baseline: NDArray[Any] | None,
         corrected: NDArray[Any] | None,
-        details: Outputs = MappingProxyType({}),
+        details: Outputs = (),
     ) -> tuple[NDArray[np.int64], NDArray[np.uint8]]:
         """Fill the arrays that are given, and return each spectrum's iterations and status.
 
@@ -61,10 +60,10 @@ class Job:
         itself or shares no memory with it.
         """
         values = spectra.values
-        n_iter = np.zeros(values.shape[:-1], np.int64)
-        status = np.zeros(values.shape[:-1], np.uint8)
+        rows = values.shape[:-1]
+        n_iter, status = np.zeros(rows, np.int64), np.zeros(rows, np.uint8)
         as_given = spectra.mask is None and not self.down and self.kernel is None
-        if as_given and _fits_core(values) and _fits_core(corrected):
+        if as_given and _fits_core(values) and (corrected is None or _fits_core(corrected)):
             source = None if corrected is values else values
             self._call(source, baseline, corrected, weights, n_iter, status, details)
             return n_iter, status
@@ -84,26 +83,13 @@ class Job:
                 weights if weights is None or weights.ndim == 1 else weights[at],
                 n_iter[at],
                 status[at],
-                {name: (size, array[at]) for name, (size, array) in details.items()},
+                [(name, size, array[at]) for name, size, array in details],
             )
             self._turn(block)
             self._turn(fitted)
             if corrected is not None:
                 corrected[at] = block
         return n_iter, status
-
-    def correct(self, X: NDArray[Any], weights: Any) -> tuple[NDArray[Any], NDArray[np.uint8]]:
-        """Return a matrix of floats corrected, and each status, in the fewest steps."""
-        if self.down or self.kernel is not None or weights is not None or not _fits_core(X):
-            spectra = Unwrapped(X)
-            corrected = np.empty(X.shape, spectra.result_dtype)
-            return corrected, self.run(spectra, weights, None, corrected)[1]
-        rows, channels = shape = X.shape
-        corrected = np.empty(shape, X.dtype)
-        n_iter, status = np.zeros(rows, np.int64), np.zeros(rows, np.uint8)
-        arrays = X, None, corrected, self.exclude, None, n_iter, status
-        _core.fit_baselines(self.method, self.settings, channels, *arrays, self.threads, [])
-        return corrected, status
 
     def _turn(self, values: NDArray[Any] | None) -> None:
         if self.down and values is not None:
@@ -120,29 +106,15 @@ class Job:
         details: Outputs,
     ) -> None:
         channels = (corrected if spectra is None else spectra).shape[-1]
-        shape = (status.size, channels)
-        arguments = (
-            self.settings,
-            channels,
-            None if spectra is None else spectra.reshape(shape),
-            None if baseline is None else baseline.reshape(shape),
-            None if corrected is None else corrected.reshape(shape),
-            self.exclude,
-            None if weights is None else weights.reshape(math.prod(weights.shape[:-1]), channels),
-            n_iter.ravel(),
-            status.ravel(),
-            self.threads,
-            [(name, size, array.ravel()) for name, (size, array) in details.items()],
-        )
+        arrays = spectra, baseline, corrected, self.exclude, weights, n_iter, status
+        arguments = self.settings, channels, *arrays, self.threads, details
         if self.kernel is None:
             _core.fit_baselines(self.method, *arguments)
         else:
             self.kernel(*arguments)
 
 
-def _fits_core(array: NDArray[Any] | None) -> bool:
-    if array is None:
-        return True
+def _fits_core(array: NDArray[Any]) -> bool:
     flags, dtype = array.flags, array.dtype
     return flags.c_contiguous and flags.aligned and dtype.isnative and dtype.char in "fd"
 

@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ def fit_baselines(
     n_iter: NDArray[np.int64],
     status: NDArray[np.uint8],
     threads: int,
-    details: list[tuple[str, int | None, NDArray[np.float64]]],
+    details: Sequence[tuple[str, int | None, NDArray[np.float64]]],
 ) -> None: ...
 def solve_banded(
     columns: NDArray[np.float64], width: int, rows: NDArray[np.float64]
@@ -33,7 +33,6 @@ def solve_tridiagonal(
     upper: NDArray[np.float64],
     rows: NDArray[np.float64],
 ) -> None: ...
-
 def unix_line_ends(text: bytes) -> bytes: ...
 
 class Dialect:

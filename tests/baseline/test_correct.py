@@ -5,10 +5,11 @@ import tracemalloc
 import dask.array as da
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose, assert_array_equal
 
 import specfloor as sf
 from specfloor import _batch
@@ -140,3 +141,75 @@ def test_every_method_runs_on_a_cluster_of_processes():
     with LocalCluster(host="127.0.0.1", **options) as cluster, Client(cluster):
         for name in sf.baseline.METHODS:
             assert_array_equal(sf.correct(lazy, name).values.reshape(X.shape), sf.correct(X, name))
+
+
+def test_a_falling_axis_in_any_container_turns_the_wavelet_baseline_round():
+    data = sf.datasets.make_maldi(2, 1500)
+    expected = sf.correct(data.X, "wavelet")[:, ::-1]
+    values, x = data.X[:, ::-1], data.x_axis[::-1]
+    assert abs(sf.correct(values, "wavelet") - expected).max() > 0.1 * np.ptp(data.baseline)
+    for given in (
+        sf.Spectra(values, x),
+        pd.DataFrame(values, columns=x),
+        pl.DataFrame(values, schema=[f"{each} Da" for each in x], orient="row"),
+        xr.DataArray(da.from_array(values), {"row": [0, 1], "mass": x}),
+    ):
+        assert_allclose(np.asarray(sf.correct(given, "wavelet")), expected, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "run", [sf.correct, sf.baseline.modpoly, sf.baseline.auto, sf.baseline.collab_pls]
+)
+@pytest.mark.parametrize(
+    "given",
+    [
+        X[0][:, None],
+        da.from_array(X[0][:, None]),
+        pd.DataFrame({"counts": X[0]}),
+        pd.DataFrame({"shift": np.arange(400.0, 600), "counts": X[0]}),
+        pl.DataFrame({"shift": np.arange(600, 400, -1), "counts": X[0]}),
+        np.column_stack([np.arange(200), X[0]]),
+    ],
+)
+def test_a_spectrum_in_a_column_is_refused_with_the_remedy(run, given):
+    with pytest.raises(ValueError, match=r"X\.T"):
+        run(given)
+
+
+def test_a_lazy_masked_array_keeps_its_mask():
+    masked = np.ma.masked_greater(X, np.quantile(X, 0.9))
+    expected = sf.baseline.asls(masked)
+    lazy = da.ma.masked_array(da.from_array(masked.data, chunks=(7, 50)), masked.mask)
+    fit = sf.baseline.asls(lazy)
+    for field, result in [
+        ("baseline", fit.baseline),
+        ("corrected", fit.corrected),
+        ("corrected", sf.correct(lazy, "asls")),
+    ]:
+        computed, wanted = result.compute(), getattr(expected, field)
+        assert_array_equal(np.ma.getmask(computed), np.ma.getmask(wanted))
+        assert_array_equal(computed.data, wanted.data)
+    assert_array_equal(expected.corrected.mask, masked.mask)
+
+
+@pytest.mark.parametrize("name", ["modpoly", "adaptive_minmax", "optimize_extended_range"])
+def test_a_lazy_result_ignores_later_changes_to_its_arguments(name):
+    weights, x, exclude = np.ones(200), np.geomspace(1, 9, 200), np.arange(200) < 20
+    options = {"x_axis": x, "exclude": exclude}
+    if name == "optimize_extended_range":
+        options |= {"method": "poly", "method_kwargs": {"weights": weights}}
+    else:
+        options["weights"] = weights
+    method = sf.baseline.METHODS[name].function
+    expected, lazy = method(X, **options), method(da.from_array(X), **options)
+    weights[50:90], x[:], exclude[:] = 0, np.arange(200), False
+    assert_array_equal(lazy.corrected.compute(), expected.corrected)
+
+
+def test_weights_in_method_kwargs_are_copied_for_a_lazy_result():
+    weights = np.ones(200)
+    options = {"method": "poly", "method_kwargs": {"weights": weights}}
+    expected = sf.baseline.custom_bc(X, **options).baseline
+    lazy = sf.baseline.custom_bc(da.from_array(X), **options).baseline
+    weights[50:90] = 0
+    assert_array_equal(lazy.compute(), expected)

@@ -13,6 +13,7 @@ from .._data import Unwrapped
 from .._runtime import warn_about
 from ._recipe import Array, Detail, Fitted
 
+_SETTLED = int(Status.SETTLED)
 _TROUBLES = {
     Status.TOO_FEW_POINTS: "too few usable points in {}: the result there is NaN.",
     Status.FAILED: (
@@ -43,17 +44,18 @@ class Task:
         self, spectra: Unwrapped, weights: Array | None, baseline: Any, corrected: Any
     ) -> Fitted:
         """Fill the arrays that are given, with no warning."""
-        if not self.details:
-            return Fitted(baseline, *self.job.run(spectra, weights, baseline, corrected), {})
-        *rows, n = spectra.values.shape
-        outputs = {}
+        shape = spectra.values.shape
+        outputs: list[tuple[str, int | None, Array]] = []
         for name, detail in self.details.items():
-            tail = detail.tail(n)
-            values = np.empty((*rows, *tail))
-            values.fill(np.nan)
-            outputs[name] = None if detail.size == "channels" else math.prod(tail), values
+            if detail.size == "channels":
+                outputs.append((name, None, np.empty(shape)))
+            else:
+                tail = detail.tail(shape[-1])
+                outputs.append((name, math.prod(tail), np.empty(shape[:-1] + tail)))
         n_iter, status = self.job.run(spectra, weights, baseline, corrected, outputs)
-        details = {name: self._convert(name, values) for name, (_, values) in outputs.items()}
+        details = {}
+        for name, _, values in outputs:
+            details[name] = self._convert(name, values)
         return Fitted(baseline, n_iter, status, details)
 
     def _convert(self, name: str, values: Array) -> Any:
@@ -64,7 +66,7 @@ class Task:
             return values > 0
         if detail.dtype is not np.float64:
             values = np.where(values == values, values, 0).astype(detail.dtype)
-        return values[()]
+        return values if values.ndim else values[()]
 
     def fit(
         self,
@@ -84,6 +86,6 @@ class Task:
 
 def warn_of(method: str, status: NDArray[np.uint8], origin: tuple[int, ...] | None = None) -> None:
     """Issue one warning that names the spectra in trouble, if there are any."""
-    if (status.item() if status.size == 1 else status.max(initial=0)) > Status.SETTLED:
+    if (status.item() if status.size == 1 else status.max(initial=0)) > _SETTLED:
         troubles = {f"{method}: {text}": status == kind for kind, text in _TROUBLES.items()}
         warn_about(troubles, origin)

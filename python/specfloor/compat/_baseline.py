@@ -15,7 +15,8 @@ from ._params import to_params
 
 Result = tuple[NDArray[Any], dict[str, Any]]
 _Run = Callable[[Any], Result]
-_PLAIN = (bool, int, float, str, type(None), np.float64, np.int64)
+_PLAIN = frozenset({bool, int, float, str, type(None), np.float64, np.int64})
+_FLOAT = np.dtype(np.float64)
 
 
 class _Method:
@@ -129,7 +130,7 @@ class Baseline:
         y = self._sorted(values)
         # A loop over spectra repeats one call, whose parameters are checked the first time.
         key = None
-        if all(type(each) in _PLAIN for each in (*args, *kwargs.values())):
+        if _PLAIN.issuperset(map(type, (*args, *kwargs.values()))):
             key = name, y.shape, args, kwargs
         last = self._last
         if key is None or last is None or last[0] != key:
@@ -141,7 +142,7 @@ class Baseline:
         return _cast(baseline, values.dtype if self._dtype is None else self._dtype), params
 
     def _sorted(self, values: NDArray[Any]) -> NDArray[np.float64]:
-        y = values if values.dtype == np.float64 and values.ndim else as_floats(values, "data")
+        y = values if values.dtype is _FLOAT and values.ndim else as_floats(values, "data")
         if self.x is None:
             self.x = np.linspace(-1, 1, y.shape[-1])
         if y.shape[-1] != len(self.x):
@@ -149,7 +150,7 @@ class Baseline:
                 f"data has shape {y.shape}, but this Baseline is for {len(self.x)} channels, along "
                 "the last axis. Make another for spectra of another length."
             )
-        if self._check_finite and not np.isfinite(y).all():
+        if self._check_finite and not _is_finite(y):
             raise ValueError(
                 "data has NaN or infinite values. With Baseline(check_finite=False) they count as "
                 "missing, and the baseline bridges them."
@@ -178,7 +179,8 @@ class Baseline:
                 whole = _ours.collab_pls(y, **parameters, x_axis=x, details=True)
                 return whole.baseline, whole.details
         else:
-            fit = Prepared(name, shape, parameters | {"details": True}, x).fit
+            unwanted = () if parameters.get("return_coef") else ("coef",)
+            fit = Prepared(name, shape, parameters | {"details": True}, x, unwanted).fit
 
         def run(y: Any) -> Result:
             baseline, details = fit(y)
@@ -267,8 +269,13 @@ def _by_name(name: str, defaults: dict[str, Any], args: Any, kwargs: Any) -> dic
     return named | kwargs
 
 
+def _is_finite(y: NDArray[np.float64]) -> bool:
+    """A sum of squares is the quickest test of one spectrum, but it can overflow."""
+    return bool((y.ndim == 1 and np.vdot(y, y) < np.inf) or np.isfinite(y).all())
+
+
 def _cast(baseline: NDArray[Any], dtype: Any) -> NDArray[Any]:
-    if dtype == np.float64:
+    if dtype is _FLOAT:
         return baseline
     if np.dtype(dtype).kind in "iu" and baseline.size:
         limits = np.iinfo(dtype)

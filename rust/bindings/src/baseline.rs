@@ -1,8 +1,7 @@
 //! The one binding of all baseline methods.
 
 use numpy::{
-    PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
-    PyReadwriteArray2,
+    PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1, PyReadonlyArrayDyn, PyReadwriteArrayDyn,
 };
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
@@ -15,13 +14,13 @@ use crate::call::detached;
 
 /// Spectra in C order, of either data type.
 enum Input<'py> {
-    F64(PyReadonlyArray2<'py, f64>),
-    F32(PyReadonlyArray2<'py, f32>),
+    F64(PyReadonlyArrayDyn<'py, f64>),
+    F32(PyReadonlyArrayDyn<'py, f32>),
 }
 
 enum Output<'py> {
-    F64(PyReadwriteArray2<'py, f64>),
-    F32(PyReadwriteArray2<'py, f32>),
+    F64(PyReadwriteArrayDyn<'py, f64>),
+    F32(PyReadwriteArrayDyn<'py, f32>),
 }
 
 enum Given<'py> {
@@ -32,9 +31,9 @@ enum Given<'py> {
 
 impl<'py> Input<'py> {
     fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
-        Ok(match array.cast::<PyArray2<f32>>() {
+        Ok(match array.cast::<PyArrayDyn<f32>>() {
             Ok(array) => Self::F32(array.try_readonly()?),
-            Err(_) => Self::F64(array.cast::<PyArray2<f64>>()?.try_readonly()?),
+            Err(_) => Self::F64(array.cast::<PyArrayDyn<f64>>()?.try_readonly()?),
         })
     }
 
@@ -48,9 +47,9 @@ impl<'py> Input<'py> {
 
 impl<'py> Output<'py> {
     fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
-        Ok(match array.cast::<PyArray2<f32>>() {
+        Ok(match array.cast::<PyArrayDyn<f32>>() {
             Ok(array) => Self::F32(array.try_readwrite()?),
-            Err(_) => Self::F64(array.cast::<PyArray2<f64>>()?.try_readwrite()?),
+            Err(_) => Self::F64(array.cast::<PyArrayDyn<f64>>()?.try_readwrite()?),
         })
     }
 
@@ -89,7 +88,8 @@ impl<'py> Given<'py> {
 }
 
 /// Fill `baseline`, `corrected`, `n_iter`, `status` and `details`. Without `spectra`, correct in
-/// place. A detail is a name, the values for each spectrum (`None`: one a channel) and a flat array.
+/// place. A detail is a name, the values for each spectrum (`None`: one a channel) and an array.
+/// All arrays are in C order, and of any shape.
 #[pyfunction]
 #[allow(clippy::too_many_arguments, clippy::needless_pass_by_value)]
 pub fn fit_baselines<'py>(
@@ -100,11 +100,11 @@ pub fn fit_baselines<'py>(
     baseline: Option<&Bound<'py, PyAny>>,
     corrected: Option<&Bound<'py, PyAny>>,
     exclude: Option<PyReadonlyArray1<'py, bool>>,
-    weights: Option<PyReadonlyArray2<'py, f64>>,
-    mut n_iter: PyReadwriteArray1<'py, i64>,
-    mut status: PyReadwriteArray1<'py, u8>,
+    weights: Option<PyReadonlyArrayDyn<'py, f64>>,
+    mut n_iter: PyReadwriteArrayDyn<'py, i64>,
+    mut status: PyReadwriteArrayDyn<'py, u8>,
     threads: usize,
-    mut details: Vec<(PyBackedStr, Option<usize>, PyReadwriteArray1<'py, f64>)>,
+    mut details: Vec<(PyBackedStr, Option<usize>, PyReadwriteArrayDyn<'py, f64>)>,
 ) -> PyResult<()> {
     let py = settings.py();
     let given = settings
@@ -132,7 +132,7 @@ pub fn fit_baselines<'py>(
             .transpose()?,
         weights: weights
             .as_ref()
-            .map(PyReadonlyArray2::as_slice)
+            .map(PyReadonlyArrayDyn::as_slice)
             .transpose()?,
         n_iter: n_iter.as_slice_mut()?,
         status: status.as_slice_mut()?,

@@ -100,7 +100,12 @@ def collab_pls(
 
 def _mean(values: Any) -> Array:
     """Return the mean of the finite values at each channel."""
-    rows, finite = tuple(range(values.ndim - 1)), np.isfinite(values)
+    rows = tuple(range(values.ndim - 1))
+    if isinstance(values, np.ndarray):
+        with np.errstate(all="ignore"):
+            if np.isfinite(mean := values.mean(axis=rows, dtype=np.float64)).all():
+                return mean
+    finite = np.isfinite(values)
     total = np.where(finite, values, 0).sum(axis=rows, dtype=np.float64)
     sums, counts = np.asarray(np.stack([total, finite.sum(axis=rows)]))
     return sums / np.where(counts, counts, np.nan)

@@ -1,4 +1,4 @@
-//! A method's further outputs, such as its weights. Python declares them, and fills them with NaN.
+//! A method's further outputs, such as its weights. Python declares them; they start as NaN.
 
 use std::cell::Cell;
 

@@ -232,6 +232,13 @@ impl Row<'_> {
         Some(self.details[detail.0?].values)
     }
 
+    /// Make every further output NaN, which is what a method leaves where it writes nothing.
+    pub(super) fn clear_details(&mut self) {
+        for detail in &mut self.details {
+            detail.values.fill(f64::NAN);
+        }
+    }
+
     /// The outputs that have a value for each channel.
     pub fn channel_details(&mut self) -> impl Iterator<Item = &mut [f64]> {
         let per_channel = self.details.iter_mut().filter(|each| each.per_channel);
@@ -293,12 +300,10 @@ impl Row<'_> {
     }
 
     /// Give this spectrum NaN for a result.
-    pub fn fail(self, status: Status) {
+    pub fn fail(mut self, status: Status) {
+        self.clear_details();
         for target in [self.baseline, self.corrected].into_iter().flatten() {
             either!(ValuesMut, target, target => target.fill(Stored::narrow(f64::NAN)));
-        }
-        for detail in self.details {
-            detail.values.fill(f64::NAN);
         }
         *self.n_iter = 0;
         *self.status = status as u8;

@@ -29,10 +29,11 @@ impl<'a> Worker<'_, 'a> {
         if self.should_stop() {
             return None;
         }
-        self.rows
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .next()
+        let mut rows = self.rows.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut row = rows.next()?;
+        drop(rows);
+        row.clear_details();
+        Some(row)
     }
 
     /// [`Row::detail`] of the row that [`Batch::each`] is fitting.

@@ -4,11 +4,13 @@
 mod basis;
 mod blocks;
 mod fit;
+mod kept;
 mod local;
 mod loss;
 mod small;
 
 pub use fit::Fit;
+use kept::Kept;
 pub use local::Windows;
 pub use loss::Loss;
 
@@ -125,16 +127,18 @@ fn run_in(
     batch: Batch,
 ) -> Result<()> {
     let (coef, last_weights) = (batch.detail("coef"), batch.detail("weights"));
+    let alone = batch.rows.len() == 1 && batch.rows.weights.is_none();
     batch.each_weighted(terms, || {
-        let mut fit = Fit::new(zero, axis, terms);
+        let mut kept = Kept::new(zero, axis, terms, alone);
         move |spectrum: &[f64], weights: Option<&[f64]>, out: &mut [f64], worker: &mut Worker| {
+            let fit = kept.fit();
             if !fit.start(spectrum, weights) {
                 return Outcome {
                     n_iter: 0,
                     status: Status::TooFewPoints,
                 };
             }
-            let ending = rule.refine(&mut fit, worker);
+            let ending = rule.refine(fit, worker);
             fit.write(&fit.coefficients, out);
             if let Some(coef) = worker.detail(coef) {
                 fit.write_powers(coef);

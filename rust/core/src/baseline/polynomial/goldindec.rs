@@ -29,6 +29,8 @@ impl Rule for Goldindec {
         );
         let (mut low, mut high) = (0.0, fit.points_above().1);
         let (mut threshold, mut fits, mut converged) = (GOLDEN * high, 1, high < ROUNDING);
+        // Where the goal is out of reach the threshold falls toward 0, and this ends the search.
+        let least = (f64::EPSILON * fit.scale).clamp(1e-30, 1e-9);
         let row = |index: usize, tol: f64| Stop {
             tol,
             offset: index * width,
@@ -49,7 +51,7 @@ impl Rule for Goldindec {
             }
             *(if excess > 0.0 { &mut low } else { &mut high }) = threshold;
             let next = low + GOLDEN * (high - low);
-            let change = (next - threshold).abs() / threshold.max(f64::EPSILON);
+            let change = (next - threshold).abs() / threshold.max(least);
             if row(1, self.threshold_tol).reached(round, change, worker) {
                 break;
             }

@@ -7,8 +7,8 @@ use crate::gaps::bridge_along;
 use crate::memory::Grow;
 use crate::polynomial::{ROUNDING, Stop, Windows, scale_of};
 use crate::settings::Settings;
-use crate::summary::{Extent, sum_by};
-use crate::window::median;
+use crate::summary::{Extent, mean_and_squares, sums_of_pairs, update};
+use crate::window::MedianSize;
 
 /// The upper quartile of the standard normal distribution.
 const QUARTILE: f64 = 0.674_489_750_196_081_7;
@@ -43,37 +43,40 @@ struct Points {
     weights: Vec<f64>,
     fitted: Vec<f64>,
     previous: Vec<f64>,
-    scratch: Vec<f64>,
+    residuals: Vec<f64>,
+    median: MedianSize,
     windows: Windows,
 }
 
 impl Points {
     /// The norm of the last step over that of the fit before it.
-    fn change(&mut self) -> f64 {
-        self.scratch
-            .refill(self.fitted.iter().zip(&self.previous).map(|(a, b)| a - b));
-        let norm = |values: &[f64]| sum_by(values, |v| v * v).sqrt();
-        norm(&self.scratch) / norm(&self.previous).max(ROUNDING)
+    fn change(&self) -> f64 {
+        let [step, size] = sums_of_pairs(&self.previous, &self.fitted, |old, new| {
+            [(new - old) * (new - old), old * old]
+        });
+        step.sqrt() / size.sqrt().max(ROUNDING)
     }
 
     fn guard(&mut self, guard: Guard) {
-        let residuals = self.y.iter().zip(&self.fitted).map(|(y, z)| y - z);
+        self.residuals.copy_from(&self.y);
+        update(&mut self.residuals, &self.fitted, |y, z| y - z);
         match guard {
             Guard::Bisquare { scale, symmetric } => {
-                self.scratch.refill(residuals.clone().map(f64::abs));
-                let cutoff = scale * (median(&mut self.scratch) / QUARTILE).max(ROUNDING);
+                let noise = (self.median.of(&self.residuals) / QUARTILE).max(ROUNDING);
+                let per_cutoff = (1.0 / (scale * noise)).min(f64::MAX);
                 let lowest = if symmetric { f64::MIN } else { 0.0 };
-                let bisquare = |r: f64| (1.0 - (r.max(lowest) / cutoff).powi(2)).max(0.0).powi(2);
-                self.weights.refill(residuals.map(bisquare));
+                update(&mut self.weights, &self.residuals, |_, r| {
+                    let t = r.max(lowest) * per_cutoff;
+                    let root = (1.0 - t * t).max(0.0);
+                    root * root
+                });
             }
             Guard::Clip {
                 num_std,
                 use_original,
             } => {
-                self.scratch.refill(residuals);
-                let count = self.y.len() as f64;
-                let mean = sum_by(&self.scratch, |r| r) / count;
-                let lift = num_std * (sum_by(&self.scratch, |r| (r - mean).powi(2)) / count).sqrt();
+                let squares = mean_and_squares(&self.residuals).1;
+                let lift = num_std * (squares / self.y.len() as f64).sqrt();
                 for ((y, original), z) in self.y.iter_mut().zip(&self.original).zip(&self.fitted) {
                     *y = (z + lift).min(if use_original { *original } else { *y });
                 }
