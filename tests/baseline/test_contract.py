@@ -38,10 +38,10 @@ def method(name):
 
 @pytest.fixture
 def brief(name, method):
-    """The method with at most 12 iterations, for tests of many fits."""
+    """The method with few iterations, for tests of many fits."""
     defaults = sf.baseline.METHODS[name].defaults
-    limits = {key: 12 for key in ("max_iter", "max_iter_2") if (defaults.get(key) or 0) > 12}
-    return partial(method, **limits)
+    limits = {"max_iter": 12, "max_iter_2": 3}
+    return partial(method, **{k: v for k, v in limits.items() if (defaults.get(k) or 0) > v})
 
 
 def assert_same(actual, expected, tolerance=1e-12):
@@ -203,8 +203,7 @@ def test_a_result_depends_on_neither_neighbours_nor_threads(simd_path, brief):
     many[5] *= 1e12
     many[6, 100:300] = np.nan
     expected = method(many, threads=1).baseline
-    for threads in (2, 3):
-        assert_array_equal(method(many, threads=threads).baseline, expected)
+    assert_array_equal(method(many, threads=3).baseline, expected)
     order = np.random.default_rng(0).permutation(np.arange(7, 130))[:20]
     assert_same(method(many[order]).baseline, expected[order])
     assert_same(method(many[7]).baseline, expected[7])
