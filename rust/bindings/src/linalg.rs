@@ -54,7 +54,7 @@ pub fn solve_banded<'py>(
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let (columns, rows) = (columns.as_slice()?, rows.as_slice_mut()?);
     let factor = detached(py, |interrupted| {
-        let matrix = BandedCholesky::new(columns.to_vec(), width)?;
+        let matrix = BandedCholesky::new(specfloor_core::memory::copy(columns), width)?;
         solve_rows(rows, columns.len() / width, interrupted, |row| {
             matrix.solve(row);
         })?;

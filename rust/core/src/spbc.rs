@@ -14,12 +14,15 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate, s};
 
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 type Matrix = Array2<f64>;
 
 /// A row with less than this share of its length outside the span of others depends on them.
 const DEPENDENT: f64 = 1e-9;
+
+/// The most values that a product of matrices copies into its own buffers.
+const PACKED: usize = 1 << 19;
 
 /// Spectra, rotated among themselves so that the rows of `rest` are orthogonal.
 #[derive(Clone, Copy)]
@@ -80,6 +83,11 @@ impl Problem<'_> {
     ) -> Result<Solution> {
         self.check()?;
         let q = self.analytes.ncols();
+        // ndarray aborts where memory runs out, so ask first for more than a step ever holds.
+        let (m, n) = self.rest.dim();
+        drop(memory::with_capacity::<f64>(
+            16 * (m + n + q) * (q + 2) + PACKED,
+        ));
         let diagonal = self
             .rest
             .map_axis(Axis(1), |row| row.dot(&row) + self.ridge * self.ridge)

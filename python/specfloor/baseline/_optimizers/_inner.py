@@ -1,6 +1,7 @@
 """The method that an optimizer runs: its name, its parameters and its details."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -35,7 +36,10 @@ def check_keywords(name: str, value: Any, n_channels: int) -> dict[str, Any]:
         raise TypeError(f"{name}={value!r} is not allowed: {name} must be a dict of parameters.")
     for key in value.keys() & {"x_axis", "x_data", "exclude", "threads", "peaks", "details"}:
         raise ValueError(f"{name} cannot hold {key!r}. Pass it beside {name}.")
-    return dict(value)
+    # With Dask, the caller may change an array in it before compute().
+    return {
+        k: deepcopy(v) if isinstance(v, np.ndarray | list | dict) else v for k, v in value.items()
+    }
 
 
 Keywords = Annotated[Mapping[str, Any], check_keywords]

@@ -1,7 +1,7 @@
 //! Cholesky factorization of a symmetric positive definite band matrix.
 
 use super::condition;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// The lower factor, column by column: `width` values from the diagonal down.
 pub struct BandedCholesky {
@@ -15,7 +15,7 @@ impl BandedCholesky {
         if width == 0 || !columns.len().is_multiple_of(width) {
             return Err(Error::Invalid("the band has no diagonal".into()));
         }
-        let scales: Vec<f64> = columns.iter().step_by(width).map(|a| a.sqrt()).collect();
+        let scales = memory::collect(columns.iter().step_by(width).map(|a| a.sqrt()));
         for j in 0..scales.len() {
             let (column, rest) = columns[j * width..].split_at_mut(width);
             if column[0].is_nan() || column[0] <= 0.0 {

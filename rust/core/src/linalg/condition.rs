@@ -1,13 +1,13 @@
 //! The test that keeps a solver from returning rounding errors for an answer.
 
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 /// At this condition number, only about two digits of a solution are right.
 const LIMIT: f64 = 1e14;
 
 /// Values between -1 and 1 with no pattern that a matrix would share.
 pub fn probe(n: usize) -> Vec<f64> {
-    (1..=n).map(|i| (i as f64).powf(1.5).sin()).collect()
+    memory::collect((1..=n).map(|i| (i as f64).powf(1.5).sin()))
 }
 
 /// Refuse a matrix of norm about 1 whose inverse is too large, as a few steps of inverse

@@ -1,7 +1,7 @@
 //! Gaussian elimination with partial pivoting for a tridiagonal matrix.
 
 use super::condition;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 struct Step {
     /// The row of the upper factor, from the diagonal on.
@@ -30,7 +30,7 @@ impl Tridiagonal {
                 .fold(f64::MIN_POSITIVE, |most, a| a.abs().max(most))
         };
         let scaled = |i| row(i).map(|a| a / scale(i));
-        let mut steps = Vec::with_capacity(n);
+        let mut steps = memory::with_capacity(n);
         let mut current = [scaled(0)[1], scaled(0)[2], 0.0];
         for i in 0..n {
             let next = scaled(i + 1);
@@ -60,7 +60,7 @@ impl Tridiagonal {
         }
         let factors = Self {
             steps,
-            scales: (0..n).map(scale).collect(),
+            scales: memory::collect((0..n).map(scale)),
         };
         condition::check(n, |x| factors.solve_scaled(x))?;
         Ok(factors)

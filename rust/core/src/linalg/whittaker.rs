@@ -4,6 +4,8 @@
 //! walks along the spectrum with a triangular least-squares system in the level and its first
 //! `order - 1` differences, and updates that by rotations without square roots (Gentleman, 1973).
 
+use crate::memory::{self, Grow};
+
 /// Up to this order the solver is as exact as its input; above it, each solve is checked.
 const TRUSTED_ORDER: usize = 3;
 /// How far the solves from the two ends may differ, as a share of the largest value.
@@ -46,8 +48,8 @@ impl Whittaker {
 
     /// Rounding errors differ when the walk starts from the other end, which shows their size.
     fn mirror_agrees(&mut self, y: &[f64], w: &[f64], z: &[f64]) -> bool {
-        let mirrored = |values: &[f64]| values.iter().rev().copied().collect::<Vec<_>>();
-        let mut other = vec![0.0; z.len()];
+        let mirrored = |values: &[f64]| memory::collect(values.iter().rev().copied());
+        let mut other = memory::zeros(z.len());
         let used = y.iter().zip(w).filter(|(_, w)| **w > 0.0).map(|(y, _)| y);
         let limit = TOLERANCE * used.chain(z).fold(0.0, |most, y| y.abs().max(most));
         self.sweep(self.order, &mirrored(y), &mirrored(w), &mut other)
@@ -69,7 +71,7 @@ impl Whittaker {
             .step_by(d + 2)
             .for_each(|diagonal| *diagonal = 1.0);
         strengths.fill(0.0);
-        self.pivots.resize(last * (d + 1), 0.0);
+        self.pivots.resize_to(last * (d + 1), 0.0);
         for (i, pivot) in self.pivots.chunks_exact_mut(d + 1).enumerate() {
             observe(d, system, strengths, spare, y[i], w[i]);
             advance(d, system, strengths, pivot);
