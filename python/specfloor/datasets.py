@@ -53,9 +53,9 @@ class SimulatedSpectra:
     signal : ndarray, shaped as `X`
         The true peaks, times the gain or path length of that measurement.
     concentrations : ndarray of shape (n_samples * replicates, n_components)
-        The share of each component; each row sums to one.
+        The fraction of each component; each row sums to one.
     y : ndarray of shape (n_samples * replicates,)
-        The share of the first component.
+        The fraction of the first component.
     groups : ndarray of shape (n_samples * replicates,)
         The number of the sample that each row measures.
     """

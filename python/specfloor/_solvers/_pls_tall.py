@@ -13,7 +13,7 @@ from .._validation import Floats, Folds, Rows
 from ._pls_fit import leading_weight
 
 _STRONG_DIRECTIONS = 16
-# A score's square that is a smaller share than this of the terms summed has too few digits left.
+# A score's square that is a smaller fraction than this of the terms summed has too few digits left.
 _LEAST_SHARE = 1e-7
 
 

@@ -47,7 +47,7 @@ def spbc(
     diff_order : {1, 2}
         The order of the differences.
     ridge : float
-        For "ils": the regression's ridge, as a share of the largest singular value of `X`.
+        For "ils": the regression's ridge, as a fraction of the largest singular value of `X`.
     max_iter, tol : int, float
         For "ils": stop after `max_iter` steps, or once a step changes the baselines by less than
         `tol` of their norm. They keep growing slowly, so `max_iter` is the usual end, with no

@@ -30,7 +30,7 @@ class GemanovaResult:
     loadings : dict of arrays
         The relative error at each level, of unit length; NaN for a level with no error given.
     p_values : dict of arrays
-        For each level, the share of bootstrap fits in which it is no worse than the best level.
+        For each level, the fraction of bootstrap fits in which it is no worse than the best level.
         Small values beside the best suggest a finer grid there. NaN if nothing is left to resample.
     best_params : dict
         The level of least loading, for each axis but "response".
@@ -38,7 +38,7 @@ class GemanovaResult:
         `fitted` is this times the outer product of the loadings.
     errors, fitted : arrays
     explained : float
-        The share of the variance of `errors` (within responses) that the model explains. Where it
+        The fraction of the variance of `errors` within responses that the model explains. Where it
         is low the parameters interact, and the grid itself says more than the loadings.
     """
 
@@ -255,7 +255,7 @@ def _bootstrap(
     freedom = len(ratios) - _n_parameters(known)
     if not (freedom and n_fits):
         return []
-    # Residuals are smaller than the noise, by the share of the cells that the fit used up.
+    # Residuals are smaller than the noise, by the fraction of the cells that the fit used up.
     ratios = np.exp((ratios - ratios.mean()) * np.sqrt(len(ratios) / freedom))
     step = max(1, _VALUES_AT_ONCE // values.size)
     batches = [

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._data import check_axis
+from .._data import Spectra, check_axis
 from .._runtime import require
 
 if TYPE_CHECKING:
@@ -80,11 +80,16 @@ def positions(x_axis: ArrayLike | None, n_channels: int) -> NDArray:
     return np.arange(n_channels) if x_axis is None else check_axis(x_axis, n_channels)
 
 
-def show_channels(ax: Axes, x: Sequence[float] | NDArray, counted: bool) -> None:
-    """Run the x axis in the order of the channels, as infrared spectra are drawn falling."""
+def show_channels(ax: Axes, x: Sequence[float] | NDArray, counted: bool, X: Any = None) -> None:
+    """Run the x axis in the order of the channels, as infrared spectra are drawn falling.
+
+    It gets the unit of the spectra `X`, if it is their axis.
+    """
     ax.margins(x=0)
     ax.xaxis.set_inverted(bool(x[0] > x[-1]))
-    if not ax.get_xlabel():
+    if isinstance(X, Spectra) and X.x_unit and not counted and np.array_equal(x, X.x_axis):
+        ax.set_xlabel(f"Spectral axis ({label(X.x_unit)})", **LITERAL)
+    elif not ax.get_xlabel():
         ax.set_xlabel("Channel" if counted else "Spectral axis")
 
 

@@ -67,7 +67,7 @@ def coefficients(
         ax.plot(x, row, linewidth=0.9, **(named(name) if name != "" else {}))
     ax.axhline(0, color=GREY, linewidth=0.6, zorder=0)
     draw_behind(ax, x, mean)
-    show_channels(ax, x, counted=x_axis is None)
+    show_channels(ax, x, counted=x_axis is None, X=X)
     ax.set_ylabel("Coefficient")
     if len(lines) > 1:
         legend(ax)
@@ -120,7 +120,7 @@ def importance(
     (line,) = ax.plot(x, values, linewidth=0.7)
     ax.fill_between(x, values, color=line.get_color(), alpha=0.3, lw=0, rasterized=True)
     ax.set_ylim(bottom=0)
-    show_channels(ax, x, counted=x_axis is None)
+    show_channels(ax, x, counted=x_axis is None, X=X)
     ax.set_ylabel("Importance")
     return ax
 

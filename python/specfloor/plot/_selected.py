@@ -68,5 +68,5 @@ def selected(
     set_levels(ax.yaxis, [f"{name} ({mask.sum()})".strip() for name, mask in masks.items()])
     ax.set(ylim=(len(masks) - 0.5, -0.5), xlim=(x[0], x[-1]), ylabel="Channels selected")
     draw_behind(ax, x, mean)
-    show_channels(ax, x, counted=x_axis is None)
+    show_channels(ax, x, counted=x_axis is None, X=X)
     return ax

@@ -55,8 +55,7 @@ def spectra(
     >>> ax = sf.plot.spectra(data.X, sf.baseline.arpls(data.X), x_axis=data.x_axis)
     """
     most = check_int("max_spectra", max_spectra, 1)
-    own_axis = x_axis is None
-    x_axis = find_axis(X) if own_axis else x_axis
+    x_axis = find_axis(X) if x_axis is None else x_axis
     values = _indexable(X.X if isinstance(X, Spectra) else X)
     if not values.ndim or not values.size:
         raise ValueError(f"X has shape {values.shape}, so there is no spectrum to draw.")
@@ -85,13 +84,10 @@ def spectra(
         (line,) = ax.plot(x, floats(values[at]), linewidth=0.8, **name)
         if floors is not None:
             ax.plot(x, floats(floors[at]), "--", color=line.get_color(), linewidth=1.2)
-    show_channels(ax, x, counted=x_axis is None)
+    show_channels(ax, x, counted=x_axis is None, X=X)
     ax.set_ylabel("Intensity")
-    if isinstance(X, Spectra):
-        if X.x_unit and own_axis and x_axis is not None:
-            ax.set_xlabel(f"Spectral axis ({label(X.x_unit)})", **LITERAL)
-        if X.y_unit:
-            ax.set_ylabel(f"Intensity ({label(X.y_unit)})", **LITERAL)
+    if isinstance(X, Spectra) and X.y_unit:
+        ax.set_ylabel(f"Intensity ({label(X.y_unit)})", **LITERAL)
     title = f"{len(rows)} of {total:,} spectra" if len(rows) < total else None
     if floors is not None and not any(each.get_label() == "baseline" for each in ax.lines):
         ax.plot([], [], "--", color=GREY, linewidth=1.2, **named("baseline"))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-# A vector with less than this share of its length outside the span of others adds nothing but
+# A vector with less than this fraction of its length outside the span of others adds nothing but
 # rounding error. float32 rounds at a third of it.
 COLLINEAR = 1e-7
 

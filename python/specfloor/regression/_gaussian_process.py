@@ -33,7 +33,7 @@ from .._validation import (
     saved,
 )
 
-# Below this share of the kernel's unit diagonal, noise drowns in the rounding of the factorization.
+# Below this fraction of the kernel's unit diagonal, noise drowns in the factorization's rounding.
 _LAM_RANGE = (1e-11, 1e4)
 
 

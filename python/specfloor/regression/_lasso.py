@@ -20,12 +20,12 @@ from .._validation import (
     saved,
 )
 
-# Shares of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts the
-# best alpha far below the thousandth at which scikit-learn's own path ends.
+# Fractions of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts
+# the best alpha far below the thousandth at which scikit-learn's own path ends.
 _SHARES = np.geomspace(1, 1e-7, 71)
 # The far end of the path costs the most, so it is reached in stages.
 _DEPTHS = (41, 56, 71)
-# The optimality conditions must hold to this share of alpha.
+# The optimality conditions must hold to this fraction of alpha.
 _TOLERANCE = 1e-3
 
 
@@ -40,7 +40,7 @@ class Lasso(RegressorMixin, SpectraEstimator):
     alpha : float, optional
         The penalty. If None, the one with the least cross-validated error.
     cv : "auto", None, int, splitter or list of (train, test)
-        "auto" deals the samples, or the groups, into ten folds. The others are as in `PLS`.
+        "auto" assigns the samples, or the groups, to ten folds. The others are as in `PLS`.
 
     Attributes
     ----------
@@ -138,11 +138,14 @@ def _least_angle(X: Floats, y: Floats, alphas: Floats) -> Floats:
     path[:, 1:][np.abs(path[:, 1:]) < 1e-12 * np.abs(path[:, :-1])] = 0
     position = np.interp(-alphas, -knots, np.arange(len(knots)))
     before = position.astype(int)
-    share = position - before
-    return path[:, before] * (1 - share) + path[:, np.minimum(before + 1, len(knots) - 1)] * share
+    fraction = position - before
+    return (
+        path[:, before] * (1 - fraction)
+        + path[:, np.minimum(before + 1, len(knots) - 1)] * fraction
+    )
 
 
 def _violation(X: Floats, y: Floats, coefs: Floats, alphas: Floats) -> Floats:
-    """Return by what share of each alpha the conditions for an optimum fail."""
+    """Return by what fraction of each alpha the conditions for an optimum fail."""
     pull = X.T @ (y[:, None] - X @ coefs) / (len(y) * alphas)
     return np.where(coefs == 0, np.abs(pull) - 1, np.abs(pull - np.sign(coefs))).max(axis=0)

@@ -19,12 +19,12 @@ _MAX_STEPS = 200
 
 
 def estimate_path_lengths(vectors: Floats, y: Floats) -> tuple[Floats, float]:
-    """Return the path lengths, and the share of p and p c that lies outside `vectors`' span."""
-    share = y / (np.abs(y).max() or 1.0)
-    B = np.hstack([vectors, share[:, None] * vectors])
+    """Return the path lengths, and the fraction of p and p c that lies outside `vectors`' span."""
+    fraction = y / (np.abs(y).max() or 1.0)
+    B = np.hstack([vectors, fraction[:, None] * vectors])
     # The 1e-13 keeps the steps finite where noise-free spectra leave several optima.
-    paths = _minimize(B, B / (1 + share**2 + 1e-13)[:, None])
-    targets = np.column_stack([paths, paths * share])
+    paths = _minimize(B, B / (1 + fraction**2 + 1e-13)[:, None])
+    targets = np.column_stack([paths, paths * fraction])
     outside = targets - vectors @ (vectors.T @ targets)
     return paths, float(np.linalg.norm(outside) / np.linalg.norm(targets))
 

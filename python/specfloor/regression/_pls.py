@@ -58,10 +58,10 @@ class PLS(
         The prediction is ``X @ coef_.T + intercept_``.
     vip_ : array of shape (n_channels,)
         Variable importance in projection. Its mean square is 1.
-    x_scores_ : array of shape (n_samples, n_components_)
-    x_weights_, x_loadings_, x_rotations_ : arrays of shape (n_channels, n_components_)
+    x_scores_ : array of shape (n_samples, n_components)
+    x_weights_, x_loadings_, x_rotations_ : arrays of shape (n_channels, n_components)
         Scores are ``(X - x_mean_) @ x_rotations_``.
-    y_loadings_ : array of shape (n_responses, n_components_)
+    y_loadings_ : array of shape (n_responses, n_components)
     x_mean_ : array of shape (n_channels,)
 
     References

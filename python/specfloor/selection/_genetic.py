@@ -14,7 +14,7 @@ from ._selector import Mask, Selector
 
 # A first generation has about this many intervals in each member, or half of them if that is fewer.
 _FIRST_SIZE = 8
-# Of two sets whose errors differ by less than this share, the smaller is better.
+# Of two sets whose errors differ by less than this fraction, the smaller is better.
 _TIE = 0.01
 
 
@@ -37,7 +37,7 @@ class GeneticPLS(Selector):
     max_components : int
         The most PLS components to try on each candidate.
     cv : "auto", None, int, splitter or list of (train, test)
-        "auto" deals the samples, or the groups, into five folds. The others are as in `PLS`.
+        "auto" assigns the samples, or the groups, to five folds. The others are as in `PLS`.
     random_state : int, RandomState or None
         The seed of the search.
     progress : bool, optional
@@ -47,7 +47,7 @@ class GeneticPLS(Selector):
     ----------
     support_ : boolean ndarray of shape (n_channels,)
     frequency_ : ndarray of shape (n_channels,)
-        The share of the searches' survivors that hold each channel.
+        The fraction of the searches' survivors that hold each channel.
     rmsecv_, full_rmsecv_ : float
         The error with the chosen channels, and with all. The first was minimized, so it flatters:
         judge the selection on other samples.

@@ -9,7 +9,7 @@ from .._runtime import check_float, check_int, warn
 from .._validation import Floats, Rows, check_training, replicate_codes, saved
 from ._selector import Selector
 
-# Of a channel or of y, a smaller share of its length than this is rounding error.
+# Of a channel or of y, a smaller fraction of its length than this is rounding error.
 _ROUNDING = 1e-9
 
 
