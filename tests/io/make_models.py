@@ -31,6 +31,8 @@ def models():
     yield "Calibration", sf.calibrate(X, Y, x_axis=DATA.x_axis, target="analyte")
     yield "Calibration_single", sf.calibrate(X, Y, ensemble=False)
     yield "Calibration_classes", sf.calibrate(X, np.where(np.median(Y) < Y, "high", "low"))
+    moved = sf.transfer(sf.calibrate(X, Y, ensemble=False), primary=X, secondary=1.1 * X + 0.2)
+    yield "Calibration_transferred", moved
     yield "Calibration_several", sf.calibrate(X, np.column_stack([Y, WATER]))
 
     with sklearn.config_context(enable_metadata_routing=True):

@@ -1,5 +1,6 @@
 """The axis rule: where the axis of any container is, and when two axes are the same."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ Axis = NDArray[np.float64]
 # In channel spacings: labels that were rounded, and labels still nearest to their own channel.
 _ROUNDING = 0.05
 _NEAREST = 0.5
+_PER_CHANNEL = ("reference", "interferents", "constituents", "weights", "exclude")
 _RESAMPLE = (
     "Put the spectra on that axis with specfloor.preprocessing.Resample, or pass a plain array if "
     "its columns do match."
@@ -115,6 +117,19 @@ def check_same_axis(
             f"spacings ({axis[at]:.10g} against {expected[at]:.10g}). The channels are taken as "
             "the same; specfloor.preprocessing.Resample removes the shift."
         )
+
+
+def check_companions(X: Any, axis: Axis | None, arguments: Mapping[str, Any]) -> None:
+    """Hold those `arguments` that have a value for each channel, and labels, to the axis of X."""
+    for name in _PER_CHANNEL:
+        value = arguments.get(name)
+        if value is None or (own := channel_positions(value)) is None:
+            continue
+        if axis is None and (axis := channel_positions(X)) is None:
+            return
+        # The index of a column may be what a filter left of row numbers, so only its order counts.
+        if np.ndim(value) > 1 or np.array_equal(np.sort(own), np.sort(axis)):
+            check_same_axis(own, axis, subject=name, owner="the axis of X")
 
 
 def is_same_axis(axis: Axis, expected: Axis) -> bool:

@@ -14,6 +14,7 @@ from .._data import (
     as_axis,
     channel_labels,
     channel_positions,
+    check_companions,
     check_same_axis,
     check_vector,
     is_instance,
@@ -90,6 +91,7 @@ class SpectraEstimator(BaseEstimator):
         if reset:
             values = validate_data(self, plain(X), **options)
             self.x_axis_in_ = self._arriving_axis(values) if positions is None else positions
+            check_companions(X, self.x_axis_in_, state)
             return values
         check_is_fitted(self)
         fitted = state.get("x_axis_in_")

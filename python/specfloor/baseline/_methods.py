@@ -13,6 +13,7 @@ from .._batch import Job
 from .._data import (
     Axis,
     Unwrapped,
+    check_companions,
     check_exclude,
     check_orientation,
     check_weights,
@@ -185,6 +186,7 @@ class Method:
         axis, threads = given.pop("x_axis", None), given.pop("threads", None)
         if axis is not None or self.uses_axis:
             axis = find_axis(X, axis, shape[-1])
+        check_companions(X, axis, given)
         # Dask runs blocks side by side already.
         threads = 1 if lazy and threads is None else thread_count(threads)
         task, weights, result = self.task(given, axis, shape, threads, whole)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._core import spbc_ils
-from .._data import as_floats, is_lazy, unwrap
+from .._data import as_floats, is_lazy, meta_column, unwrap
 from .._runtime import check_choice, check_float, check_int, name_spectra, thread_count
 from ..linalg import whittaker
 from ._result import BaselineFit
@@ -95,7 +95,7 @@ def spbc(
             f"{name_spectra(np.asarray(missing.any(axis=-1)))}. Drop them, or fill the gaps."
         )
     values = values.reshape(-1, shape[-1])
-    analytes = check_analyte(analyte, shape[:-1])
+    analytes = check_analyte(meta_column(X, analyte, "analyte"), shape[:-1])
     many = np.ndim(lam) > 0
     lams = list(lam) if many else [lam]  # type: ignore[arg-type]
 

@@ -74,6 +74,7 @@ class OPLEC(SpectraTransformer):
         spectra = self._read(X, reset=True)
         axis = None if self.trend_degree is None else self._axis()
         model = regression.OPLEC(**{**self.get_params(deep=False), "x_axis": axis})
+        groups = meta_column(X, groups, "groups")
         self.basis_ = model._fit(spectra, meta_column(X, y, "y"), groups)
         self.model_, self.path_lengths_ = model, model.path_lengths_
         return self

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import orth
 from sklearn.utils import Tags, check_array, check_consistent_length
 
+from .._data import meta_column
 from .._runtime import check_int
 from .._validation import as_numbers, saved
 from ._base import SpectraTransformer, blocks
@@ -70,7 +71,7 @@ class OSC(SpectraTransformer):
         n_components = check_int("n_components", self.n_components, 1)
         if y is None:
             raise ValueError("OSC requires y to be passed, but the target y is None.")
-        spectra = self._read(X, reset=True)
+        spectra, y = self._read(X, reset=True), meta_column(X, y, "y")
         responses = check_array(
             as_numbers(y, "y"), dtype=np.float64, ensure_2d=False, input_name="y"
         )

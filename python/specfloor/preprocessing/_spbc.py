@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.metrics import root_mean_squared_error
 from sklearn.utils.metadata_routing import MetadataRequest
 
+from .._data import meta_column
 from .._runtime import check_bool, check_choice, thread_count, warn
 from .._validation import saved
 from ..baseline import Model, check_analyte, fit_models
@@ -120,6 +121,8 @@ class SPBC(SpectraTransformer):
         thread_count(self.threads)
         if analyte is None and scheme != "auto":
             raise ValueError(f"SPBC(scheme={scheme!r}) got no analyte in fit. {_HOW_TO_PASS}")
+        y, groups = meta_column(X, y, "y"), meta_column(X, groups, "groups")
+        analyte = meta_column(X, analyte, "analyte")
         spectra = self._read(X, reset=True).astype(np.float64, copy=False)
         analytes = spectra[:, :0] if analyte is None else check_analyte(analyte, spectra.shape[:1])
         (model,) = fit_models(
@@ -173,7 +176,7 @@ class SPBC(SpectraTransformer):
                 "This scorer does not pass the analyte to SPBC, so it scores the partial scheme. "
                 "Use preprocessing.AnalyteScorer for the full one, or set scheme='partial'."
             )
-        known = None if self._scheme == "partial" else analyte
+        known = None if self._scheme == "partial" else meta_column(X, analyte, "analyte")
         return self._labelled(self._correct(spectra, known), X)
 
     def fit_transform(
@@ -186,6 +189,7 @@ class SPBC(SpectraTransformer):
     ) -> Any:
         """Fit, and correct the same spectra with their known analyte, in either scheme."""
         self.fit(X, y, analyte, groups=groups)
+        analyte = meta_column(X, analyte, "analyte")
         return self._labelled(self._correct(self._read(X), analyte), X)
 
     def _apply(self, X: NDArray) -> NDArray:

@@ -8,6 +8,7 @@ from sklearn.base import RegressorMixin
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
+from .._data import meta_column
 from .._solvers import (
     WIDTH_DECADES,
     check_optional_positive,
@@ -109,6 +110,7 @@ class GaussianProcess(RegressorMixin, SpectraEstimator):
         sigma = check_optional_positive("sigma", self.sigma)
         lam = check_optional_positive("lam", self.lam)
         amplitude = check_optional_positive("amplitude", self.amplitude)
+        groups = meta_column(X, groups, "groups")
         X, y = check_training(self, X, y)
         codes = replicate_codes(groups, len(y))
         self.x_mean_, self.y_mean_ = X.mean(axis=0), float(y.mean())

@@ -9,6 +9,7 @@ from sklearn.base import RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
+from .._data import meta_column
 from .._runtime import check_float, warn
 from .._validation import (
     Floats,
@@ -22,7 +23,7 @@ from .._validation import (
 
 # Fractions of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts
 # the best alpha far below the thousandth at which scikit-learn's own path ends.
-_SHARES = np.geomspace(1, 1e-7, 71)
+_FRACTIONS = np.geomspace(1, 1e-7, 71)
 # The far end of the path costs the most, so it is reached in stages.
 _DEPTHS = (41, 56, 71)
 # The optimality conditions must hold to this fraction of alpha.
@@ -71,6 +72,7 @@ class Lasso(RegressorMixin, SpectraEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Lasso":
         """Fit to spectra `X` and one response `y`; `groups` labels the replicates."""
         alpha = None if self.alpha is None else check_float("alpha", self.alpha, 0, strict=True)
+        groups = meta_column(X, groups, "groups")
         X, y = check_training(self, X, y)
         if not np.ptp(X, axis=0).any():
             raise ValueError("The spectra are all the same, so there is nothing to regress on.")
@@ -92,7 +94,7 @@ class Lasso(RegressorMixin, SpectraEstimator):
 
 def _cross_validate(X: Floats, y: Floats, folds: Folds) -> tuple[Floats, Floats]:
     """Return the alphas and their errors, going further down the path while that still helps."""
-    path = (np.abs((y - y.mean()) @ (X - X.mean(axis=0))).max() / len(y) or 1.0) * _SHARES
+    path = (np.abs((y - y.mean()) @ (X - X.mean(axis=0))).max() / len(y) or 1.0) * _FRACTIONS
     for depth in _DEPTHS:
         residuals = []
         for train, test in folds:

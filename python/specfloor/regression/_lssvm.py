@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
+from .._data import meta_column
 from .._solvers import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
 from .._validation import (
     Floats,
@@ -78,6 +79,8 @@ class LSSVM(RegressorMixin, SpectraEstimator):
         """
         sigma = check_optional_positive("sigma", self.sigma)
         lam = check_optional_positive("lam", self.lam)
+        groups = meta_column(X, groups, "groups")
+        sample_weight = meta_column(X, sample_weight, "sample_weight")
         X, y = check_training(self, X, y)
         data = weighted_rows(X, y, sample_weight)
         codes = tuning_codes(data, groups, len(y))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
+from .._data import meta_column
 from .._runtime import check_int, warn, warn_about
 from .._solvers import compress, fit_components, rounding_level
 from .._validation import (
@@ -112,6 +113,7 @@ class OPLEC(RegressorMixin, SpectraEstimator):
     def _fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None) -> Floats:
         """Fit, and return the polynomials that were projected out."""
         limit = check_int("max_components", self.max_components, 1)
+        groups = meta_column(X, groups, "groups")
         X, y = check_training(self, X, y)
         folds = few_folds(self.cv, X, y, groups, 5)
         noise = rounding_level(X)

@@ -11,6 +11,7 @@ from sklearn.base import (
     TransformerMixin,
 )
 
+from .._data import meta_column
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
 from .._validation import (
@@ -118,6 +119,8 @@ class PLS(
         """
         most = check_int("max_components", self.max_components, 1)
         wanted = self._fixed_components()
+        groups = meta_column(X, groups, "groups")
+        sample_weight = meta_column(X, sample_weight, "sample_weight")
         spectra, responses = check_training(self, X, y, multi_output=True)
         data = weighted_rows(spectra, responses, sample_weight)
         X, y, w = data.X, data.y, data.weights

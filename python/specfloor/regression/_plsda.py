@@ -107,6 +107,8 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
         else:
             most = check_int("n_components", self.n_components, 1)
         classes, codes = class_codes(meta_column(X, y, "y"))
+        groups = meta_column(X, groups, "groups")
+        sample_weight = meta_column(X, sample_weight, "sample_weight")
         X, _ = check_training(self, X, codes)
         data = weighted_rows(X, codes.astype(np.float64), sample_weight)
         samples = tuning_codes(data, groups, len(X))

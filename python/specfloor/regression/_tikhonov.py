@@ -7,6 +7,7 @@ import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import MultiOutputMixin, RegressorMixin
 
+from .._data import meta_column
 from .._runtime import check_bool, check_choice, check_float, check_int, warn
 from .._solvers import RidgePath
 from .._validation import (
@@ -126,6 +127,8 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
             check_choice("lam", self.lam, ("gcv", "loo"))
         else:
             check_float("lam", self.lam, 0, strict=True)
+        groups = meta_column(X, groups, "groups")
+        sample_weight = meta_column(X, sample_weight, "sample_weight")
         X, y = check_training(self, X, y, multi_output=True)
         data = weighted_rows(X, y, sample_weight)
         codes = tuning_codes(data, groups, len(y))

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
+from .._data import meta_column
 from .._runtime import check_bool, check_int, progress_bar
 from .._solvers import pls_rmsecv
 from .._validation import Floats, Folds, Rows, check_training, few_folds, saved
@@ -97,6 +98,7 @@ class GeneticPLS(Selector):
         limit = check_int("max_components", self.max_components, 1)
         show = None if self.progress is None else check_bool("progress", self.progress)
         rng = check_random_state(self.random_state)
+        groups = meta_column(X, groups, "groups")
         X, y = check_training(self, X, y)
         if not np.ptp(X, axis=0).any():
             raise ValueError("The spectra are all the same, so there is nothing to select.")

@@ -5,6 +5,7 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
+from .._data import meta_column
 from .._runtime import check_float, check_int, warn
 from .._validation import Floats, Rows, check_training, replicate_codes, saved
 from ._selector import Selector
@@ -74,6 +75,7 @@ class Stepwise(Selector):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Stepwise":
         """Choose channels of `X` that predict `y`; `groups` labels the replicates."""
+        groups = meta_column(X, groups, "groups")
         X, y = check_training(self, X, y)
         p_enter, p_remove = self._limits(X.shape[1])
         lookahead = check_int("lookahead", self.lookahead, 1)
