@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from scipy.spatial.distance import cdist
 from sklearn.base import clone
 from sklearn.gaussian_process.kernels import Matern
@@ -17,6 +18,7 @@ from specfloor.evaluation import rmsep
 from specfloor.evaluation.calibration import _ensemble
 from specfloor.evaluation.calibration._corrections import Correction
 from specfloor.evaluation.calibration._members import Member, View
+from specfloor.evaluation.calibration._monitor import _limit
 from specfloor.evaluation.calibration._refit import refit
 from specfloor.evaluation.calibration._screening import screen_all
 from specfloor.evaluation.calibration._selection import blend, select
@@ -131,11 +133,30 @@ def test_a_coverage_beyond_the_samples_is_warned_of(model):
 
 
 def test_strange_spectra_are_flagged_and_get_wider_intervals(model):
-    assert model.outliers(NEW.X).mean() < 0.04
+    assert model.outliers(NEW.X).mean() < 0.025
     strange = NEW.X[:20] + 0.1 * np.exp(-(((np.arange(120) - 40) / 4) ** 2))
     assert model.outliers(strange).all()
     usual, wide = (np.ptp(model.predict_interval(X), axis=0) for X in (NEW.X[:20], strange))
     assert (wide > 2 * usual).all()
+
+
+def test_far_from_the_calibration_an_interval_grows_in_proportion_to_the_distance(model):
+    band = np.exp(-(((np.arange(120) - 40) / 4) ** 2))
+    near, far = (np.ptp(model.predict_interval(NEW.X[:20] + k * band), axis=0) for k in (0.02, 0.1))
+    assert np.median(far / near) == pytest.approx(5, rel=0.3)
+
+
+@pytest.mark.parametrize("n", [30, 100, 3000])
+@pytest.mark.parametrize("tails", [stats.chi2(3), stats.chi2(200), stats.f(20, 10)])
+def test_a_limit_is_passed_about_once_in_200_whatever_the_tails(tails, n):
+    draws = tails.rvs((100, n), random_state=0)
+    # Tails as short as the normal's fall faster than the exponential, and pass it less often.
+    assert 0.001 < tails.sf([_limit(each, n) for each in draws]).mean() < 0.01
+
+
+def test_gross_outliers_do_not_raise_a_limit():
+    squares = stats.chi2(50).rvs(60, random_state=0)
+    assert _limit(np.r_[squares, 1e3, 1e5], 62) == pytest.approx(_limit(squares, 60), rel=0.02)
 
 
 def test_the_pipeline_refits_to_the_same_model_in_any_order_of_rows(model):
@@ -175,11 +196,12 @@ def test_units_change_nothing():
     assert scaled.rmsep_ == pytest.approx(2.0**40 * plain.rmsep_, rel=1e-6)
 
 
-def test_many_spectra_are_screened_on_a_draw_and_all_are_learned_from(monkeypatch):
+@pytest.mark.parametrize("groups", [None, np.arange(800) // 10], ids=["alone", "in batches"])
+def test_many_spectra_are_screened_on_a_draw_and_all_are_learned_from(monkeypatch, groups):
     for name, value in {"_MOST_TO_SCREEN": 40, "_MOST_EXACT": 100, "_SUPPORT": 80}.items():
         monkeypatch.setattr(_ensemble, name, value)
     (X, y), (new, truth) = mixtures(800, noise=0.03), mixtures(2000, noise=0.03, seed=2)
-    few, many = (sf.calibrate(X[:n], np.sin(5 * y[:n])) for n in (40, 800))
+    few, many = sf.calibrate(X[:40], np.sin(5 * y[:40])), sf.calibrate(X, np.sin(5 * y), groups)
     before, after = (rmsep(np.sin(5 * truth), each.predict(new)) for each in (few, many))
     assert after < 0.85 * before
     assert many.rmsep_ == pytest.approx(after, rel=0.1)

@@ -1,5 +1,6 @@
 """What `calibrate` and its models accept and refuse, as an ensemble and as one pipeline."""
 
+import signal
 from functools import partial
 
 import joblib
@@ -8,9 +9,11 @@ import pandas as pd
 import pytest
 import tqdm
 from numpy.testing import assert_allclose, assert_array_equal
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import specfloor as sf
 from mixtures import mixtures
+from specfloor.evaluation.calibration._corrections import Correction
 
 AXIS = np.linspace(1100, 1130, 16) + 1 / 3
 quiet = pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
@@ -38,6 +41,20 @@ def test_the_axis_and_the_columns_of_spectra_are_used(calibrate):
     assert_array_equal(named.predict(spectra), bare.predict(data.X))
     with pytest.raises(ValueError, match="Did you mean 'fat'"):
         calibrate(spectra, "Fat")
+
+
+def test_a_frames_labels_are_its_axis_and_reach_the_corrections(calibrate):
+    data, axis = sf.datasets.make_nir(10, 18), np.geomspace(2500, 1100, 18).round(1)
+    frame = pd.DataFrame(data.X, columns=[f"{each} nm" for each in axis])
+    found, told, untold = (
+        calibrate(X, data.y, x_axis=given)
+        for X, given in [(frame, None), (data.X, axis), (data.X, None)]
+    )
+    assert_array_equal(found.x_axis_, axis)
+    assert_array_equal(found.alternatives_["rmsecv"], told.alternatives_["rmsecv"])
+    assert not np.allclose(found.alternatives_["rmsecv"], untold.alternatives_["rmsecv"])
+    with pytest.raises(ValueError, match="other way"):
+        found.predict(frame.iloc[:, ::-1])
 
 
 @pytest.mark.filterwarnings("error")
@@ -85,6 +102,16 @@ def test_missing_values_are_left_out_and_a_wrong_one_is_named(calibrate):
     assert "far from its reference value" in samples.loc["s20", "suspect"]
 
 
+@pytest.mark.parametrize("dtype", ["Float64", "Int64", "string", "category"])
+def test_a_gap_in_any_kind_of_pandas_column_is_left_out(dtype):
+    X, y = mixtures(12, 4)
+    cells = (100 * y).astype(int) if dtype.endswith("64") else np.where(y > 0.4, "high", "low")
+    column = pd.Series(cells).astype(dtype).mask(np.arange(12) == 5)
+    with pytest.warns(sf.SpecfloorWarning, match="1 of 12 spectra have no reference.*row 5"):
+        found = sf.calibrate(X, column)
+    assert_array_equal(found.samples_["measured"], np.delete(cells, 5))
+
+
 def test_bad_input_is_named(calibrate):
     X, y = mixtures(10)
     holed = np.where(np.arange(10) == 6, np.nan, 1)[:, None] * X
@@ -106,6 +133,9 @@ def test_bad_input_is_named(calibrate):
         ((X, y), {"sample_weight": np.arange(10) - 1}, "negative in row 0"),
         ((X, y), {"sample_weight": np.ones(9)}, "10 spectra"),
         ((X, y), {"sample_weight": np.zeros(10)}, "zero"),
+        ((X, y), {"sample_weight": np.r_[np.ones(9), np.nan]}, "row 9"),
+        ((X, y), {"sample_weight": np.arange(10) < 4}, "at least 5"),
+        ((X, y), {"n_jobs": 0}, "n_jobs=0"),
     ]:
         with pytest.raises(ValueError, match=message):
             calibrate(*arguments, **options)
@@ -147,6 +177,52 @@ def test_a_whole_number_weight_equals_repeating_the_row(calibrate):
     assert_allclose(weighted.predict(data.X), repeated.predict(data.X), rtol=1e-6)
     assert weighted.rmsep_ == pytest.approx(repeated.rmsep_, rel=1e-5)
     assert weighted.rmsep_ != pytest.approx(calibrate(data.X, data.y, data.groups).rmsep_, rel=1e-3)
+
+
+@quiet
+def test_weights_count_as_copies_for_classes_too(calibrate):
+    X, y = mixtures(24, noise=0.3)
+    labels, groups = np.where(y > 0.5, "high", "low"), np.arange(24)
+    counts = np.random.default_rng(0).integers(0, 4, 24)
+    rows = np.repeat(groups, counts)
+    weighted = calibrate(X, labels, groups, sample_weight=counts)
+    repeated = calibrate(X[rows], labels[rows], rows)
+    assert_allclose(weighted.predict_proba(X), repeated.predict_proba(X), atol=1e-5)
+    assert_array_equal(weighted.confusion_, repeated.confusion_)
+    assert weighted.confusion_.sum() == counts.sum()
+
+
+@quiet
+def test_a_wrong_value_of_little_weight_does_little_harm(calibrate):
+    (X, y), (new, truth) = mixtures(30), mixtures(200, seed=2)
+    y[:3] += 2
+    heeded, doubted = (
+        calibrate(X, y, sample_weight=np.where(np.arange(30) < 3, weight, 1))
+        for weight in (1, 1e-4)
+    )
+    before, after = (sf.evaluation.rmsep(truth, each.predict(new)) for each in (heeded, doubted))
+    assert after < 0.2 * before
+    assert doubted.rmsep_ < 0.1 * heeded.rmsep_
+
+
+def test_ctrl_c_stops_the_work_and_gives_blas_its_threads_back(calibrate, monkeypatch):
+    calls = []
+
+    def interrupt(*_):
+        calls.append(1)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Correction, "fit_transform", interrupt)
+    # A job in the background inherits a SIGINT that is ignored.
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with threadpool_limits(2, user_api="blas"):
+            before = threadpool_info()
+            with pytest.raises(KeyboardInterrupt):
+                calibrate(*mixtures(10))
+            assert (calls, threadpool_info()) == ([1], before)
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def test_a_saved_model_gives_the_same_answers(model, tmp_path):

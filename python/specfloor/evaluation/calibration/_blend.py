@@ -1,5 +1,6 @@
 """Predicts from the saved state of an ensemble."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ..._runtime import muted, warn_about
 from ..._solvers import squared_distances
 from ..._validation import Floats
-from ._corrections import FEWEST_CHANNELS
+from ._corrections import FEWEST_CHANNELS, THEN
 from ._kernels import matern
 from ._members import View
 from ._selection import blend
@@ -45,8 +46,8 @@ class Blend:
 
     def _block(self, X: Floats) -> tuple[Floats, Floats]:
         predictions, votes = [], []
-        for k, branch in enumerate(self.state["branches"]):
-            corrected, last = correct(branch["steps"], X), None
+        for k, (branch, corrected) in enumerate(self._corrected(X)):
+            last = None
             for member in branch["members"]:
                 view = View(*member["view"])
                 if view != last:
@@ -60,6 +61,15 @@ class Blend:
                 predictions.append(features @ member["coef"] + member["intercept"])
                 votes.append(member["votes"])
         return blend(np.array(predictions), np.array(votes), self.state["reach"])
+
+    def _corrected(self, X: Floats) -> Iterator[tuple[dict[str, Any], Floats]]:
+        """Yield each branch with its spectra. A first step that several share is applied once."""
+        firsts: dict[str, Floats] = {}
+        for branch in self.state["branches"]:
+            steps, first = branch["steps"], branch["words"].partition(THEN)[0]
+            if first not in firsts:
+                firsts[first] = correct(steps[:1], X)
+            yield branch, correct(steps[1:], firsts[first])
 
 
 def correct(steps: list[Any], X: Floats) -> Floats:

@@ -10,6 +10,8 @@ from sklearn.base import clone
 from ..._validation import Floats
 from ...preprocessing import EMSC, MSC, SNV, BaselineCorrection, Detrend, SavGol
 
+THEN = ", then "
+
 
 class Step(NamedTuple):
     name: str
@@ -24,7 +26,7 @@ class Correction(NamedTuple):
 
     @property
     def words(self) -> str:
-        return ", then ".join(step.words for step in self.steps) or "none"
+        return THEN.join(step.words for step in self.steps) or "none"
 
     @property
     def learns(self) -> bool:

@@ -17,6 +17,8 @@ from ._training import Data, Mask, Runner, draw_rows
 # Screening is cubic in the spectra. Beyond this many, it only makes a short list for each fold.
 _MOST_TO_SCREEN = 400
 _SHORT_LIST = 24
+# The same where kernels are expanded, and a member costs seconds.
+_SHORTER_LIST = 16
 # Kernels are exact up to the first number of spectra, and beyond it expanded on the second.
 _MOST_EXACT = 1200
 _SUPPORT = 1000
@@ -45,7 +47,10 @@ def fit_ensembles(
     pool = draw_rows(responses[0], _MOST_TO_SCREEN, np.random.default_rng(seed))
     X = responses[0].X[pool]
     few = [replace(data.labels.take(pool), X=X) for data in responses]
-    screened = screen_all(members, few, [[out[pool] for out in outs] for outs in folds], run)
+    # Where the draw leaves most groups unseen, one short list cannot flatter the outer loop.
+    one_list = responses[0].n_groups >= 3 * len(pool)
+    drawn = [[] if one_list else [out[pool] for out in outs] for outs in folds]
+    screened = screen_all(members, few, drawn, run)
     return [
         _fit(members, found, pool, data, outs, x_axis, seed, run)
         for found, data, outs in zip(screened, responses, folds, strict=True)
@@ -67,10 +72,10 @@ def _fit(
     if not usable.any():
         raise ValueError("The spectra differ by rounding alone, so there is nothing to regress on.")
     trains = [*(~out for out in outs), np.ones(n, dtype=bool)]
-    most = MOST_MEMBERS if len(pool) == n else _SHORT_LIST
+    most = MOST_MEMBERS if len(pool) == n else _SHORT_LIST if n <= _MOST_EXACT else _SHORTER_LIST
     tasks: list[Any] = [
         (errors[:, train[pool]], usable, few.take(train[pool]), seed, most)
-        for errors, train in zip(screened.errors, trains, strict=True)
+        for errors, train in zip(screened.errors, trains[-len(screened.errors) :], strict=True)
     ]
     selections: list[Selection] = run(select, tasks, "outer loop")
     support = np.arange(n)
@@ -81,6 +86,7 @@ def _fit(
         steps, fitted = _refit(members, selections[-1].chosen, screened.lams, data, support, run)
         errors = [each[s.chosen] for each, s in zip(screened.errors, selections, strict=True)]
     else:
+        selections *= len(trains) // len(selections)
         # Raw ridge stands by, in case a spectrum outside the draw defeats every correction.
         lists = [np.union1d(each.chosen, usable.argmax()) for each in selections]
         steps, fitted = _refit(members, np.concatenate(lists), screened.lams, data, support, run)

@@ -33,8 +33,12 @@ def half_widths(model: Any, new: Table, coverage: float) -> Floats:
 
 
 def _difficulty(model: Any, table: Table) -> Floats:
-    """Return the factor by which each spectrum's error is expected to exceed the least."""
+    """Return the factor by which each spectrum's error is expected to exceed the least.
+
+    The members' spread and the root of T² or Q each grow in proportion to a spectrum's distance
+    from the calibration, as the error does. So their squares add; a product would count it twice.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         excess = np.fmax(table["t2"] / model.t2_limit_, table["q"] / model.q_limit_)
     spread = table.get("spread", 0) / (model.rmsep_ or np.inf)
-    return np.sqrt((1 + spread**2) * np.fmax(1, np.nan_to_num(excess, posinf=1e300)))
+    return np.sqrt(spread**2 + np.fmax(1, np.nan_to_num(excess, posinf=1e300)))

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import median_abs_deviation, t as student
+from scipy.stats import median_abs_deviation
 
 from ..._validation import Floats
 from ...regression import PLS
@@ -11,7 +11,9 @@ from ._training import Data, Mask, Runner
 
 # For each of the two distances, so that together they flag about 1 ordinary spectrum in 100.
 _FALSE_ALARMS = 0.005
+# Beyond this many robust deviations of its logarithm, a distance is no ordinary spectrum's.
 _GROSS = 5.0
+_IN_THE_TAIL = 25
 _SUSPECT_ERROR = 3.5
 
 
@@ -65,10 +67,17 @@ def _distances(model: PLS, data: Data, out: Mask) -> tuple[Floats, Floats]:
 
 
 def _limit(squares: Floats, n_groups: int) -> float:
-    """Return a prediction limit on cube roots, which make sums of squares about normal."""
-    roots = np.cbrt(squares)
-    spread = median_abs_deviation(roots, scale="normal")
-    if spread > 0:
-        roots = roots[roots <= np.median(roots) + _GROSS * spread]
-    reach = student.isf(_FALSE_ALARMS, n_groups - 1) * np.sqrt(1 + 1 / n_groups)
-    return float((roots.mean() + reach * roots.std(ddof=1)) ** 3)
+    """Return a prediction limit from an exponential tail, fitted to the largest distances.
+
+    Real spectra have far longer tails than a chi-squared or F distribution fitted to them all.
+    """
+    logs = np.log(np.maximum(squares, np.finfo(float).tiny))
+    if spread := median_abs_deviation(logs, scale="normal"):
+        squares = squares[logs <= np.median(logs) + _GROSS * spread]
+    distances = np.sqrt(squares)
+    tail = float(np.clip(_IN_THE_TAIL / n_groups, 4 * _FALSE_ALARMS, 0.25))
+    start = np.quantile(distances, 1 - tail)
+    scale = (distances - start).clip(0).sum() / max(1, np.sum(distances > start))
+    # Over a scale that was estimated from k samples, a new excess has a Lomax distribution.
+    k = max(tail * n_groups, 2)
+    return float(start + scale * k * ((tail / _FALSE_ALARMS) ** (1 / k) - 1)) ** 2
