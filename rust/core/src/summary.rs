@@ -122,15 +122,15 @@ pub fn mean_and_squares(values: &[f64]) -> (f64, f64) {
 
 /// The norm of `new - old` as a fraction of the norm of `old`, or of epsilon if that is zero.
 pub fn relative_change(old: &[f64], new: &[f64]) -> f64 {
-    let squares =
-        |unit: f64| sums_of_pairs(old, new, |a, b| [(b - a) * unit, a * unit].map(|v| v * v));
-    let [mut change, mut size] = squares(1.0);
+    let squares = |a: f64, b: f64| [(b - a) * (b - a), a * a];
+    let [mut change, mut size] = sums_of_pairs(old, new, squares);
     if !(1e-250..1e250).contains(&size) {
         let largest = Extent::of(old).magnitude();
         if largest == 0.0 {
             return change.sqrt() / f64::EPSILON;
         }
-        [change, size] = squares(1.0 / largest.max(1e-300));
+        let unit = 1.0 / largest.max(1e-300);
+        [change, size] = sums_of_pairs(old, new, |a, b| squares(a * unit, b * unit));
     }
     (change / size).sqrt()
 }
@@ -143,6 +143,21 @@ pub fn update(values: &mut [f64], others: &[f64], rule: impl Fn(f64, f64) -> f64
         || {
             for (value, &other) in values.iter_mut().zip(others) {
                 *value = rule(*value, other);
+            }
+        },
+    );
+}
+
+/// Set each of `out` to a function of its partners in three series.
+#[inline(always)]
+pub fn combine(out: &mut [f64], [a, b, c]: [&[f64]; 3], rule: impl Fn(f64, f64, f64) -> f64) {
+    let n = out.len();
+    let (a, b, c) = (&a[..n], &b[..n], &c[..n]);
+    Path::current().vectorize(
+        #[inline(always)]
+        || {
+            for (((to, &a), &b), &c) in out.iter_mut().zip(a).zip(b).zip(c) {
+                *to = rule(a, b, c);
             }
         },
     );

@@ -274,5 +274,5 @@ def jbcd(
     >>> print(jbcd(y, half_window=10).corrected[100].round())
     10.0
     """
-    outputs = {"signal": SIGNAL, "tol_history": Detail(2 * (max_iter + 1))}
+    outputs = {"signal": SIGNAL, "tol_history": Detail((max_iter + 1, 2))}
     return recipe(window_kwargs=window_kwargs, details=outputs, passes=max_iter + 1)

@@ -50,7 +50,7 @@ def spdbc(
     peaks: Peaks = "up",
     details: bool = False,
 ) -> Plan:
-    """Find the peaks, cut them out, and take the minimum of the rest (Coombes and others, 2003).
+    """Simultaneous peak detection and baseline correction (SPDBC).
 
     A peak is a local maximum that rises at least twice the median step between channels, and has no
     higher one within `peak_window`. It is replaced by the line between the lowest points on its two
@@ -70,16 +70,24 @@ def spdbc(
     snr : float
         Peaks are reported if their corrected height is this many standard deviations of the noise
         around them. That is estimated from the median step and from the lower quartile of the
-        corrected spectrum, whichever gives more. It has no effect on the baseline.
+        corrected spectrum, whichever gives more; in whole counts it is at least 0.7 of a count. It
+        has no effect on the baseline.
     monotone : bool
         Whether the baseline may only fall along the axis.
     x_axis, exclude, threads, peaks
         As in `specfloor.correct`. Windows count channels, whatever their positions.
+    details : bool
+        Without effect: the peaks are always returned.
 
     Returns
     -------
     PeakFit
-        The fit, and in `peaks` a mask of the peaks in the corrected spectra.
+        The fit, and in `peaks` a mask of the peaks in the corrected spectra. It is also
+        ``details["peaks"]``.
+
+    References
+    ----------
+    Coombes and others (2003), Clinical Chemistry 49, 1615-1623.
 
     Examples
     --------

@@ -132,7 +132,7 @@ impl<'a> Points<'a> {
         let status = if level {
             Status::Converged
         } else {
-            Status::Moving
+            Status::Unclassified
         };
         Outcome { n_iter, status }
     }

@@ -31,32 +31,40 @@ pub fn running_deviation(values: &[f64], half: usize, padded: &mut Vec<f64>, out
     }
 }
 
+/// The size of one count, in a spectrum whose smallest step between channels comes again and
+/// again; 0 for any other. `values` may have gaps.
+pub fn quantum(values: &[f64]) -> f64 {
+    /// Fewer steps of one size may be chance, or the sides of a few peaks.
+    const FEWEST_STEPS: f64 = 6.0;
+    let (before, after) = (&values[..values.len() - 1], &values[1..]);
+    let steps = before.iter().zip(after).map(|(a, b)| (b - a).abs());
+    let unit = steps.filter(|&step| step > 0.0).fold(f64::INFINITY, min);
+    let is_unit = |a: f64, b: f64| f64::from(((b - a).abs() - unit).abs() < 0.05 * unit);
+    if sum_pairs(before, after, is_unit) < FEWEST_STEPS {
+        0.0
+    } else {
+        unit
+    }
+}
+
 /// The deviation of the noise in counts that are so sparse or so coarse that a third of all
 /// neighbours are equal; 0 for any other spectrum. A median of residuals says little there, and is
 /// often zero. `values` may have gaps.
 pub fn counting_noise(values: &[f64]) -> f64 {
-    /// So many steps of the smallest size show that the values are multiples of it.
-    const FEWEST_STEPS: f64 = 6.0;
-    /// A larger step than this many of the smallest belongs to a peak.
+    /// A larger step than this many counts belongs to a peak.
     const LARGEST_STEP: f64 = 4.5;
     let (before, after) = (&values[..values.len() - 1], &values[1..]);
-    let count = |test: bool| f64::from(u8::from(test));
     let [level, known] = sums_of_pairs(before, after, |a, b| {
-        [count(b - a == 0.0), count(!(b - a).is_nan())]
+        [f64::from(b - a == 0.0), f64::from(!(b - a).is_nan())]
     });
     if 3.0 * level < known {
         return 0.0;
     }
-    let steps = before.iter().zip(after).map(|(a, b)| (b - a).abs());
-    let unit = steps.filter(|&step| step > 0.0).fold(f64::INFINITY, min);
-    let size = |a: f64, b: f64| (b - a).abs() / unit;
-    if sum_pairs(before, after, |a, b| count((size(a, b) - 1.0).abs() < 0.05)) < FEWEST_STEPS {
-        return 0.0;
-    }
-    let [squares, small] = sums_of_pairs(before, after, |a, b| match size(a, b) {
+    let unit = quantum(values);
+    let [squares, small] = sums_of_pairs(before, after, |a, b| match (b - a).abs() / unit {
         step if step < LARGEST_STEP => [step * step, 1.0],
         _ => [0.0; 2],
     });
     // Rounding alone has a variance of 1/12.
-    unit * max(squares / small / 2.0, 1.0 / 12.0).sqrt()
+    unit * (squares / small / 2.0).max(1.0 / 12.0).sqrt()
 }

@@ -10,6 +10,7 @@ mod gaussian;
 mod local_line;
 mod median;
 mod padding;
+mod parabola;
 mod passes;
 mod slider;
 mod trend;
@@ -20,14 +21,16 @@ mod width;
 use std::ops::Range;
 
 use crate::memory::Grow;
+use crate::summary::combine;
 
 pub use anchors::Anchors;
 pub use convolution::{Convolver, Kernel};
-pub use deviation::{counting_noise, running_deviation};
+pub use deviation::{counting_noise, quantum, running_deviation};
 pub use gaussian::Gaussian;
 pub use local_line::LocalLine;
 pub use median::{MAD_OF_NORMAL, MedianSize, RunningMedian, median, quantile};
 pub use padding::Padding;
+pub use parabola::local_parabolas;
 pub use passes::Passes;
 pub use slider::{Filter, Slider};
 pub use trend::Trend;
@@ -54,9 +57,11 @@ pub fn gradient(values: &[f64], out: &mut Vec<f64>) {
     if n < 2 {
         return out.fill(0.0);
     }
-    for ((to, before), after) in out[1..].iter_mut().zip(values).zip(&values[2..]) {
-        *to = (after - before) / 2.0;
-    }
+    combine(
+        &mut out[1..n - 1],
+        [values, values, &values[2..]],
+        |before, _, after| (after - before) / 2.0,
+    );
     (out[0], out[n - 1]) = (values[1] - values[0], values[n - 1] - values[n - 2]);
 }
 

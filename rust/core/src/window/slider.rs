@@ -1,5 +1,8 @@
 //! Running minima, maxima and means, at a cost that no window changes (van Herk, 1992).
 
+use std::array::from_fn;
+use std::mem::swap;
+
 use super::four_lanes::with_four_lanes;
 use super::{Padding, min};
 use crate::memory::Grow;
@@ -13,142 +16,203 @@ pub type Filter = fn(&mut Slider, &mut [f64], usize);
 #[derive(Default)]
 pub struct Slider {
     padded: Vec<f64>,
-    results: Vec<[f64; 4]>,
-    eroded: Vec<f64>,
+    scanner: Scanner,
+    /// The results before the last.
+    earlier: Vec<Row>,
 }
 
 impl Slider {
     /// The erosion.
     pub fn minima(&mut self, values: &[f64], half: usize) -> &[f64] {
-        self.extremes::<Least>(values, half)
+        self.scanner.extremes::<Least>(values, half)
     }
 
     /// The dilation.
     pub fn maxima(&mut self, values: &[f64], half: usize) -> &[f64] {
-        self.extremes::<Most>(values, half)
+        self.scanner.extremes::<Most>(values, half)
     }
 
     pub fn means(&mut self, values: &[f64], half: usize, padding: Padding) -> &[f64] {
         padding.pad(values, half, &mut self.padded);
-        self.slide::<Sum>(2 * half + 1, 1.0 / (2 * half + 1) as f64)
+        let width = 2 * half + 1;
+        (self.scanner).slide::<Sum>(&self.padded, 0, width, 1.0 / width as f64)
     }
 
     /// The sum of every `width` values in a row.
     pub fn sums(&mut self, values: &[f64], width: usize) -> &[f64] {
-        self.padded.copy_from(values);
-        self.slide::<Sum>(width, 1.0)
+        self.scanner.slide::<Sum>(values, 0, width, 1.0)
+    }
+
+    /// The spectrum without the peaks that are narrower than the window.
+    pub fn opening(&mut self, values: &[f64], half: usize) -> &[f64] {
+        self.twice::<Least, Most>(values, half, half)[1]
+    }
+
+    /// The spectrum without the dips that are narrower than the window.
+    pub fn closing(&mut self, values: &[f64], half: usize) -> &[f64] {
+        self.twice::<Most, Least>(values, half, half)[1]
+    }
+
+    /// The erosion and the dilation of the opening.
+    pub fn around_opening(&mut self, values: &[f64], half: usize) -> [&[f64]; 2] {
+        // To erode an opening gives the first erosion again, and two dilations are one wider one.
+        self.twice::<Least, Most>(values, half, 2 * half)
     }
 
     pub fn minimum(&mut self, values: &mut [f64], half: usize) {
         values.copy_from_slice(self.minima(values, half));
     }
 
-    pub fn maximum(&mut self, values: &mut [f64], half: usize) {
-        values.copy_from_slice(self.maxima(values, half));
-    }
-
     pub fn mean(&mut self, values: &mut [f64], half: usize, padding: Padding) {
         values.copy_from_slice(self.means(values, half, padding));
     }
 
-    /// Cut off the peaks that are narrower than the window.
     pub fn open(&mut self, values: &mut [f64], half: usize) {
-        self.minimum(values, half);
-        self.maximum(values, half);
+        values.copy_from_slice(self.opening(values, half));
     }
 
-    /// Fill the dips that are narrower than the window.
     pub fn close(&mut self, values: &mut [f64], half: usize) {
-        self.maximum(values, half);
-        self.minimum(values, half);
+        values.copy_from_slice(self.closing(values, half));
     }
 
-    /// The mean of the dilation and the erosion of the opening (Perez-Pueyo and others, 2010).
-    pub fn average_opening(&mut self, values: &mut [f64], half: usize) {
-        // To erode an opening gives the first erosion again, and two dilations are one wider one.
-        self.minimum(values, half);
-        let dilated = self.maxima(values, 2 * half);
-        update(values, dilated, |eroded, dilated| 0.5 * (dilated + eroded));
-    }
-
-    /// The lower of the opening and the average opening.
+    /// The opening or, where that is lower, the mean of its erosion and its dilation (Perez-Pueyo
+    /// and others, 2010).
     pub fn lowest_opening(&mut self, values: &mut [f64], half: usize) {
-        let mut eroded = std::mem::take(&mut self.eroded);
-        eroded.copy_from(self.minima(values, half));
-        values.copy_from_slice(self.maxima(&eroded, half));
-        update(&mut eroded, self.maxima(values, half), |a, b| 0.5 * (a + b));
-        update(values, &eroded, min);
-        self.eroded = eroded;
+        self.open(values, half);
+        let eroded = &mut self.earlier.as_flattened_mut()[..values.len()];
+        let dilated = self.scanner.extremes::<Most>(values, half);
+        update(eroded, dilated, |a, b| 0.5 * (a + b));
+        update(values, eroded, min);
     }
 
+    /// One filter's results, and another's of those.
+    fn twice<A: Combine, B: Combine>(
+        &mut self,
+        values: &[f64],
+        first: usize,
+        second: usize,
+    ) -> [&[f64]; 2] {
+        self.scanner.extremes::<A>(values, first);
+        swap(&mut self.scanner.results, &mut self.earlier);
+        let earlier = &self.earlier.as_flattened()[..values.len()];
+        [earlier, self.scanner.extremes::<B>(earlier, second)]
+    }
+}
+
+/// Four windows that start in a row share a vector.
+type Row = [f64; 4];
+/// The values that a row's windows see of their rests and their first runs.
+const SEEN: usize = 10;
+
+#[derive(Default)]
+struct Scanner {
+    runs: Vec<Row>,
+    results: Vec<Row>,
+}
+
+impl Scanner {
     fn extremes<C: Combine>(&mut self, values: &[f64], half: usize) -> &[f64] {
         let half = half.min(values.len());
-        Padding::Constant([C::NEUTRAL; 2]).pad(values, half, &mut self.padded);
-        self.slide::<C>(2 * half + 1, 1.0)
+        self.slide::<C>(values, half, 2 * half + 1, 1.0)
     }
 
-    /// Combine each `width` values of `padded`, and multiply by `factor`.
-    fn slide<C: Combine>(&mut self, width: usize, factor: f64) -> &[f64] {
-        let count = self.padded.len() + 1 - width;
+    /// Combine each `width` values, and multiply by `factor`. The first and the last window hang
+    /// over the ends by `margin`.
+    fn slide<C: Combine>(
+        &mut self,
+        values: &[f64],
+        margin: usize,
+        width: usize,
+        factor: f64,
+    ) -> &[f64] {
+        let count = values.len() + 2 * margin + 1 - width;
         let rows = count.div_ceil(4);
-        self.padded.resize_to(4 * rows + width + 8, C::NEUTRAL);
-        self.results.resize_to(rows, [0.0; 4]);
-        let (padded, results) = (&self.padded[..], &mut self.results[..]);
-        with_four_lanes!(|zero| scan::<C, _>(zero, padded, width, factor, results));
+        for scratch in [&mut self.runs, &mut self.results] {
+            scratch.resize_to(scratch.len().max(rows + width / 4), [0.0; 4]);
+        }
+        let around = |end: usize| {
+            let at = |k: usize| values.get((end + k).wrapping_sub(SEEN));
+            from_fn(|k| *at(k).unwrap_or(&C::NEUTRAL))
+        };
+        let source = Source {
+            values,
+            margin,
+            ends: [around(0), around(values.len())],
+        };
+        with_four_lanes!(|zero| match width % 4 {
+            0 => self.scan::<C, _, 0>(zero, &source, rows, width / 4, factor),
+            1 => self.scan::<C, _, 1>(zero, &source, rows, width / 4, factor),
+            2 => self.scan::<C, _, 2>(zero, &source, rows, width / 4, factor),
+            _ => self.scan::<C, _, 3>(zero, &source, rows, width / 4, factor),
+        });
         &self.results.as_flattened()[..count]
     }
-}
 
-/// Four windows that start in a row share a vector. Each is some runs of four values, and a rest.
-/// Cut the runs into blocks as long as a window's: it is then the end of one block, the start of
-/// the next, and its rest. Nothing is subtracted, so no rounding error outlives its window.
-#[inline(always)]
-fn scan<C: Combine, V: Vector>(
-    zero: V,
-    padded: &[f64],
-    width: usize,
-    factor: f64,
-    results: &mut [[f64; 4]],
-) {
-    let (runs, rest) = (width / 4, width % 4);
-    let (neutral, factor) = (zero.splat(C::NEUTRAL), zero.splat(factor));
-    let block = if runs == 0 { results.len() } else { runs };
-    for (first, results) in (0..).step_by(block).zip(results.chunks_mut(block)) {
-        let mut end = neutral;
-        for row in (0..runs).rev() {
-            end = C::of(end, heads::<C, V>(neutral, padded, first + row)[4]);
-            if let Some(result) = results.get_mut(row) {
-                end.store(result);
+    /// A window is `REST` values and then `length` runs of four. Cut the runs into blocks of that
+    /// length: a window is then its rest, the end of one block and the start of the next. Nothing
+    /// is subtracted, so no rounding error outlives its window.
+    #[inline(always)]
+    fn scan<C: Combine, V: Vector, const REST: usize>(
+        &mut self,
+        zero: V,
+        source: &Source,
+        rows: usize,
+        length: usize,
+        factor: f64,
+    ) {
+        let (neutral, factor) = (zero.splat(C::NEUTRAL), zero.splat(factor));
+        let (runs, results) = (&mut self.runs[..rows + length], &mut self.results[..]);
+        let block = if length == 0 { rows } else { length };
+        let blocks = runs.chunks_mut(block).zip(results.chunks_mut(block));
+        for (k, (runs, results)) in blocks.enumerate() {
+            let (mut end, results) = (neutral, &mut results[..runs.len()]);
+            for i in (0..runs.len()).rev() {
+                let seen = source.at(4 * (k * block + i));
+                let (a, b) = (zero.load(&seen[REST..]), zero.load(&seen[REST + 1..]));
+                let (c, d) = (zero.load(&seen[REST + 2..]), zero.load(&seen[REST + 3..]));
+                let run = C::of(C::of(a, b), C::of(c, d));
+                run.store(&mut runs[i]);
+                end = C::of(end, run);
+                let mut result = if length == 0 { neutral } else { end };
+                for offset in 0..REST {
+                    result = C::of(result, zero.load(&seen[offset..]));
+                }
+                result.store(&mut results[i]);
             }
         }
-        let mut start = neutral;
-        for (row, result) in (first + runs..).zip(results) {
-            let heads = heads::<C, V>(neutral, padded, row);
-            let rest = match rest {
-                0 => heads[0],
-                1 => heads[1],
-                2 => heads[2],
-                _ => heads[3],
-            };
-            if runs == 0 {
-                (rest * factor).store(result);
-            } else {
-                (C::of(C::of(zero.load(result), rest), start) * factor).store(result);
-                start = C::of(start, heads[4]);
+        let later = runs[length..].chunks(block);
+        for (results, runs) in results[..rows].chunks_mut(block).zip(later) {
+            let mut start = neutral;
+            for (result, run) in results.iter_mut().zip(runs) {
+                (C::of(zero.load(result), start) * factor).store(result);
+                if length > 0 {
+                    start = C::of(start, zero.load(run));
+                }
             }
         }
     }
 }
 
-/// What the first 0 to 4 values come to, from each channel of a row on.
-#[inline(always)]
-fn heads<C: Combine, V: Vector>(neutral: V, padded: &[f64], row: usize) -> [V; 5] {
-    let values = &padded[4 * row..][..7];
-    let one = neutral.load(values);
-    let two = C::of(one, neutral.load(&values[1..]));
-    let three = C::of(two, neutral.load(&values[2..]));
-    let four = C::of(three, neutral.load(&values[3..]));
-    [neutral, one, two, three, four]
+/// A spectrum with neutral values all around it, which are not stored.
+struct Source<'a> {
+    values: &'a [f64],
+    margin: usize,
+    /// What lies on both sides of either end.
+    ends: [[f64; 2 * SEEN]; 2],
+}
+
+impl Source<'_> {
+    #[inline(always)]
+    fn at(&self, place: usize) -> &[f64] {
+        let first = place.wrapping_sub(self.margin);
+        if first < self.values.len().saturating_sub(SEEN) {
+            &self.values[first..first + SEEN]
+        } else if place < self.margin {
+            &self.ends[0][(place + SEEN).saturating_sub(self.margin)..][..SEEN]
+        } else {
+            &self.ends[1][(first + SEEN - self.values.len()).min(SEEN)..][..SEEN]
+        }
+    }
 }
 
 trait Combine {

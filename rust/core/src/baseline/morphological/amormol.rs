@@ -5,7 +5,7 @@ use crate::batch::{Batch, Worker};
 use crate::gaps::{Span, each_span};
 use crate::memory::Grow;
 use crate::settings::Settings;
-use crate::summary::{relative_change, update};
+use crate::summary::{combine, relative_change};
 use crate::window::{Convolver, Kernel, Padding, Passes, Slider, Width, min};
 
 pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
@@ -13,8 +13,8 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
     let passes = Passes::read(settings, &batch)?;
     each_span(settings, batch, || {
         let (mut width, mut passes) = (width.clone(), passes.clone());
-        let (mut slider, mut convolver) = (Slider::default(), Convolver::default());
-        let (mut padded, mut curve, mut closed) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut opener, mut closer) = (Slider::default(), Slider::default());
+        let (mut convolver, mut padded, mut curve) = (Convolver::default(), Vec::new(), Vec::new());
         move |Span { values, .. }: Span, baseline: &mut [f64], worker: &mut Worker| {
             let half = width.bridge(values, worker);
             let window = 2 * half + 1;
@@ -23,12 +23,10 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
             curve.copy_from(&padded);
             baseline.copy_from_slice(values);
             passes.run(values, baseline, worker, |baseline, tol| {
-                closed.copy_from(slider.maxima(&curve, half));
-                slider.open(&mut curve, half);
-                update(&mut curve, slider.minima(&closed, half), |a, b| {
-                    0.5 * (a + b)
+                let (opened, closed) = (opener.opening(&curve, half), closer.closing(&curve, half));
+                combine(&mut curve, [opened, closed, &padded], |a, b, y| {
+                    min(0.5 * (a + b), y)
                 });
-                update(&mut curve, &padded, min);
                 convolver.smooth(&mut curve, &mut mollifier, Padding::REFLECT);
                 let next = &curve[window..][..baseline.len()];
                 let change = relative_change(baseline, next);

@@ -5,7 +5,7 @@ use crate::batch::{Batch, Worker};
 use crate::gaps::{Span, each_span};
 use crate::memory::Grow;
 use crate::settings::Settings;
-use crate::summary::{relative_change, update};
+use crate::summary::{combine, relative_change};
 use crate::window::{Passes, Slider, Width, min};
 
 pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
@@ -19,8 +19,10 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
             baseline.copy_from_slice(values);
             next.copy_from(values);
             passes.run(values, baseline, worker, |baseline, tol| {
-                slider.average_opening(&mut next, half);
-                update(&mut next, values, min);
+                let [eroded, dilated] = slider.around_opening(baseline, half);
+                combine(&mut next, [eroded, dilated, values], |a, b, y| {
+                    min(0.5 * (a + b), y)
+                });
                 let change = relative_change(baseline, &next);
                 // The step that is too small is not taken.
                 if change >= tol {

@@ -7,7 +7,7 @@ use crate::batch::{Batch, Outcome, Worker};
 use crate::gaps::{Span, Spans, bridge_from_below};
 use crate::memory::{self, Grow};
 use crate::settings::Settings;
-use crate::window::{MAD_OF_NORMAL, median, min};
+use crate::window::{MAD_OF_NORMAL, median, min, quantum};
 
 const ROUNDS: usize = 2;
 
@@ -125,7 +125,8 @@ impl<'a> Detector<'a> {
     }
 
     /// Put 1 at the peaks of a corrected spectrum that stand `snr` times the local noise high.
-    fn mark_peaks(&mut self, y: &[f64], snr: f64, marks: &mut [f64]) {
+    /// `count` is the step between the values of a quantized spectrum, or 0.
+    fn mark_peaks(&mut self, y: &[f64], snr: f64, count: f64, marks: &mut [f64]) {
         self.find_peaks(y);
         marks.fill(0.0);
         for peak in std::mem::take(&mut self.peaks) {
@@ -138,7 +139,10 @@ impl<'a> Detector<'a> {
             self.scratch.copy_from(&y[start..end]);
             let (_, quartile, _) =
                 (self.scratch).select_nth_unstable_by((end - start) / 4, f64::total_cmp);
-            marks[peak] = f64::from(y[peak] >= snr * by_steps.max(*quartile / 2.0));
+            // Both are 0 where most neighbours are equal. That is so for Poisson noise of up to
+            // half a count a channel, whose deviation is then the root of that.
+            let noise = by_steps.max(*quartile / 2.0).max(count / SQRT_2);
+            marks[peak] = f64::from(y[peak] >= snr * noise);
         }
     }
 }
@@ -183,6 +187,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                 // Excluded channels are corrected too, and may hold peaks.
                 corrected.resize_to(spectrum.len(), 0.0);
                 row.read_whole(&mut corrected);
+                let count = quantum(&corrected);
                 corrected
                     .iter_mut()
                     .zip(&*baseline)
@@ -190,7 +195,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                 let mut span = spans.cut(&corrected, None);
                 let (start, marks) = (span.start, row.detail(peaks).unwrap_or_default());
                 detector.take(&mut span, peak_windows, half_windows);
-                detector.mark_peaks(span.values, snr, marks);
+                detector.mark_peaks(span.values, snr, count, marks);
                 spans.put_back(start, marks);
             }
             outcome

@@ -6,13 +6,7 @@ use crate::gaps::{Span, bridge_from_below, each_span};
 use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::summary::{Extent, relative_change, update};
-use crate::window::{Convolver, Kernel, Padding, Passes, WidestPeak, min};
-
-/// The weights that give the centre of a least-squares parabola.
-fn parabola(half: usize) -> Kernel {
-    let m = half as f64;
-    Kernel::average(half, |k| 3.0 * m * (m + 1.0) - 1.0 - 5.0 * k * k)
-}
+use crate::window::{Padding, Passes, WidestPeak, local_parabolas, min};
 
 pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
     let given = settings.optional("half_window", Settings::count)?;
@@ -23,8 +17,8 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
     let original = settings.flag("original_criteria")?;
     each_span(settings, batch, || {
         let (mut passes, mut widest) = (passes.clone(), WidestPeak::default());
-        let mut convolver = Convolver::default();
-        let [mut padded, mut curve, mut watched, mut residuals] = [(); 4].map(|()| Vec::new());
+        let [mut padded, mut curve, mut watched, mut residuals, mut held] =
+            [(); 5].map(|()| Vec::new());
         move |Span { values, start, .. }: Span, baseline: &mut [f64], worker: &mut Worker| {
             let half = given.unwrap_or_else(|| 4 * widest.half_window(values));
             if original {
@@ -34,13 +28,14 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                 passes.tol = 1.0 / Extent::of(&watched).range().max(0.0);
             }
             bridge_from_below(values, |_| half);
-            let (window, mut kernel) = (2 * half + 1, parabola(half));
+            let window = 2 * half + 1;
             padding.pad(values, window, &mut padded);
             curve.copy_from(&padded);
             baseline.copy_from_slice(values);
             passes.run(values, baseline, worker, |baseline, tol| {
                 update(&mut curve, &padded, min);
-                convolver.smooth(&mut curve, &mut kernel, Padding::Edge);
+                Padding::Edge.pad(&curve, half, &mut held);
+                local_parabolas(&held, half, &mut curve);
                 let next = &curve[window..][..baseline.len()];
                 let figure = if original {
                     residuals.copy_from(&watched);

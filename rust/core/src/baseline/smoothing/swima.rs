@@ -5,7 +5,7 @@ use crate::batch::{Batch, Outcome, Status, Worker};
 use crate::gaps::{Span, bridge_from_below, each_span, failure, rising_axis};
 use crate::memory::Grow;
 use crate::settings::Settings;
-use crate::summary::{Extent, trapezoid_by, update};
+use crate::summary::{Extent, combine, trapezoid_by, update};
 use crate::window::{Padding, Slider, Trend, gradient, min};
 
 /// When a cubic explains more than this fraction of the residuals' slope, baseline is being lost.
@@ -32,10 +32,12 @@ impl Stripper {
     ) -> (usize, Option<bool>) {
         let inside = most..curve.len() - most;
         let (mut area, mut area_before) = (-1.0, -1.0);
+        self.next.resize_to(curve.len(), 0.0);
         for half in 1..=most {
-            self.next
-                .copy_from(self.slider.means(curve, half, Padding::SYMMETRIC));
-            update(&mut self.next, curve, min);
+            let means = self.slider.means(curve, half, Padding::SYMMETRIC);
+            combine(&mut self.next, [means, curve, curve], |mean, y, _| {
+                min(mean, y)
+            });
             if half + 2 > least {
                 let next = &self.next[inside.clone()];
                 let stripped = trapezoid_by(&curve[inside.clone()], next, |a, b| a - b);
