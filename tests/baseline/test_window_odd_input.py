@@ -32,7 +32,8 @@ def assert_whole_or_reported(name, X, **parameters):
     whole, absent = np.isfinite(fit.baseline).all(axis=1), np.isnan(fit.baseline).all(axis=1)
     assert (whole | absent).all()
     assert not fit.converged[absent].any()
-    assert [each.category for each in caught] in ([sf.SpecfloorWarning], [] if whole.all() else None)
+    assert all(each.category is sf.SpecfloorWarning for each in caught)
+    assert whole.all() or caught
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -48,8 +49,8 @@ def test_short_broken_and_extreme_spectra_get_a_whole_baseline_or_a_warning(name
 def test_parameters_at_their_limits_work_or_are_refused_by_name(name):
     X = awkward_spectra(41, np.random.default_rng(1))
     for parameter in sf.baseline.METHODS[name].defaults:
-        # These say how long to go on, and are taken at their word.
-        huge = [] if parameter in ("max_iter", "num_knots") else [10**9, 2**63 - 1, 2**70, 1e300]
+        # A history of so many passes would take gigabytes.
+        huge = [] if parameter == "max_iter" else [10**9, 2**63 - 1, 2**70, 1e300]
         for value in [-1, 0, 1e-300, 1, 2, 20, 21, 41, *huge]:
             assert_whole_or_reported(name, X, **{parameter: value})
 

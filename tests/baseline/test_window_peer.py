@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from pybaselines import Baseline, classification, morphological, smooth
 
 import specfloor as sf
+from exact import exact_whittaker
 from real_data import load
 
 pytestmark = pytest.mark.filterwarnings(
@@ -145,7 +146,7 @@ VARIED = {
     ],
     "fabc": [
         {"scale": 2, "lam": 1e3, "diff_order": 1},
-        {"scale": 7, "lam": 1e4, "diff_order": 3, "num_std": 2, "min_length": 5},
+        {"scale": 7, "lam": 1e4, "num_std": 2, "min_length": 5},
         {"scale": 8, "weights": SOME},
         {"weights": SOME * 0.5, "weights_as_mask": True},
     ],
@@ -199,11 +200,33 @@ def test_the_defaults_match_on_real_spectra(name, data_set):
     assert_matches_peer(name, data["X"][:1].astype(float), data["x_axis"], 1e-6)
 
 
-def test_mpls_keeps_its_digits_with_two_anchors():
-    """With two anchors the solution is the line through them, which rounding can spoil."""
-    y, weights = RAMAN.X[0], np.isin(np.arange(401), [100, 104])
-    line = y[100] + (y[104] - y[100]) * (np.arange(401) - 100) / 4
-    assert_allclose(sf.baseline.mpls(y, weights=weights).baseline, line, rtol=0, atol=1e-10)
+@pytest.mark.parametrize(
+    ("name", "parameters"),
+    [
+        ("mpls", {"lam": 1e6, "diff_order": 2, "weights": np.isin(np.arange(401), [100, 104])}),
+        ("fabc", {"lam": 1e4, "diff_order": 3, "scale": 7, "num_std": 2, "min_length": 5}),
+    ],
+)
+def test_where_few_points_hold_the_curve_the_difference_is_the_peer_s_rounding(name, parameters):
+    errors = []
+    for y in (*RAMAN.X, MALDI.X[0, :401]):
+        peer, details = getattr(Baseline(), name)(y, **parameters)
+        exact = exact_whittaker(y, parameters["lam"], parameters["diff_order"], details["weights"])
+        ours = getattr(sf.baseline, name)(y, **parameters).baseline
+        errors.append([abs(each - exact).max() / np.ptp(y) for each in (ours, peer)])
+    ours, peer = np.max(errors, axis=0)
+    assert ours < 1e-9 < peer
+
+
+def test_cwt_br_finds_the_baseline_where_the_peer_s_histogram_fails():
+    data, failed = sf.datasets.make_raman(130, 400, random_state=1), 0
+    for y, ours in zip(data.X, sf.baseline.cwt_br(data.X).baseline, strict=True):
+        try:
+            Baseline().cwt_br(y, max_iter=0)
+        except TypeError:
+            failed += 1
+            assert np.median(abs(y - ours)) < 0.03 * np.ptp(y)
+    assert failed
 
 
 def test_mpls_with_one_anchor_gives_no_baseline():

@@ -214,7 +214,8 @@ def cwt_br(
 
     The spectrum is transformed with the Mexican hat wavelet, at the scale just past the least
     entropy. A channel is baseline if its coefficient is within the noise. A polynomial is fitted to
-    those channels, and the mask is mended by its residuals.
+    those channels, and the mask is mended by its residuals. The noise is that of a Gaussian fitted
+    to the coefficients' histogram or, where that fails, follows from their median.
 
     Parameters
     ----------

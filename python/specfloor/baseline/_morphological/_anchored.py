@@ -15,9 +15,9 @@ from .._parameters import (
     Weights,
     fractions,
     number,
-    whole,
 )
 from .._recipe import CHANNELS, Plan
+from .._reweighing import NumKnots, SplineDegree
 from .._windows import PadKwargs, WindowKwargs, recipe
 
 
@@ -43,7 +43,7 @@ def mpls(
 
     The lowest point between every two level stretches of the opening is an anchor, and a Whittaker
     smoother runs through the anchors. With ``p=0``, a spectrum that has fewer anchors than
-    `diff_order` gives NaN.
+    `diff_order` gives NaN: narrow the window, or raise `p` a little.
 
     Parameters
     ----------
@@ -100,8 +100,8 @@ def mpspline(
     lam: Positive = 1e4,
     lam_smooth: Positive = 1e-2,
     p: Annotated[float, number(0, 1)] = 0.0,
-    num_knots: Annotated[int, whole(2)] = 100,
-    spline_degree: Count = 3,
+    num_knots: NumKnots = 100,
+    spline_degree: SplineDegree = 3,
     diff_order: DiffOrder = 2,
     weights: Weights = None,
     pad_kwargs: PadKwargs = None,

@@ -2,18 +2,16 @@
 //!
 //! On either side of its centre, the kernel (1 - |u|³)³ is a polynomial of degree 9. So the sums
 //! of a regression follow from the moments of each half of the window up to degree 11, and the
-//! moments about one channel follow from those about the last.
+//! moments about one channel follow from those about the last. They take four lanes: those of w and
+//! of w·y left of the centre, then the same from the centre on.
 
 use std::ops::Range;
 
 use super::four_lanes::with_four_lanes;
+use super::moments::{Moments, TERMS, basis, expand};
 use crate::memory::Grow;
 use crate::simd::Vector;
 use crate::summary::Extent;
-
-/// For each k, four sums with a factor of offset^k: those of w and of w·y left of the centre, then
-/// the same from the centre on. So `V` has four lanes.
-type Moments<V> = [V; 12];
 
 /// The moments are good to about 1e-12 a point. Where the weighted sum of squares of u is below
 /// this much a point, too few digits are left, and the window is summed directly.
@@ -51,17 +49,26 @@ impl LocalLine {
             points: &self.points,
             size,
         };
-        // Rounding errors drift out of the window and grow as they go, so start afresh in time.
-        let run = (size / 2).max(1);
-        for (first, fitted) in (0..).step_by(run).zip(fitted.chunks_mut(run)) {
-            let seen = windows.at(first).start..windows.at(first + fitted.len() - 1).end;
-            let heaviest = roots
-                .get(seen)
-                .map_or(1.0, |roots| Extent::of(roots).high.powi(2));
-            let least = LEAST_SPREAD * size as f64 * heaviest;
-            with_four_lanes!(|zero| windows.fit_run(zero, first, least, fitted));
-        }
+        with_four_lanes!(|zero| windows.fit(zero, roots, fitted));
     }
+}
+
+/// The sums of w, of w times the offset, and of w times its square, under the kernel.
+type Sums = [[f64; 4]; 3];
+
+/// With c = -|u|³ for an offset of 1, the terms of the kernel 1 + 3c + 3c² + c³.
+#[inline(always)]
+fn kernel<V: Vector>(zero: V, bandwidth: f64) -> [V; 4] {
+    let c = zero.load(&[1.0, 1.0, -1.0, -1.0]) * zero.splat(1.0 / bandwidth.powi(3));
+    let thrice = c * zero.splat(3.0);
+    [zero.splat(1.0), thrice, thrice * c, c * c * c]
+}
+
+/// What all windows share that lie around their centre.
+struct Interior<V> {
+    /// The basis at the point that has left, negated, and at the one that has come.
+    exchange: [V; TERMS],
+    kernels: [[V; TERMS]; 3],
 }
 
 struct Windows<'a> {
@@ -87,48 +94,88 @@ impl Windows<'_> {
     }
 
     #[inline(always)]
-    fn fit_run<V: Vector>(&self, zero: V, first: usize, least: f64, fitted: &mut [f64]) {
+    fn fit<V: Vector>(&self, zero: V, roots: &[f64], fitted: &mut [f64]) {
         let half = self.size / 2;
         let (gone, come) = (-((half + 1) as f64), (self.size - 1 - half) as f64);
-        let mut exchange = [zero.load(&[-1.0, -1.0, 1.0, 1.0]); 12];
-        for k in 1..12 {
-            exchange[k] = exchange[k - 1] * zero.load(&[gone, gone, come, come]);
+        let factors = kernel(zero, half as f64);
+        let mut interior = Interior {
+            exchange: basis(zero.load(&[gone, gone, come, come])),
+            kernels: [expand(0, factors), expand(1, factors), expand(2, factors)],
+        };
+        for term in &mut interior.exchange {
+            *term = *term * zero.load(&[-1.0, -1.0, 1.0, 1.0]);
         }
-        let mut moments = self.moments_about(zero, first);
-        let (mut sums, mut widths) = ([[[0.0; 4]; 3]; BLOCK], [0.0; BLOCK]);
-        let (mut bandwidth, mut h, mut factors) = (0, 0.0, [zero; 3]);
-        for (start, fitted) in (first..).step_by(BLOCK).zip(fitted.chunks_mut(BLOCK)) {
-            for ((i, sums), width) in (start..start + fitted.len())
-                .zip(&mut sums)
-                .zip(&mut widths)
-            {
-                if i > first {
-                    self.advance(&mut moments, i, &exchange);
-                }
-                if self.bandwidth(i) != bandwidth {
-                    bandwidth = self.bandwidth(i);
-                    h = bandwidth as f64;
-                    // With c = -|u|³ for an offset of 1, the kernel is 1 + 3c + 3c² + c³.
-                    let cube = 1.0 / (h * h * h);
-                    let c = zero.load(&[cube, cube, -cube, -cube]);
-                    factors = [c.splat(3.0) * c, c.splat(3.0) * c * c, c * c * c];
-                }
-                for k in 0..3 {
-                    let sum = moments[k].plus(factors[0], moments[k + 3]);
-                    let sum = sum.plus(factors[1], moments[k + 6]);
-                    sum.plus(factors[2], moments[k + 9]).store(&mut sums[k]);
-                }
-                *width = h;
+        let mut sums = [Sums::default(); BLOCK];
+        // Rounding errors drift out of the window and grow as they go, so start afresh in time.
+        let run = half.max(1);
+        for (k, fitted) in fitted.chunks_mut(run).enumerate() {
+            let first = k * run;
+            let seen = self.at(first).start..self.at(first + fitted.len() - 1).end;
+            let heaviest = (roots.get(seen)).map_or(1.0, |roots| Extent::of(roots).high.powi(2));
+            let least = LEAST_SPREAD * self.size as f64 * heaviest;
+            let mut moments = self.moments_about(zero, first);
+            for (k, fitted) in fitted.chunks_mut(BLOCK).enumerate() {
+                let (start, sums) = (first + k * BLOCK, &mut sums[..fitted.len()]);
+                moments = self.gather(moments, &interior, start, sums);
+                self.solve(start, sums, least, fitted);
             }
-            for (((i, to), sums), h) in (start..).zip(fitted).zip(&sums).zip(&widths) {
-                let [[s0, t0], [s1, t1], [s2, _]] = sums.map(|s| [s[0] + s[2], s[1] + s[3]]);
-                let determinant = s0 * s2 - s1 * s1;
-                if to.is_nan() {
-                } else if s0 > least && determinant > least * s0 * h * h {
-                    *to = (s2 * t0 - s1 * t1) / determinant;
-                } else if let Some(value) = self.directly(i) {
-                    *to = value;
-                }
+        }
+    }
+
+    /// Fill `sums` for the channels from `start` on, about which `moments` are taken. Return the
+    /// moments about the channel after them.
+    #[inline(always)]
+    fn gather<V: Vector>(
+        &self,
+        mut moments: Moments<V>,
+        interior: &Interior<V>,
+        start: usize,
+        sums: &mut [Sums],
+    ) -> Moments<V> {
+        let (signs, sliding) = (interior.exchange[0], self.points.len() - self.size);
+        for (i, sums) in (start..).zip(sums) {
+            let [w, wy] = self.points[i];
+            let oldest = i.wrapping_sub(self.size / 2);
+            if oldest < sliding {
+                moments
+                    .weighted(0, &interior.kernels[0])
+                    .store(&mut sums[0]);
+                moments
+                    .weighted(1, &interior.kernels[1])
+                    .store(&mut sums[1]);
+                moments
+                    .weighted(2, &interior.kernels[2])
+                    .store(&mut sums[2]);
+                moments.0[0] = moments.0[0].minus(signs, signs.load(&[w, wy, w, wy]));
+                moments.advance();
+                let ([a, b], [c, d]) = (self.points[oldest], self.points[oldest + self.size]);
+                moments.add(&interior.exchange, signs.load(&[a, b, c, d]));
+            } else {
+                let factors = kernel(signs, self.bandwidth(i) as f64);
+                moments.weighted_by(0, factors).store(&mut sums[0]);
+                moments.weighted_by(1, factors).store(&mut sums[1]);
+                moments.weighted_by(2, factors).store(&mut sums[2]);
+                moments.0[0] = moments.0[0].minus(signs, signs.load(&[w, wy, w, wy]));
+                moments.advance();
+            }
+        }
+        moments
+    }
+
+    #[inline(always)]
+    fn solve(&self, start: usize, sums: &[Sums], least: f64, fitted: &mut [f64]) {
+        let h = self
+            .bandwidth(start)
+            .max(self.bandwidth(start + sums.len() - 1)) as f64;
+        for (i, (to, [a, b, c])) in fitted.iter_mut().zip(sums).enumerate() {
+            let (s0, s1, s2) = (a[0] + a[2], b[0] + b[2], c[0] + c[2]);
+            let (t0, t1) = (a[1] + a[3], b[1] + b[3]);
+            let determinant = s0 * s2 - s1 * s1;
+            if to.is_nan() {
+            } else if s0 > least && determinant > least * h * h * s0 {
+                *to = (s2 * t0 - s1 * t1) / determinant;
+            } else if let Some(value) = self.directly(start + i) {
+                *to = value;
             }
         }
     }
@@ -137,7 +184,7 @@ impl Windows<'_> {
     fn moments_about<V: Vector>(&self, zero: V, i: usize) -> Moments<V> {
         let window = self.at(i);
         let (left, right) = (&self.points[window.start..i], &self.points[i..window.end]);
-        let (mut moments, mut offset) = ([zero; 12], zero.load(&[-1.0, -1.0, 0.0, 0.0]));
+        let (mut moments, mut offset) = ([zero; TERMS], zero.load(&[-1.0, -1.0, 0.0, 0.0]));
         for step in 0..left.len().max(right.len()) {
             let [a, b] = *left
                 .get(left.len().wrapping_sub(step + 1))
@@ -153,31 +200,7 @@ impl Windows<'_> {
             }
             offset = offset + zero.load(&[-1.0, -1.0, 1.0, 1.0]);
         }
-        moments
-    }
-
-    /// Turn the moments about `i - 1` into those about `i`.
-    #[inline(always)]
-    fn advance<V: Vector>(&self, moments: &mut Moments<V>, i: usize, exchange: &Moments<V>) {
-        let [w, wy] = self.points[i - 1];
-        moments[0] = moments[0].minus(exchange[0], exchange[0].load(&[w, wy, w, wy]));
-        // Repeated differences expand (offset - 1)^k. Written out, they stay in registers.
-        macro_rules! difference_from {
-            ($($lowest:literal)*) => {$(
-                for k in ($lowest..12).rev() {
-                    moments[k] = moments[k] - moments[k - 1];
-                }
-            )*};
-        }
-        difference_from!(1 2 3 4 5 6 7 8 9 10 11);
-        let gone = (i - 1).wrapping_sub(self.size / 2);
-        if gone < self.points.len() - self.size {
-            let ([a, b], [c, d]) = (self.points[gone], self.points[gone + self.size]);
-            let points = exchange[0].load(&[a, b, c, d]);
-            for k in 0..12 {
-                moments[k] = moments[k].plus(exchange[k], points);
-            }
-        }
+        Moments::from_powers(moments)
     }
 
     #[cold]

@@ -9,6 +9,7 @@ mod four_lanes;
 mod gaussian;
 mod local_line;
 mod median;
+mod moments;
 mod padding;
 mod parabola;
 mod passes;

@@ -4,6 +4,7 @@ use super::{WidestPeak, WindowSearch};
 use crate::Result;
 use crate::batch::{Batch, Detail, Worker};
 use crate::gaps::bridge_from_below;
+use crate::memory;
 use crate::settings::Settings;
 
 /// Each thread takes a clone.
@@ -33,6 +34,13 @@ impl Width {
             out[0] = half as f64;
         }
         half
+    }
+
+    /// As [`Self::of`], from the usable channels side by side. A wide gap would pass for a wide
+    /// peak, and leave a method that rests on anchors too few of them.
+    pub fn of_usable(&mut self, values: &[f64], worker: &mut Worker) -> usize {
+        let usable = memory::collect(values.iter().copied().filter(|y| !y.is_nan()));
+        self.of(&usable, worker)
     }
 
     /// As [`Self::of`], and fill the gaps so that they do not lift an opening.

@@ -8,7 +8,7 @@ use crate::gaps::{failure, report};
 use crate::memory::{self, Grow};
 use crate::settings::Settings;
 use crate::summary::{Extent, mean_and_squares, relative_change, update};
-use crate::window::{Padding, Passes, Trend};
+use crate::window::{MAD_OF_NORMAL, MedianSize, Padding, Passes, Trend};
 
 #[derive(Default)]
 struct Polynomial {
@@ -39,6 +39,22 @@ impl Polynomial {
         }
         built
     }
+}
+
+/// Mark the points whose `coefficients` are below `limit`; false if fewer than `terms` are left.
+fn classify(
+    points: &mut Points,
+    coefficients: &[f64],
+    limit: f64,
+    least: usize,
+    terms: usize,
+) -> bool {
+    points
+        .mask
+        .refill(coefficients.iter().map(|c| c.abs() < limit));
+    mask::refine(&mut points.mask, least);
+    points.obey_weights();
+    points.mask.iter().filter(|&&keep| keep).count() >= terms
 }
 
 pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
@@ -72,9 +88,11 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                 wavelets.past_least_entropy(&padded, scales, &mut next, || worker.should_stop());
             report(worker, best_scale, &[scale as f64]);
             let limit = noise_limit(&next);
-            points.mask.refill(next.iter().map(|c| c.abs() < limit));
-            mask::refine(&mut points.mask, least);
-            points.obey_weights();
+            if !classify(points, &next, limit, least, terms) {
+                // The Gaussian fits nothing, and pybaselines gives up. A median still shows the noise.
+                let noise = MedianSize::default().of(&next) / MAD_OF_NORMAL;
+                classify(points, &next, (3.0 * noise).next_up(), least, terms);
+            }
 
             Trend::positions(&points.x, &mut polynomial.positions);
             let (Points { mask, rough, .. }, mut enough) = (&mut *points, true);
@@ -112,10 +130,10 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
             for z in baseline {
                 *z = middle + *z * unit;
             }
-            if limit.is_finite() {
-                outcome
-            } else {
+            if limit == f64::INFINITY {
                 points.doubt(outcome.n_iter)
+            } else {
+                outcome
             }
         }
     })

@@ -24,12 +24,17 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
     let threshold = settings.optional("threshold", Settings::number)?;
     let widest = settings.optional("min_fwhm", Settings::count)?;
     let least = settings.count("min_length")?;
+    // Python asks for the deviations where the threshold is a function of them.
+    let detail = batch.detail("deviation");
     each_classified(settings, batch, || {
         let (mut deviations, mut scratch) = (Vec::new(), Vec::new());
         let (mut peaks, mut above) = (Vec::new(), Vec::new());
         move |points: &mut Points, baseline: &mut [f64], worker: &mut Worker| {
             let half = windows.half(points);
             running_deviation(&points.y, half, &mut scratch, &mut deviations);
+            if let Some(out) = worker.detail(detail) {
+                points.scatter(deviations.iter().copied(), f64::NAN, out);
+            }
             scratch.copy_from(&deviations);
             let limit = threshold.unwrap_or_else(|| quantile(&mut scratch, 0.15));
             points

@@ -19,7 +19,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         let mut smoother = Smoother::whittaker(channels, order);
         move |span: Span, baseline: &mut [f64], worker: &mut Worker| {
             let y = &*span.values;
-            let half = width.of(y, worker);
+            let half = width.of_usable(y, worker);
             match span.weights {
                 Some(given) => weights.copy_from(given),
                 None => anchors.weigh(y, half, p, &mut weights),

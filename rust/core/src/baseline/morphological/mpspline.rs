@@ -4,11 +4,11 @@
 use crate::Result;
 use crate::batch::{Batch, Outcome, Worker};
 use crate::classify::smooth_through;
-use crate::gaps::{Span, bridge, each_span, report, rising_axis};
+use crate::gaps::{Span, bridge, bridge_from_below, each_span, report, rising_axis};
 use crate::memory::{self, Grow};
 use crate::penalized::{Smoother, SplineBasis};
 use crate::settings::Settings;
-use crate::summary::Extent;
+use crate::summary::{Extent, update};
 use crate::window::{Padding, Slider, Width};
 
 // Openings and closings copy values, so a curve touches them exactly.
@@ -57,8 +57,11 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
                 return first;
             }
 
-            let (curve, used) = (&denoised[inside.clone()], &mut weights[inside.clone()]);
-            let half = width.of(curve, worker);
+            // Within a gap the soft spline may swing far, and must not shape the opening.
+            let (curve, used) = (&mut denoised[inside.clone()], &mut weights[inside.clone()]);
+            update(curve, y, |z, y| if y.is_nan() { y } else { z });
+            let half = width.of_usable(curve, worker);
+            bridge_from_below(curve, |_| half);
             let window = 2 * half + 1;
             padding.pad(curve, window, &mut rough);
             slider.lowest_opening(&mut rough, half);

@@ -5,7 +5,7 @@ use crate::batch::{Batch, Outcome, Status, Worker};
 use crate::gaps::{Span, bridge, each_span, failure, report};
 use crate::memory::Grow;
 use crate::settings::Settings;
-use crate::summary::{Extent, sums_of_pairs, update};
+use crate::summary::{Extent, combine, sums_of_pairs, update};
 use crate::window::{LocalLine, MAD_OF_NORMAL, MedianSize, counting_noise, max};
 
 /// The least noise, as a fraction of the range. Without it, rounding would set the weights of a
@@ -70,7 +70,9 @@ impl Rbe {
     fn iterate(&mut self, fitted: &mut [f64], worker: &mut Worker) -> Outcome {
         let points = self.points.min(fitted.len());
         for n_iter in 1..=self.max_iter + 1 {
-            self.previous.copy_from(fitted);
+            if n_iter > self.max_iter {
+                self.previous.copy_from(fitted);
+            }
             (self.lines).fit(&self.values, &self.weights, &self.roots, points, fitted);
             if self.reweigh(fitted) < self.tol || worker.should_stop() {
                 return Outcome::converged(n_iter);
@@ -82,8 +84,8 @@ impl Rbe {
     /// Give Tukey's bisquare weights to the points above the fit, and return the relative change.
     fn reweigh(&mut self, fitted: &[f64]) -> f64 {
         let residuals = &mut self.residuals;
-        residuals.copy_from(&self.values);
-        update(residuals, fitted, |y, z| y - z);
+        residuals.resize_to(fitted.len(), 0.0);
+        combine(residuals, [&self.values, fitted, fitted], |y, z, _| y - z);
         update(residuals, &self.roots, |r, root| r * root);
         let noise = max(self.median.of(residuals) / MAD_OF_NORMAL, self.least_noise);
         let per_cutoff = 1.0 / max(self.b * noise, f64::MIN_POSITIVE);

@@ -21,8 +21,8 @@ struct Cutter {
 
 impl Cutter {
     /// Cut for up to `max_iter` rounds. Return their number, and the one that took the most area
-    /// for each corner, where the peaks fell.
-    fn cut(&mut self, points: &Points, max_iter: usize) -> (usize, usize) {
+    /// for each corner, where the peaks fell, with that area.
+    fn cut(&mut self, points: &Points, max_iter: usize) -> (usize, (usize, f64)) {
         let Self {
             x,
             y,
@@ -50,7 +50,7 @@ impl Cutter {
                 left += usize::from(keep);
             }
             if left == n {
-                return (round, best.0);
+                return (round, best);
             }
             x.truncate(left);
             y.truncate(left);
@@ -60,7 +60,7 @@ impl Cutter {
                 best = (round, each);
             }
         }
-        (max_iter, best.0)
+        (max_iter, best)
     }
 }
 
@@ -106,12 +106,18 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
     each_classified(settings, batch, || {
         let mut cutter = Cutter::default();
         move |points: &mut Points, baseline: &mut [f64], _: &mut Worker| {
-            let (rounds, best) = cutter.cut(points, max_iter);
+            let (rounds, (best, area)) = cutter.cut(points, max_iter);
             let corners =
                 memory::collect((0..points.y.len()).filter(|&i| cutter.ages[i] + 1 >= best));
             draw(&points.x, &points.y, &corners, &mut points.rough);
             points.spread(baseline);
-            Outcome::converged(rounds.max(1))
+            // With every point kept, the curve runs through the peaks as well.
+            let length = points.x[points.x.len() - 1] - points.x[0];
+            if best < 2 && area * points.x.len() as f64 > 1e-9 * length {
+                points.doubt(rounds)
+            } else {
+                Outcome::converged(rounds.max(1))
+            }
         }
     })
 }
