@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
-use pulp::bytemuck::{cast, cast_slice, cast_slice_mut};
+use pulp::bytemuck::{cast, cast_slice_mut};
 
 /// Every operation is lane by lane and correctly rounded, so that a lane's result does not depend
 /// on the width of the vector.
@@ -190,15 +190,18 @@ impl<S: Simd, const N: usize, const P: usize> Vector for Lanes<S, N, P> {
     }
 
     #[inline(always)]
-    fn load(mut self, values: &[f64]) -> Self {
-        self.parts
-            .copy_from_slice(S::as_simd_f64s(&values[..Self::WIDTH]).0);
-        self
+    fn load(self, values: &[f64]) -> Self {
+        // Not `copy_from_slice`: unless the linker inlines that, it is a call of `memmove`.
+        let parts = S::as_simd_f64s(&values[..Self::WIDTH]).0;
+        each_part!(self, |_simd, k| parts[k])
     }
 
     #[inline(always)]
     fn store(self, into: &mut [f64]) {
-        into[..Self::WIDTH].copy_from_slice(cast_slice(&self.parts));
+        let parts = S::as_mut_simd_f64s(&mut into[..Self::WIDTH]).0;
+        for (to, &part) in parts.iter_mut().zip(&self.parts) {
+            *to = part;
+        }
     }
 
     #[inline(always)]
