@@ -4,6 +4,8 @@ import warnings
 
 import numpy as np
 import pytest
+from pybaselines import Baseline
+from scipy.stats import poisson
 
 import specfloor as sf
 
@@ -20,7 +22,7 @@ def rounded(signal, n_spectra=4):
     return (signal + np.random.default_rng(0).normal(0, 0.2, (n_spectra, T.size))).round()
 
 
-@pytest.mark.parametrize("rate", [0.005, 0.05, 0.08, 0.3, 0.45, 1, 3])
+@pytest.mark.parametrize("rate", [0.005, 0.05, 0.08, 0.3, 0.45, 1, 2, 3])
 @pytest.mark.parametrize(("gain", "offset"), [(1, 0), (0.037, 12.3)])
 def test_spdbc_finds_no_peak_in_poisson_noise_and_keeps_a_real_one(rate, gain, offset):
     assert not sf.baseline.spdbc(gain * counts(rate) + offset).peaks.any()
@@ -43,8 +45,12 @@ def test_spdbc_s_marks_are_a_detail_of_their_own():
 
 @pytest.mark.parametrize("rate", [0.3, 0.6])
 def test_rbe_runs_through_sparse_counts_and_not_along_their_zeros(rate):
-    baseline = sf.baseline.rbe(counts(rate + PEAK)).baseline
-    assert 0.6 * rate < baseline.mean() < rate
+    # The mean of Poisson counts under bisquare weights that know the true noise.
+    k, level = np.arange(20), rate
+    for _ in range(100):
+        r = np.clip((k - level) / (3.5 * rate**0.5), 0, 1)
+        level = np.average(k, weights=poisson.pmf(k, rate) * (1 - r**2) ** 2)
+    assert sf.baseline.rbe(counts(rate + PEAK)).baseline.mean() == pytest.approx(level, rel=0.1)
 
 
 def test_wavelet_denoises_counts_whose_finest_details_are_mostly_zero():
@@ -52,8 +58,8 @@ def test_wavelet_denoises_counts_whose_finest_details_are_mostly_zero():
     assert sf.baseline.wavelet(rounded(100 + PEAK)).baseline[:, :1400].min() > 99.8
 
 
-# The first two are no baselines under peaks, and the last two are tested below.
-OTHERS = ("eilers", "beads", "mpls", "corner_cutting")
+# The first two are no baselines under peaks, and the rest are tested below.
+OTHERS = ("eilers", "beads", "mpls", "corner_cutting", "dietrich")
 
 
 @pytest.mark.parametrize("name", [name for name in sf.baseline.METHODS if name not in OTHERS])
@@ -71,7 +77,6 @@ def test_every_method_stays_within_a_few_counts_of_the_background(name):
     ("name", "message"),
     [
         *((name, "could not tell") for name in ("golotvin", "fastchrom", "dietrich", "fabc")),
-        ("corner_cutting", "could not tell"),
         ("mpls", "too few usable"),
     ],
 )
@@ -79,3 +84,16 @@ def test_a_method_that_sees_no_noise_says_so(name, message):
     with pytest.warns(sf.SpecfloorWarning, match=message):
         fit = getattr(sf.baseline, name)(counts(0.003 + PEAK, 2))
     assert not fit.converged.any()
+
+
+@pytest.mark.parametrize("name", ["corner_cutting", "dietrich"])
+def test_the_methods_that_climb_a_peak_in_sparse_counts_do_so_in_pybaselines_too(name):
+    y = counts(0.3 + PEAK, 1)[0].astype(float)
+    expected, _ = getattr(Baseline(), name)(y)
+    assert expected.max() > 10
+    np.testing.assert_allclose(getattr(sf.baseline, name)(y).baseline, expected, rtol=0, atol=1e-6)
+
+
+def test_corner_cutting_says_when_it_has_kept_the_peaks():
+    with pytest.warns(sf.SpecfloorWarning, match="could not tell"):
+        assert not sf.baseline.corner_cutting(60.0 * (T == 1500)).converged

@@ -1,6 +1,7 @@
 """The morphological, smoothing and classification methods, beside pybaselines."""
 
 import inspect
+import warnings
 
 import numpy as np
 import pytest
@@ -147,7 +148,7 @@ VARIED = {
     "fabc": [
         {"scale": 2, "lam": 1e3, "diff_order": 1},
         {"scale": 7, "lam": 1e4, "num_std": 2, "min_length": 5},
-        {"scale": 8, "weights": SOME},
+        {"scale": 8, "lam": 1e4, "weights": SOME},
         {"weights": SOME * 0.5, "weights_as_mask": True},
     ],
     "corner_cutting": [{"max_iter": 1}, {"max_iter": 3}, {"max_iter": 7}],
@@ -204,6 +205,7 @@ def test_the_defaults_match_on_real_spectra(name, data_set):
     ("name", "parameters"),
     [
         ("mpls", {"lam": 1e6, "diff_order": 2, "weights": np.isin(np.arange(401), [100, 104])}),
+        ("fabc", {"lam": 1e6, "diff_order": 2, "scale": 8, "weights": SOME}),
         ("fabc", {"lam": 1e4, "diff_order": 3, "scale": 7, "num_std": 2, "min_length": 5}),
     ],
 )
@@ -223,10 +225,26 @@ def test_cwt_br_finds_the_baseline_where_the_peer_s_histogram_fails():
     for y, ours in zip(data.X, sf.baseline.cwt_br(data.X).baseline, strict=True):
         try:
             Baseline().cwt_br(y, max_iter=0)
-        except TypeError:
+        except (TypeError, RuntimeError):
             failed += 1
             assert np.median(abs(y - ours)) < 0.03 * np.ptp(y)
     assert failed
+
+
+def test_a_smooth_rubber_band_has_no_corners_on_the_straight_parts_of_quantized_spectra():
+    x = np.arange(600.0)
+    X = ((x - [[250], [330]]) ** 2 / 2e5 + 0.3 + np.sin(x / 30) ** 8 / 50).round(3)
+    assert_matches_peer("rubberband", X, x, lam=10, segments=3, smooth_half_window=2)
+
+
+@pytest.mark.parametrize("name", ["std_distribution", "fastchrom"])
+def test_where_windows_hold_equal_values_rounding_decides_the_peer_s_result(name):
+    y = load("regression/wheat_kalivas_nir")["X"][0].astype(float)
+    method, factors = getattr(Baseline(), name), 1 + 1e-15 * np.arange(8)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        baselines = [method(y * factor, half_window=6)[0] for factor in factors]
+    assert np.ptp(baselines, axis=0).max() > 0.1 * np.ptp(y)
 
 
 def test_mpls_with_one_anchor_gives_no_baseline():

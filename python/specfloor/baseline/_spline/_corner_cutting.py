@@ -22,7 +22,7 @@ def corner_cutting(
 
     Each round drops the points that lie on or above the line between their neighbours. Quadratic
     Bézier curves follow the points that were left shortly before the round that cut the most area
-    for each point. If that is one of the first two rounds, as in sparse counts or without noise, no
+    for each point. If that is one of the first two rounds, as can happen without noise, no
     point is dropped, and a warning says so.
 
     Parameters

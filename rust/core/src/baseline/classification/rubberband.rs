@@ -10,6 +10,10 @@ use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::window::{Padding, Slider};
 
+/// A point this close under a line, as a fraction of its value, is on it. Quantized spectra have
+/// many such points, and rounding must not choose among them, since each corner pulls a smooth band.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
 /// The corners of the lower hull of some `channels`, along a rising axis (Andrew, 1979).
 fn lower_hull(x: &[f64], y: &[f64], channels: Range<usize>, hull: &mut Vec<usize>) {
     hull.clear();
@@ -20,7 +24,8 @@ fn lower_hull(x: &[f64], y: &[f64], channels: Range<usize>, hull: &mut Vec<usize
             continue;
         }
         while let [.., a, b] = hull[..]
-            && (y[b] - y[a]) * (x[i] - x[a]) >= (y[i] - y[a]) * (x[b] - x[a])
+            && (y[b] - y[a] + ROUNDING * y[b].abs()) * (x[i] - x[a])
+                >= (y[i] - y[a]) * (x[b] - x[a])
         {
             hull.pop();
         }

@@ -68,6 +68,16 @@ impl<'a> Detector<'a> {
         median(&mut self.scratch)
     }
 
+    /// The median step between values that are whole multiples of `count`. A step of k counts
+    /// stands for all sizes within half a count of that, so the median may lie above k.
+    fn median_step_in_counts(&mut self, start: usize, end: usize, count: f64) -> f64 {
+        let middle = self.median_step(start, end);
+        let under = |limit: f64| self.scratch.iter().filter(|&&step| step < limit).count() as f64;
+        let (low, high) = (under(middle - count / 2.0), under(middle + count / 2.0));
+        let place = (self.scratch.len() as f64 / 2.0 - low) / (high - low).max(1.0);
+        middle + count * (place - 0.5).max(0.0)
+    }
+
     /// Replace each peak by the line between the lowest points on its two sides.
     fn remove_peaks(&self, y: &[f64], out: &mut [f64]) {
         out.copy_from_slice(y);
@@ -133,7 +143,7 @@ impl<'a> Detector<'a> {
             // Wide enough that the peak's own flanks are the smaller part of it.
             let reach = self.half_windows[peak] + 2 * self.peak_windows[peak];
             let (start, end) = (peak.saturating_sub(reach), y.len().min(peak + reach));
-            let by_steps = self.median_step(start, end) / (SQRT_2 * MAD_OF_NORMAL);
+            let by_steps = self.median_step_in_counts(start, end, count) / (SQRT_2 * MAD_OF_NORMAL);
             // Steps miss noise that has been smoothed. But the baseline lies under the noise, so
             // the lower quartile of what is left is about two deviations.
             self.scratch.copy_from(&y[start..end]);

@@ -34,27 +34,49 @@ struct Rbe {
 impl Rbe {
     fn fit(&mut self, span: Span, baseline: &mut [f64], worker: &mut Worker) -> Outcome {
         let given = span.weights.unwrap_or_default();
-        let heaviest = Extent::of(given).high;
-        self.roots
-            .refill(given.iter().map(|w| (w / heaviest).sqrt()));
         update(
             span.values,
             given,
             |y, w| if w > 0.0 { y } else { f64::NAN },
         );
-        let Extent { low, high, count } = Extent::of(span.values);
-        if count == 0 {
+        // Ends without weight are missing ends: no window counts them, and the baseline is level.
+        let Some(first) = span.values.iter().position(|y| !y.is_nan()) else {
             return failure(Status::TooFewPoints);
-        }
+        };
+        let last = (span.values.iter().rposition(|y| !y.is_nan())).unwrap_or(first);
+        let given = given.get(first..=last).unwrap_or_default();
+        let inside = &mut baseline[first..=last];
+        let outcome = self.fit_within(&span.values[first..=last], given, inside, worker);
+        let (left, right) = (baseline[first], baseline[last]);
+        baseline[..first].fill(left);
+        baseline[last..].fill(right);
+        self.weights.resize_to(baseline.len(), 0.0);
+        self.weights.rotate_right(first);
+        outcome
+    }
+
+    /// Fit `values` whose first and last are usable.
+    fn fit_within(
+        &mut self,
+        values: &[f64],
+        given: &[f64],
+        baseline: &mut [f64],
+        worker: &mut Worker,
+    ) -> Outcome {
+        let heaviest = Extent::of(given).high;
+        self.roots
+            .refill(given.iter().map(|w| (w / heaviest).sqrt()));
+        let Extent { low, high, .. } = Extent::of(values);
         let range = max(high - low, f64::MIN_POSITIVE);
-        self.values
-            .refill(span.values.iter().map(|y| (y - low) / range));
+        self.values.refill(values.iter().map(|y| (y - low) / range));
         self.weights
             .refill(self.values.iter().map(|y| f64::from(!y.is_nan())));
         let typical_root = if given.is_empty() {
             1.0
         } else {
-            self.median.of(&self.roots)
+            let roots = self.roots.iter().copied();
+            self.residuals.refill(roots.filter(|&root| root > 0.0));
+            self.median.of(&self.residuals)
         };
         self.least_noise = max(counting_noise(&self.values), LEAST_NOISE) * typical_root;
         // A channel whose window can fix no line keeps its last value; NaN asks for none.
