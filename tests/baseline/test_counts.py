@@ -59,7 +59,7 @@ def test_wavelet_denoises_counts_whose_finest_details_are_mostly_zero():
 
 
 # The first two are no baselines under peaks, and the rest are tested below.
-OTHERS = ("eilers", "beads", "mpls", "corner_cutting", "dietrich")
+OTHERS = ("eilers", "beads", "mpls", "pspline_mpls", "corner_cutting", "dietrich")
 
 
 @pytest.mark.parametrize("name", [name for name in sf.baseline.METHODS if name not in OTHERS])
@@ -77,7 +77,7 @@ def test_every_method_stays_within_a_few_counts_of_the_background(name):
     ("name", "message"),
     [
         *((name, "could not tell") for name in ("golotvin", "fastchrom", "dietrich", "fabc")),
-        ("mpls", "too few usable"),
+        *((name, "too few usable") for name in ("mpls", "pspline_mpls")),
     ],
 )
 def test_a_method_that_sees_no_noise_says_so(name, message):

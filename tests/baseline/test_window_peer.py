@@ -147,8 +147,8 @@ VARIED = {
     ],
     "fabc": [
         {"scale": 2, "lam": 1e3, "diff_order": 1},
-        {"scale": 7, "lam": 1e4, "num_std": 2, "min_length": 5},
-        {"scale": 8, "lam": 1e4, "weights": SOME},
+        {"scale": 7, "lam": 1e4, "num_std": 2.5, "min_length": 5},
+        {"scale": 8, "weights": SOME},
         {"weights": SOME * 0.5, "weights_as_mask": True},
     ],
     "corner_cutting": [{"max_iter": 1}, {"max_iter": 3}, {"max_iter": 7}],
@@ -205,7 +205,7 @@ def test_the_defaults_match_on_real_spectra(name, data_set):
     ("name", "parameters"),
     [
         ("mpls", {"lam": 1e6, "diff_order": 2, "weights": np.isin(np.arange(401), [100, 104])}),
-        ("fabc", {"lam": 1e6, "diff_order": 2, "scale": 8, "weights": SOME}),
+        ("fabc", {"lam": 1e4, "diff_order": 2, "scale": 7, "num_std": 2, "min_length": 5}),
         ("fabc", {"lam": 1e4, "diff_order": 3, "scale": 7, "num_std": 2, "min_length": 5}),
     ],
 )
