@@ -57,7 +57,8 @@ def test_the_interval_widens_and_the_primary_model_is_unchanged(models):
         model.calibration_.predict_interval(on_primary),
         model.predict_interval(NEW[TEST]),
     )
-    assert (outer[0] < inner[0]).all() and (outer[1] > inner[1]).all()
+    assert (outer[0] < inner[0]).all()
+    assert (outer[1] > inner[1]).all()
     assert_array_equal(model.predict(NEW[TEST]), old.predict(on_primary))
     assert not any("transferred" in note for note in old.notes_)
     with pytest.raises(AttributeError, match=r"calibration_\.r2_"):
@@ -130,7 +131,8 @@ def test_any_other_model_becomes_a_pipeline(model):
 def test_too_few_standards_leave_the_error_unknown(models):
     with pytest.warns(sf.SpecfloorWarning, match="takes 4 standards"):
         model = moved(models["ensemble"][0], slice(1))
-    assert np.isnan(model.rmsep_) and "not known" in repr(model)
+    assert np.isnan(model.rmsep_)
+    assert "not known" in repr(model)
 
 
 def test_swapped_instruments_and_a_failed_standard_are_refused(models):

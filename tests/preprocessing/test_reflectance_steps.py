@@ -100,7 +100,8 @@ def test_continuum_removal_agrees_with_qhull_on_an_uneven_axis_with_gaps(directi
     for x, out in zip(X, ContinuumRemoval().fit_transform(Spectra(X, axis)), strict=True):
         known = ~np.isnan(x)
         assert_allclose(out[known], over_hull(axis[known], x[known]), rtol=1e-12)
-        assert np.isnan(out[~known]).all() and np.nanmax(out) == 1
+        assert np.isnan(out[~known]).all()
+        assert np.nanmax(out) == 1
 
 
 def test_a_hull_of_zero_or_less_gives_missing_values():

@@ -14,7 +14,7 @@ from . import _files
 SUMMARY = "turn a saved model into one for a second instrument"
 EPILOG = """\
 Measure some 10 to 20 varied samples, the standards, on both instruments. They need no reference
-values, and the axes may differ. Without a model, the transfer alone is saved, for `correct --apply`.
+values, and the axes may differ. Without a model it saves the transfer alone, for `correct --apply`.
 
 examples:
   specfloor transfer fat.specfloor --primary lab.csv --secondary line.csv -o fat-line.specfloor

@@ -43,7 +43,7 @@ class Splice(PassesGaps):
     Examples
     --------
     >>> from specfloor.preprocessing import Splice
-    >>> Splice(1000, x_axis=[998, 999, 1000, 1001, 1002, 1003]).fit_transform([[1, 2, 3, 9, 10, 11]])
+    >>> Splice(1000, x_axis=[998, 999, 1000, 1001, 1002, 1003]).fit_transform([[1, 2, 3, 7, 8, 9]])
     array([[1., 2., 3., 4., 5., 6.]])
     """
 

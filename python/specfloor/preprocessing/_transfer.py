@@ -217,7 +217,8 @@ class Transfer(SpectraTransformer):
     def _aligned(self, block: NDArray, n_primary: int) -> NDArray:
         """Return spectra on the primary's channels; those unmeasured repeat the nearest."""
         if self._nearest is not None:
-            assert self._source is not None and self.x_axis_ is not None
+            assert self._source is not None
+            assert self.x_axis_ is not None
             return resample(block, self._source, self.x_axis_).take(self._nearest, axis=1)
         is_same = self._source is None and block.shape[1] == n_primary
         return block if is_same else np.zeros((len(block), n_primary))

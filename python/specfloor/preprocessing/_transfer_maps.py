@@ -91,7 +91,7 @@ class Search:
             yield Map("offset", ones)
         difference = data.primary - self.scale * data.aligned
         if "sst" in self.methods:
-            # Scores that the instruments share, estimated from the secondary's half of the loadings.
+            # Scores that the instruments share, found from the secondary's half of the loadings.
             both = np.hstack([data.primary, (abs(self.scale) or 1) * data.secondary])
             shared, spread, _ = np.linalg.svd(both, full_matrices=False)
             for rank in self.ranks:
@@ -151,7 +151,7 @@ class Yardstick:
 
     def __init__(self, primary: NDArray) -> None:
         _, sizes, directions = np.linalg.svd(primary - primary.mean(axis=0), full_matrices=False)
-        # Not the number of spectra, as the primary's may be repeated for the secondary's replicates.
+        # Not the number of spectra, which may be repeated to pair with the other's replicates.
         rank = np.count_nonzero(sizes > 1e-6 * sizes[0])
         last = min(_COMPONENTS_OF_A_MODEL, 3 * rank // 4)
         floor = max(sizes[last], 1e-4 * sizes[0]) or 1.0

@@ -59,7 +59,7 @@ class TransferredCalibration:
     def __getattr__(self, name: str) -> Any:
         if name in _OF_THE_PRIMARY and hasattr(self.calibration_, name):
             raise AttributeError(
-                f"{name} is not known on the second instrument. The primary's is calibration_.{name}."
+                f"{name} is not known for this instrument. The primary's is calibration_.{name}."
             )
         # Copying asks for attributes before there are any.
         if "calibration_" in vars(self) and not name.startswith("_"):

@@ -58,6 +58,10 @@ impl Frame {
         })
     }
 
+    pub fn leans_on(&self, channels: &Range<usize>) -> bool {
+        self.channels.iter().any(|i| channels.contains(i))
+    }
+
     fn basis(&self, position: f64) -> [f64; 3] {
         let u = position - self.centre;
         [1.0, u, (u - self.skew) * u - self.spread]
@@ -107,8 +111,11 @@ impl Frame {
         let steep = OVER_SCATTER[self.run.len().min(3) - 1] * scatter;
         // Akaike's criterion, with the straight line as a rival to the parabola.
         let curve = (fit.coefficients[2] / noise).powi(2) * self.norms[2];
+        // A weak spike's flanks are hardly above the noise. A strong one's are, so more is asked
+        // before a neighbour goes with it.
+        let per_channel = (height / 6.0).clamp(3.0, 12.0);
         (height > doubt * threshold && fit.height > doubt * steep * noise)
-            .then_some(misfit + curve.min(2.0) + 3.0 * self.run.len() as f64)
+            .then_some(misfit + curve.min(2.0) + per_channel * self.run.len() as f64)
     }
 
     /// The value that a spike has hidden at `position`.

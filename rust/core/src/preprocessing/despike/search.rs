@@ -55,7 +55,7 @@ impl Search {
             return false;
         }
         self.screen();
-        let (mut changed, mut unexplained) = (false, None);
+        let (mut replaced, mut unexplained) = (None, None);
         for k in 0..self.suspects.len() {
             let (at, mut noise) = (self.suspects[k], None);
             let runs = self.runs(at, widest);
@@ -72,12 +72,31 @@ impl Search {
             };
             let is_high = self.excess[at] > self.threshold * self.floors[at / BLOCK];
             unexplained = if is_high { Some(at) } else { unexplained };
-            for spike in spikes.iter().flatten() {
-                self.replace(spike, spectrum);
-                (changed, unexplained) = (true, None);
+            for spike in spikes.into_iter().flatten() {
+                self.replace(&spike, spectrum);
+                if let Some(last) = &replaced {
+                    self.replace_again(last, &spike, spectrum);
+                    self.replace_again(&spike, last, spectrum);
+                }
+                (replaced, unexplained) = (Some(spike), None);
             }
         }
-        changed
+        replaced.is_some()
+    }
+
+    /// If `other` was among the neighbours of `spike`, it has bent the estimate: leave it out.
+    fn replace_again(&mut self, spike: &Spike, other: &Spike, spectrum: &mut [f64]) {
+        let skip = &other.frame.run;
+        if spike.frame.leans_on(skip)
+            && let Some(frame) = Frame::new(&self.x, spike.frame.run.clone(), skip)
+        {
+            let again = Spike {
+                fit: frame.fit(&self.x, &self.y),
+                frame,
+                ..*spike
+            };
+            self.replace(&again, spectrum);
+        }
     }
 
     #[inline(always)]
