@@ -4,12 +4,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import median_filter
 
 import real_data
-from specfloor import Spectra
+from specfloor import SpecfloorWarning, Spectra
 from specfloor.preprocessing import Despike
 
 CHANNELS = np.arange(400)
 SMOOTH = 500 + 300 * np.sin(CHANNELS / 90) + 200 * np.exp(-(((CHANNELS - 300) / 9) ** 2))
 SHAPES = [[1.0], [1.0, 0.6], [0.4, 1.0], [0.5, 1.0, 0.4]]
+recurring = pytest.mark.filterwarnings("ignore:Despike found a spike at the same channel")
 
 
 def noisy(n_spectra, signal=SMOOTH):
@@ -46,6 +47,7 @@ def test_a_narrow_band_survives_however_strong(width, height):
         assert not Despike().spikes(noisy(40) + height * band).any()
 
 
+@recurring
 @pytest.mark.parametrize("apart", [2, 3, 4, 6])
 def test_two_spikes_do_not_hide_each_other(apart):
     X = noisy(20)
@@ -58,6 +60,13 @@ def test_the_unit_does_not_matter(unit):
     X = noisy(5)
     X[:, 77] += 50
     assert_allclose(Despike().fit_transform(unit * X), unit * Despike().fit_transform(X))
+
+
+@pytest.mark.filterwarnings("error")
+def test_many_spikes_at_random_channels_do_not_count_as_recurring():
+    X = noisy(3000)
+    X[np.arange(3000), np.random.default_rng(1).integers(400, size=3000)] += 100
+    assert Despike().spikes(X).any(axis=1).all()
 
 
 def test_missing_values_pass_and_do_not_shield_a_spike():
@@ -77,7 +86,8 @@ def test_companions_keep_a_shared_line_and_show_a_spike_on_a_band(context):
     X = clean.copy()
     X[5, 150] += 300
     spectra = Spectra(X, meta={"sample": np.arange(12) % 4})
-    alone = Despike().spikes(spectra)
+    with pytest.warns(SpecfloorWarning, match="same channel in 12 of 12 spectra"):
+        alone = Despike().spikes(spectra)
     assert alone[:, 60].all()
     assert not alone[5, 150]
     assert np.argwhere(Despike().spikes(spectra, **context)).tolist() == [[5, 150]]
@@ -106,6 +116,7 @@ def test_a_mistake_is_named(step, context, message):
         step.fit_transform(noisy(4), **context)
 
 
+@recurring
 @pytest.mark.parametrize(
     "name",
     [

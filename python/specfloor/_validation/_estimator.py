@@ -77,15 +77,14 @@ class SpectraEstimator(BaseEstimator):
     ) -> NDArray[Any]:
         """Return `X` as a matrix of one of `dtypes`, and remember or check its channels."""
         state = vars(self)
-        if (
-            not reset
-            and type(X) is np.ndarray
-            and X.shape[1:] == (state.get("n_features_in_"),)
-            and X.dtype in dtypes
-            and X.size
-            and "feature_names_in_" not in state
-        ):
-            return X
+        # scikit-learn's checks take longer than a quick step does, and a plain matrix needs none.
+        is_plain = type(X) is np.ndarray and X.ndim == 2 and X.dtype in dtypes and X.size
+        if is_plain and "feature_names_in_" not in state:
+            if reset:
+                self.n_features_in_ = X.shape[1]
+                self.x_axis_in_ = self._arriving_axis(X)
+            if X.shape[1] == state.get("n_features_in_"):
+                return X
         options = {"dtype": list(dtypes), "ensure_all_finite": False}
         positions = channel_positions(X)
         if reset:

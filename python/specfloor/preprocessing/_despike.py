@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._data import Spectra, meta_column
-from .._runtime import check_float, check_int
+from .._runtime import check_float, check_int, warn_about
 from .._validation import group_codes
 from ._kernels import PassesGaps, run
 
 _MOST_REPLICATES = 8
 _WIDTH, _WIDTH_WITH_REPLICATES, _WIDEST = 3, 9, 50
+_FEWEST_RECURRING = 7
 
 
 class Despike(PassesGaps):
@@ -25,7 +26,8 @@ class Despike(PassesGaps):
 
     Each spectrum is treated alone, unless `transform` is told of its replicates or of its
     neighbours in a map. What it shares with them is then kept, however narrow, and a spike on top
-    of a band is found too.
+    of a band is found too. Without them, a warning tells if many spectra have a spike at one
+    channel, which is then no cosmic ray.
 
     Parameters
     ----------
@@ -108,7 +110,10 @@ class Despike(PassesGaps):
             check_int("max_width", self.max_width, 1, _WIDEST)
 
     def _apply(self, X: NDArray) -> NDArray:
-        return run(_core.despike, X, self.threshold, self.max_width or _WIDTH, None)[0]
+        out, changed = run(_core.despike, X, self.threshold, self.max_width or _WIDTH, None)
+        if len(changed) >= _FEWEST_RECURRING:
+            _warn_of_recurring(X, out, changed)
+        return out
 
     def _clean(self, X: Any, values: NDArray, groups: Any, map_shape: Any) -> NDArray:
         if groups is None and map_shape is None:
@@ -122,6 +127,21 @@ class Despike(PassesGaps):
         width = self.max_width or (_WIDTH if groups is None else _WIDTH_WITH_REPLICATES)
         companions = np.require(values, np.float64, "CA"), np.require(lists, np.int64, "C")
         return run(_core.despike, values, self.threshold, width, companions)[0]
+
+
+def _warn_of_recurring(X: NDArray, out: NDArray, changed: list[int]) -> None:
+    """Point out channels that were changed in more spectra than chance allows."""
+    lowered = np.array([out[row] < X[row] for row in changed])
+    counts = lowered.sum(axis=0)
+    recurring = counts >= _FEWEST_RECURRING + 4 * counts.mean()
+    hit = np.zeros(len(X), bool)
+    hit[changed] = lowered[:, recurring].any(axis=1)
+    trouble = (
+        "Despike found a spike at the same channel in {}. Cosmic rays do not recur, so this is a "
+        "hot pixel or a narrow band. To keep it, lower max_width, or compare with replicates or "
+        "neighbours."
+    )
+    warn_about({trouble: hit})
 
 
 def _replicates(codes: NDArray) -> NDArray:

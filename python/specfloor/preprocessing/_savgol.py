@@ -25,6 +25,17 @@ def _plan(axis: bytes, window: int, degree: int, deriv: int) -> Any:
     return _core.Plan.savgol(x_axis, stretches(x_axis), window, degree, deriv)
 
 
+@lru_cache(maxsize=32)
+def _polynomial(window: int, degree: int, deriv: int, delta: float) -> tuple[NDArray, NDArray]:
+    """Return the matrices from a window's values to its polynomial, and from that to the result."""
+    # Legendre polynomials stay well conditioned at windows and degrees where powers do not.
+    legendre = np.polynomial.legendre
+    position = np.linspace(-1, 1, window)
+    derivatives = legendre.legder(np.eye(degree + 1), deriv, scl=2 / max(window - 1, 1) / delta)
+    projection = np.linalg.pinv(legendre.legvander(position, degree)).T
+    return projection, legendre.legval(position, derivatives)
+
+
 def _even_step(axis: Axis) -> float | None:
     """Return the step of an axis that is even but for rounding in float64."""
     even, step = np.linspace(axis[0], axis[-1], len(axis), retstep=True)
@@ -112,14 +123,8 @@ class SavGol(CheckedByKernel):
                 f"{X.shape[1]} channels. If channels are in rows, pass X.T."
             )
             window, degree = X.shape[1], min(degree, X.shape[1] - 1)
-
-        # Legendre polynomials stay well conditioned at windows and degrees where powers do not.
-        legendre = np.polynomial.legendre
-        position = np.linspace(-1, 1, window)
-        step = 2 / max(window - 1, 1) / (delta or 1)
-        derivatives = legendre.legder(np.eye(degree + 1), deriv, scl=step)
-        self.projection_ = np.linalg.pinv(legendre.legvander(position, degree)).T
-        self.basis_ = legendre.legval(position, derivatives)
+        matrices = _polynomial(window, degree, deriv, float(delta or 1))
+        self.projection_, self.basis_ = (each.copy() for each in matrices)
 
     def _apply(self, X: NDArray) -> NDArray:
         if not self._is_even:

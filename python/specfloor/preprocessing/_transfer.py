@@ -148,8 +148,10 @@ class Transfer(SpectraTransformer):
                     f"Transfer predicts only {max(1 - plain.min(), 0):.0%} of the variance of the "
                     "primary's standards. Are they the same samples, in the same order?"
                 )
-        self.method_, self._diagonals, self._loadings = best
-        self._directions = None if best.loadings is None else directions
+        self.method_, self._diagonals = best.method, best.diagonals
+        self._directions, self._loadings = (
+            (None, None) if best.loadings is None else _fewest_terms(directions, best.loadings)
+        )
         self._offset = np.zeros(primary.shape[1])
         self._offset = primary.mean(axis=0) - self._apply(secondary.mean(axis=0)[None])[0]
         return self
@@ -241,6 +243,13 @@ class Transfer(SpectraTransformer):
         return (
             self.x_axis_ if self.x_axis_ is not None or axis is None else self._labels_after(axis)
         )
+
+
+def _fewest_terms(directions: NDArray, loadings: NDArray) -> tuple[NDArray, NDArray]:
+    """Return factors with the same product, and no more rows than its rank."""
+    U, sizes, _ = np.linalg.svd(loadings, full_matrices=False)
+    kept = U[:, sizes > 1e-13 * sizes.max(initial=0)].T
+    return kept @ directions, kept @ loadings
 
 
 def _primary(y: Any, n_standards: int) -> NDArray:

@@ -38,7 +38,8 @@ def fit_monitor(data: Data, outs: list[Mask], run: Runner) -> Monitor:
         t2[out], q[out] = distances
     # Where the components explain everything, Q is rounding error, that of float32 at worst.
     rounding = 1e-13 * float(np.vdot(data.X, data.X)) / len(q)
-    return Monitor(model, t2, q, _limit(t2, data.n_groups), max(_limit(q, data.n_groups), rounding))
+    t2_limit, q_limit = (prediction_limit(each, data.n_groups) for each in (t2, q))
+    return Monitor(model, t2, q, t2_limit, max(q_limit, rounding))
 
 
 def far_from_reference(errors: Floats, y: Floats) -> Mask:
@@ -66,7 +67,7 @@ def _distances(model: PLS, data: Data, out: Mask) -> tuple[Floats, Floats]:
     return model.hotelling_t2(data.X[out]), model.q_residuals(data.X[out])
 
 
-def _limit(squares: Floats, n_groups: int) -> float:
+def prediction_limit(squares: Floats, n_groups: int) -> float:
     """Return a prediction limit from an exponential tail, fitted to the largest distances.
 
     Real spectra have far longer tails than a chi-squared or F distribution fitted to them all.

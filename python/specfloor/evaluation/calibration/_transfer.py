@@ -24,12 +24,11 @@ from ...preprocessing import Transfer
 from .._routing import steps_of
 from ._blend import find_blanks
 from ._model import Reported, as_matrix
+from ._monitor import prediction_limit
 from ._transferred import TransferredCalibration, after
 
 _FOLDS = 5
 _FEWEST_TO_VALIDATE = 4
-# Of the standards' rises in T² and Q. One bad standard must not set the limits.
-_QUANTILE = 0.9
 
 
 def transfer(
@@ -111,7 +110,7 @@ def transfer(
             f"This model was transferred to a second instrument ({step.method_}, {n_standards} "
             "standards). The errors shown here are those on the primary."
         )
-        adapted = _adapted(model, targets, moved, note)
+        adapted = _adapted(model, targets, moved, n_standards, note)
     return TransferredCalibration(step, adapted, error if error.ndim else float(error), n_standards)
 
 
@@ -145,19 +144,34 @@ def _cross_transferred(step: Transfer, spectra: Floats, targets: Floats, codes: 
     return moved
 
 
-def _adapted(model: Any, targets: Floats, moved: Floats, note: str) -> Any:
+def _adapted(model: Any, targets: Floats, moved: Floats, n_standards: int, note: str) -> Any:
     """Return the calibration with `note`, and with room for the transfer in its outlier limits."""
     if isinstance(model, TransferredCalibration):
-        inner = _adapted(model.calibration_, model._moved(targets), model._moved(moved), note)
+        targets, moved = model._moved(targets), model._moved(moved)
+        inner = _adapted(model.calibration_, targets, moved, n_standards, note)
         return replace(model, calibration_=inner)
     if isinstance(model, Mapping):
-        each = {name: _adapted(one, targets, moved, note) for name, one in model.items()}
+        each = {
+            name: _adapted(one, targets, moved, n_standards, note) for name, one in model.items()
+        }
         return replace(cast(Any, model), models_=each)
     old, new = model._table(targets), model._table(moved)
-    t2, q = (np.fmax(np.nanquantile(new[k] - old[k], _QUANTILE), 0) for k in ("t2", "q"))
+    t2, q = (_rise(old[k], new[k], n_standards) for k in ("t2", "q"))
     return replace(
         model,
         t2_limit_=float(model.t2_limit_ + t2),
         q_limit_=float(model.q_limit_ + q),
         notes_=[*model.notes_, note],
     )
+
+
+def _rise(old: Floats, new: Floats, n_standards: int) -> float:
+    """Return how much higher a limit the standards set after their transfer than on the primary.
+
+    Their own limit would not do: standards are often extreme, and in the training set.
+    """
+    known = np.isfinite(old) & np.isfinite(new)
+    if known.sum() < _FEWEST_TO_VALIDATE:
+        return 0.0
+    limits = [prediction_limit(each[known], n_standards) for each in (old, new)]
+    return max(limits[1] - limits[0], 0.0)

@@ -87,7 +87,10 @@ impl Step for Filter<'_> {
         correlate(spectrum, &self.kernel, &mut out[half..n - half]);
         self.end(&spectrum[..window], 0, &mut out[..half]);
         self.end(&spectrum[n - window..], window - half, &mut out[n - half..]);
-        !is_complete(spectrum)
+        // A missing value spoils every result whose window holds it, so few need a look.
+        let sample = out[half..n - half].iter().step_by(window);
+        sample.fold(!out[n - 1].is_finite(), |any, y| any | !y.is_finite())
+            && !is_complete(spectrum)
     }
 }
 
@@ -106,13 +109,61 @@ impl Step for Banded<'_> {
     fn apply(&mut self, spectrum: &[f64], out: &mut [f64]) -> bool {
         let n = spectrum.len();
         let half = self.diagonals.len() / n / 2;
-        out.fill(0.0);
-        for (k, weights) in self.diagonals.chunks_exact(n).enumerate() {
-            let (to, from) = (half.saturating_sub(k).min(n), k.saturating_sub(half).min(n));
-            for ((sum, w), y) in (out[to..].iter_mut().zip(&weights[to..])).zip(&spectrum[from..]) {
-                *sum += w * y;
+        let blocks = n.saturating_sub(2 * half) / BLOCK;
+        for start in (half..).step_by(BLOCK).take(blocks) {
+            let mut sums = [0.0; BLOCK];
+            let shifts = spectrum[start - half..].windows(BLOCK);
+            for (weights, shifted) in self.diagonals.chunks_exact(n).zip(shifts) {
+                let weights = &weights[start..start + BLOCK];
+                for k in 0..BLOCK {
+                    sums[k] += weights[k] * shifted[k];
+                }
+            }
+            out[start..start + BLOCK].copy_from_slice(&sums);
+        }
+        for ends in [0..half.min(n), (half + blocks * BLOCK).min(n)..n] {
+            out[ends.clone()].fill(0.0);
+            for (k, weights) in self.diagonals.chunks_exact(n).enumerate() {
+                let first = ends.start.max(half.saturating_sub(k)).min(ends.end);
+                let shifted = &spectrum[(first + k).saturating_sub(half).min(n)..];
+                let terms = weights[first..].iter().zip(shifted);
+                for (sum, (w, y)) in out[first..ends.end].iter_mut().zip(terms) {
+                    *sum += w * y;
+                }
             }
         }
         false
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Banded, Filter, Step};
+
+    #[test]
+    fn a_band_matrix_agrees_with_the_plain_sums() {
+        for (n, window) in [(1, 1), (2, 7), (5, 7), (38, 7), (100, 1), (100, 15)] {
+            let y: Vec<_> = (0..n).map(|i| (i * i % 17) as f64).collect();
+            let diagonals: &[f64] = &(0..n * window).map(|i| i as f64).collect::<Vec<_>>();
+            let mut out = vec![f64::NAN; n];
+            Banded { diagonals }.apply(&y, &mut out);
+            let term = |i: usize, k: usize| {
+                Some(diagonals[k * n + i] * y.get((i + k).checked_sub(window / 2)?)?)
+            };
+            let sums = (0..n).map(|i| (0..window).filter_map(|k| term(i, k)).sum());
+            assert_eq!(out, sums.collect::<Vec<f64>>());
+        }
+    }
+
+    #[test]
+    fn the_filter_flags_a_missing_value_in_any_channel() {
+        let mut filter = Filter::new(5, &[1.0, 1.0, 0.0, 1.0, 1.0], &[1.0; 5]).unwrap();
+        for n in 5..50 {
+            for at in 0..n {
+                let mut y = vec![1.0; n];
+                y[at] = f64::INFINITY;
+                assert!(filter.apply(&y, &mut vec![0.0; n]));
+            }
+        }
     }
 }

@@ -118,6 +118,17 @@ impl Frame {
             .then_some(misfit + curve.min(2.0) + per_channel * self.run.len() as f64)
     }
 
+    /// Give back the run's outer channels that are not above the parabola. On a band, where a
+    /// parabola fits poorly, a run can be the best only because of the neighbours that it has.
+    pub fn trim(&mut self, x: &[f64], y: &[f64], fit: &Parabola, noise: f64) {
+        let scatter = (fit.misfit / (NEIGHBOURS - 3) as f64).sqrt().max(noise);
+        let is_raised = |&i: &usize| y[i] - self.value(fit.coefficients, x[i]) > scatter;
+        let mut raised = self.run.clone().filter(is_raised);
+        if let Some(first) = raised.next() {
+            self.run = first..raised.next_back().unwrap_or(first) + 1;
+        }
+    }
+
     /// The value that a spike has hidden at `position`.
     pub fn estimate(&self, fit: &Parabola, noise: f64, position: f64) -> f64 {
         let [a, b, c] = fit.coefficients;

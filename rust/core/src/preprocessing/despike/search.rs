@@ -164,7 +164,7 @@ impl Search {
         at: usize,
         noise: &mut Option<f64>,
     ) -> Option<Spike> {
-        let frame = Frame::new(&self.x, run, skip)?;
+        let mut frame = Frame::new(&self.x, run, skip)?;
         let fit = frame.fit(&self.x, &self.y);
         let least = SCREEN * self.threshold * self.floors[at / BLOCK];
         if fit.height <= least || !frame.is_sharp(&fit) {
@@ -180,6 +180,7 @@ impl Search {
         }
         let noise = *noise.get_or_insert_with(|| noise::around(at, &self.y, &self.excess));
         let cost = frame.cost(&self.x, &fit, noise, self.threshold)?;
+        frame.trim(&self.x, &self.y, &fit, noise);
         Some(Spike {
             frame,
             fit,
