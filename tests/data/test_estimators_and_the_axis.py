@@ -36,7 +36,7 @@ def test_new_spectra_are_held_to_the_fitted_axis(cls, kind):
             warnings.filterwarnings("error", ".*(shifted|feature names)")
             for name, found in outputs(model, hold(NEW, AXIS.round(2))).items():
                 if found.dtype.kind == "f":
-                    assert_allclose(found, expected[name], atol=1e-9 * abs(found).max())
+                    assert_allclose(found, expected[name], atol=1e-9 * np.nanmax(abs(found)))
         with pytest.raises(ValueError, match=r"runs the other way.*Resample"):
             outputs(model, hold(NEW[:, ::-1], AXIS[::-1]))
     with pytest.warns(sf.SpecfloorWarning, match="shifted"):

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 import real_data
 from specfloor import SpecfloorWarning, Spectra
 from specfloor.evaluation import rmsep
-from specfloor.preprocessing import EPO, Transfer
+from specfloor.preprocessing import EPO, Resample, Transfer
 from specfloor.regression import PLS
 from two_instruments import AXIS, OTHER_AXIS, bands, measure
 
@@ -111,24 +111,46 @@ def test_a_mistake_is_named(step, primary, message):
         step.fit(SECONDARY[:6], primary)
 
 
-def test_on_the_shootout_fifteen_standards_do_nearly_as_well_as_a_new_calibration():
-    """The figures of the manual: run with -s to see them."""
-    data = real_data.load("transfer/shootout")
-    primary, secondary, y = data["X"].astype(float), data["X_2"].astype(float), data["Y"][:, 0]
-    test, train = np.split(np.random.default_rng(7).permutation(len(y)), [len(y) // 3])
-    distances = cdist(primary[train], primary[train])
+def kennard_stone(X, count):
+    distances = cdist(X, X)
     chosen = list(np.unravel_index(distances.argmax(), distances.shape))
-    while len(chosen) < 15:
+    while len(chosen) < count:
         chosen.append(distances[chosen].min(axis=0).argmax())
-    old, new = (PLS().fit(X[train], y[train]) for X in (primary, secondary))
-    spectra = {"none": secondary[test]}
-    for method in ("offset", "pds", "sst", "auto"):
-        step = Transfer(method).fit(secondary[train[chosen]], primary[train[chosen]])
-        spectra[method] = step.transform(secondary[test])
-    recalibrated = rmsep(y[test], new.predict(secondary[test]))
-    ratios = {name: rmsep(y[test], old.predict(X)) / recalibrated for name, X in spectra.items()}
-    print(ratios)
+    return chosen
+
+
+def over_recalibration(primary, secondary, y):
+    """The figures of the manual: run with -s to see them."""
+    errors, methods = [], ("offset", "pds", "sst", "auto")
+    for seed in range(3):
+        test, train = np.split(np.random.default_rng(seed).permutation(len(y)), [len(y) // 3])
+        standards = train[kennard_stone(primary.X[train], 15)]
+        steps = [Resample(primary.x_axis).fit(secondary)]
+        steps += [Transfer(each).fit(secondary[standards], primary[standards]) for each in methods]
+        old, new = (PLS().fit(X[train], y[train]) for X in (primary, secondary))
+        predictions = [old.predict(step.transform(secondary[test])) for step in steps]
+        errors.append(np.array([*predictions, new.predict(secondary[test])]) - y[test])
+    *transferred, recalibrated = np.linalg.norm(np.hstack(errors), axis=1)
+    ratios = dict(zip(("none", *methods), transferred / recalibrated, strict=True))
+    print(", ".join(f"{name} {ratio:.2f}" for name, ratio in ratios.items()))
+    return ratios
+
+
+def test_on_real_tablets_fifteen_standards_do_nearly_as_well_as_a_new_calibration():
+    data, axis = real_data.load("transfer/shootout"), np.arange(600, 1900, 2)
+    primary, secondary = (Spectra(data[key].astype(float), axis) for key in ("X", "X_2"))
+    ratios = over_recalibration(primary, secondary, data["Y"][:, 0])
     assert ratios["auto"] <= 1.2 < ratios["none"]
+
+
+@pytest.mark.parametrize("names", [("nirscan_nano", "tellspec"), ("tellspec", "nirscan_nano")])
+def test_a_transfer_between_real_instruments_of_two_makes_halves_the_error(names):
+    data = real_data.load("transfer/sugarcane")
+    primary, secondary = (Spectra(data[f"X_{k}"].astype(float), data[f"x_axis_{k}"]) for k in names)
+    shared = (primary.x_axis >= secondary.x_axis[0]) & (primary.x_axis <= secondary.x_axis[-1])
+    known = np.isfinite(data["Y"][:, 0])
+    ratios = over_recalibration(primary[known][:, shared], secondary[known], data["Y"][known, 0])
+    assert ratios["auto"] < ratios["none"] / 2
 
 
 def test_epo_is_the_projection_of_roger_and_others():
