@@ -18,7 +18,7 @@ from specfloor.evaluation import rmsep
 from specfloor.evaluation.calibration import _ensemble
 from specfloor.evaluation.calibration._corrections import Correction
 from specfloor.evaluation.calibration._members import Member, View
-from specfloor.evaluation.calibration._monitor import _limit
+from specfloor.evaluation.calibration._monitor import prediction_limit
 from specfloor.evaluation.calibration._refit import refit
 from specfloor.evaluation.calibration._screening import screen_all
 from specfloor.evaluation.calibration._selection import blend, select
@@ -151,12 +151,14 @@ def test_far_from_the_calibration_an_interval_grows_in_proportion_to_the_distanc
 def test_a_limit_is_passed_about_once_in_200_whatever_the_tails(tails, n):
     draws = tails.rvs((100, n), random_state=0)
     # Tails as short as the normal's fall faster than the exponential, and pass it less often.
-    assert 0.001 < tails.sf([_limit(each, n) for each in draws]).mean() < 0.01
+    assert 0.001 < tails.sf([prediction_limit(each, n) for each in draws]).mean() < 0.01
 
 
 def test_gross_outliers_do_not_raise_a_limit():
     squares = stats.chi2(50).rvs(60, random_state=0)
-    assert _limit(np.r_[squares, 1e3, 1e5], 62) == pytest.approx(_limit(squares, 60), rel=0.02)
+    assert prediction_limit(np.r_[squares, 1e3, 1e5], 62) == pytest.approx(
+        prediction_limit(squares, 60), rel=0.02
+    )
 
 
 def test_the_pipeline_refits_to_the_same_model_in_any_order_of_rows(model):

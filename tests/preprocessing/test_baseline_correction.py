@@ -30,7 +30,7 @@ def test_equals_correct_for_every_method(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_lists_the_parameters_that_were_not_given(method):
     own = {"method": method, "x_axis": None, "exclude": None, "threads": None, "peaks": "up"}
-    assert BaselineCorrection(method).get_params() == {**own, **METHODS[method].defaults}
+    assert BaselineCorrection(method).get_params() == {**METHODS[method].defaults, **own}
 
 
 @pytest.mark.filterwarnings("ignore:Skipping check")

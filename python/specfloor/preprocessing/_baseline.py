@@ -17,7 +17,10 @@ _OWN = ("method", "x_axis", "exclude", "threads", "peaks")
 
 def _defaults(method: Any) -> dict[str, Any] | None:
     """Return the parameters of `method`, or None if there is no such method: `fit` says so."""
-    return METHODS[method].defaults if isinstance(method, str) and method in METHODS else None
+    if not (isinstance(method, str) and method in METHODS):
+        return None
+    # An optimizer's own `method` must not pass for the estimator's.
+    return {name: value for name, value in METHODS[method].defaults.items() if name not in _OWN}
 
 
 class BaselineCorrection(SpectraTransformer):
@@ -26,6 +29,7 @@ class BaselineCorrection(SpectraTransformer):
     The method's parameters are parameters of this estimator, whether or not the constructor got
     them, so `set_params` and grid searches reach them. When `set_params` changes the method, those
     that were set stay if the new method has them, and the rest take the new method's defaults.
+    An optimizer that has a `method` of its own keeps the default there.
 
     Missing values are allowed, and stay missing. Only "auto" learns from the data: unless `lam` is
     given, `fit` chooses one for all spectra, by `specfloor.baseline.shared_lam`.

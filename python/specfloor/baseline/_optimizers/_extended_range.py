@@ -38,7 +38,7 @@ def _check_limit(name: str, value: Any, n_channels: int) -> Any:
 _Limit = Annotated[float, _check_limit]
 
 
-@method(lambda n: {"method": ["asls", "arpls"]}, axis="both")
+@method(lambda n: {"side": ["both", "left", "right"]}, axis="both")
 def optimize_extended_range(
     X: ArrayLike,
     method: Annotated[str, needing("poly_order", "lam")] = "asls",
