@@ -2,11 +2,15 @@
 
 `search` is timed beside a loop over pybaselines and ikpls that gives the same curves. `calibrate`
 is timed with its outer loop, on one thread. Its growth is measured on simulated NIR spectra; the
-peak memory is that of its own arrays, without the input.
+peak memory is that of its own arrays, without the input. The wait for Ctrl-C is the longest
+stretch of CPU time in which Python could not act on a signal.
 """
 
 import os
+import signal
+import time
 import tracemalloc
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -76,14 +80,31 @@ def test_the_size_and_the_speed_of_a_model(beside, record, fish_oil, tmp_path):
     beside("predictor, fish oil, one spectrum", lambda: predict(X[0]), {}, rounds=20)
 
 
+@contextmanager
+def moments_open_to_signals():
+    """Collect the CPU times at which a signal, sent every 20 ms, was handled."""
+    moments = [time.process_time()]
+    previous = signal.signal(signal.SIGVTALRM, lambda *_: moments.append(time.process_time()))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.02, 0.02)
+    try:
+        yield moments
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("n_spectra", SIZES)
 def test_growth_with_the_number_of_spectra(beside, record, n_spectra):
     data = sf.datasets.make_nir(n_spectra, 500, noise=0.01)
     new = sf.datasets.make_nir(3000, 500, noise=0.01, random_state=1)
     label, models = f"calibrate, {n_spectra:,} × 500", []
+    calibrate = sf.calibrate  # imports scikit-learn, which is not to be measured
     tracemalloc.start()
     try:
-        beside(label, lambda: models.append(sf.calibrate(data.X, data.y)), {}, rounds=1)
+        with moments_open_to_signals() as moments:
+            beside(label, lambda: models.append(calibrate(data.X, data.y)), {}, rounds=1)
+        record(f"{label}, longest wait for Ctrl-C", np.diff(moments).max(), "s")
         record(f"{label}, peak memory", tracemalloc.get_traced_memory()[1] / 1e6, "MB")
     finally:
         tracemalloc.stop()
