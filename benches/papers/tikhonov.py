@@ -61,7 +61,8 @@ def draw(X, y, x_axis, train, test):
         return model.fit(X[train], y[train])
 
     plain, blind = fitted(), fitted(trend_degree=6)
-    selective = fitted(trend_degree=6, exclude=(x_axis > 1800) & (x_axis < 2600))
+    selective = sf.regression.Tikhonov(2, blind.lam_, 6, exclude=(x_axis > 1800) & (x_axis < 2600))
+    selective.fit(X[train], y[train])
     figure, (left, right) = plt.subplots(1, 2, figsize=(11, 3.8), layout="constrained")
     sets = {"train": (X[train], y[train]), "test": (X[test], y[test])}
     sf.plot.rmsecv({"second differences": plain, "no trends": blind}, **sets, ax=left)
