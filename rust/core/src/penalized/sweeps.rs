@@ -186,21 +186,14 @@ impl<V: Vector> Point<V> {
         self.constant(0.0).if_below(self.residual, above, below)
     }
 
-    /// Tally the count and the sum of the negative residuals, and return the residual if it is one.
-    #[inline(always)]
-    pub fn count_negatives(&mut self) -> V {
-        let (zero, [count, sum, ..]) = (self.constant(0.0), &mut self.figures);
-        let negative = self.residual.min(zero);
-        *count = *count + self.residual.only_below(zero, zero.splat(1.0));
-        *sum = *sum + negative;
-        negative
-    }
-
     /// Tally the count, the sum and the sum of squares of the negative residuals.
     #[inline(always)]
     pub fn tally_negatives(&mut self) {
-        let negative = self.count_negatives();
-        self.figures[2] = self.figures[2].plus(negative, negative);
+        let (zero, [count, sum, squares, ..]) = (self.constant(0.0), &mut self.figures);
+        let negative = self.residual.min(zero);
+        *count = *count + self.residual.only_below(zero, zero.splat(1.0));
+        *sum = *sum + negative;
+        *squares = squares.plus(negative, negative);
     }
 
     /// Move to the channels that start at `place` of the layers.

@@ -6,7 +6,7 @@ mod sse2;
 mod vector;
 
 pub use aligned::Aligned;
-pub use vector::{Lanes, Vector};
+pub use vector::{EXP2_FACTOR, Lanes, Vector};
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -96,11 +96,11 @@ impl Path {
             }
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(simd) => {
-                let wide = Lanes::<_, 4>::zero(simd);
+                let many = Lanes::<_, 2, 1>::zero(simd);
                 if narrow {
-                    work.with(Lanes::<_, 1>::zero(pulp::x86::V3_128b(simd)), wide)
+                    work.with(Lanes::<_, 1>::zero(pulp::x86::V3_128b(simd)), many)
                 } else {
-                    work.with(Lanes::<_, 2, 1>::zero(simd), wide)
+                    work.with(many, many)
                 }
             }
             #[cfg(target_arch = "aarch64")]

@@ -1,6 +1,5 @@
 //! Arithmetic on many lanes at once, written like arithmetic on one number.
 
-use std::f64::consts::LN_2;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
@@ -62,7 +61,12 @@ pub trait Vector:
     #[must_use]
     fn exp2(self) -> Self {
         let [t, power] = self.split_exponent();
-        t.small_exp2() * power
+        // One chain, so that several vectors' worth stays in registers.
+        let mut sum = self.splat(POLYNOMIAL[0]);
+        for coefficient in &POLYNOMIAL[1..] {
+            sum = self.splat(*coefficient).plus(t, sum);
+        }
+        sum * power
     }
 
     /// `self - k` and `2^k`, for the whole number `k` nearest to `self`.
@@ -74,16 +78,11 @@ pub trait Vector:
         [self - (rounded - rounder), rounded.low_bits_as_exponent()]
     }
 
-    /// `2^self` for `|self| <= 1/2`.
+    /// `2^self / EXP2_FACTOR` for `|self| <= 1/2`, which takes one multiplication less than `2^self`.
     #[inline(always)]
     #[must_use]
-    fn small_exp2(self) -> Self {
-        // One chain, so that several vectors' worth stays in registers.
-        let mut sum = self.splat(POLYNOMIAL[0]);
-        for coefficient in &POLYNOMIAL[1..] {
-            sum = self.splat(*coefficient).plus(self, sum);
-        }
-        sum
+    fn scaled_exp2(self) -> Self {
+        self.polynomial(&POLYNOMIAL_OVER_FACTOR)
     }
 
     /// The polynomial with these coefficients, highest power first.
@@ -99,17 +98,16 @@ pub trait Vector:
         sums[(N - 1) % 2].plus(self, sums[N % 2])
     }
 
-    /// The same as a numerator and a denominator, for a caller that divides anyway.
+    /// `2^self` for `|self| <= 1/2`, as a numerator and a denominator, for a caller that divides
+    /// anyway.
     #[inline(always)]
     fn small_exp2_fraction(self) -> (Self, Self) {
-        // The [5/5] Pade approximant of exp(t ln 2) is (even + t odd) / (even - t odd).
-        let (t, t2, l2) = (self, self * self, LN_2 * LN_2);
-        let even = self
-            .splat(3360.0 / (LN_2 * l2))
-            .plus(t2, self.splat(30.0 / LN_2));
-        let even = self.splat(30240.0 / (LN_2 * l2 * l2)).plus(t2, even);
-        let odd = self.splat(420.0 / l2) + t2;
-        let odd = self.splat(15120.0 / (l2 * l2)).plus(t2, odd);
+        // (even + t odd) / (even - t odd) equals 2^t at nine Chebyshev nodes.
+        let (t, square) = (self, self * self);
+        let even = square + t.splat(375.021_581_057_279_83);
+        let even = t.splat(7_285.732_079_648_878).plus(square, even);
+        let odd = t.splat(28.875_559_555_357_64);
+        let odd = t.splat(2_525.042_324_661_157).plus(square, odd);
         (even.plus(t, odd), even.minus(t, odd))
     }
 }
@@ -127,6 +125,16 @@ const POLYNOMIAL: [f64; 10] = [
     6.931_471_805_599_462e-1,
     1.000_000_000_000_013_5,
 ];
+
+pub const EXP2_FACTOR: f64 = POLYNOMIAL[0];
+const POLYNOMIAL_OVER_FACTOR: [f64; 10] = {
+    let (mut scaled, mut k) = (POLYNOMIAL, 0);
+    while k < scaled.len() {
+        scaled[k] /= EXP2_FACTOR;
+        k += 1;
+    }
+    scaled
+};
 
 /// `N` registers that advance together, to hide the latency of each. `P` of them make a part.
 #[derive(Clone, Copy)]
@@ -291,16 +299,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn both_exponentials_agree_with_the_standard_library() {
+    fn all_exponentials_agree_with_the_standard_library() {
         let zero = Lanes::<_, 1>::zero(pulp::Scalar::new());
         for step in -30_000..30_000 {
             let x = f64::from(step) * 0.0137;
             let [t, power] = zero.splat(x).split_exponent();
             let (numerator, denominator) = t.small_exp2_fraction();
-            let error = (numerator / denominator * power).parts[0] / x.exp2() - 1.0;
-            assert!(error.abs() < 2e-15, "2^{x} is off by {error}");
-            let error = zero.splat(x).exp2().parts[0] / x.exp2() - 1.0;
-            assert!(error.abs() < 2e-14, "2^{x} is off by {error}");
+            for result in [
+                zero.splat(x).exp2(),
+                numerator / denominator * power,
+                t.scaled_exp2() * zero.splat(EXP2_FACTOR) * power,
+            ] {
+                let error = result.parts[0] / x.exp2() - 1.0;
+                assert!(error.abs() < 2e-14, "2^{x} is off by {error}");
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::penalized::{
     coefficients,
 };
 use crate::settings::Settings;
-use crate::simd::Vector;
+use crate::simd::{EXP2_FACTOR, Vector};
 
 /// After `t` solves, a negative residual `r` gets `w = exp(t r / sum)`, with the sum over all
 /// negative residuals. The others get no weight.
@@ -26,11 +26,12 @@ impl Rule for Airpls {
     }
 
     fn merge(&self, a: Figures, b: Figures) -> Figures {
-        coefficients(&[a[0] + b[0], a[1] + b[1], a[2].min(b[2])])
+        coefficients(&[a[0] + b[0], a[1].min(b[1])])
     }
 
-    fn plan(&mut self, progress: &mut Progress, [count, sum, deepest, ..]: Figures) -> Plan {
-        if count < 2.0 || progress.meets(-sum / self.size) {
+    fn plan(&mut self, progress: &mut Progress, [sum, deepest, ..]: Figures) -> Plan {
+        // A sum that is no lower than its deepest term has fewer than two.
+        if sum >= deepest || progress.meets(-sum / self.size) {
             return Plan::STOP;
         }
         let slope = progress.solves.min(50) as f64 * LOG2_E / sum;
@@ -40,7 +41,7 @@ impl Rule for Airpls {
             0.0
         };
         Plan::Reweigh {
-            coefficients: coefficients(&[slope, offset + progress.unit.log2()]),
+            coefficients: coefficients(&[slope, offset + (progress.unit * EXP2_FACTOR).log2()]),
             heaviest: (slope * deepest + offset).exp2(),
         }
     }
@@ -61,8 +62,9 @@ impl Weights for Airpls {
 
     #[inline(always)]
     fn tally<V: Vector>(at: &mut Point<V>) {
-        let negative = at.count_negatives();
-        at.figures[2] = at.figures[2].min(negative);
+        let negative = at.residual.min(at.constant(0.0));
+        let [sum, deepest, ..] = &mut at.figures;
+        (*sum, *deepest) = (*sum + negative, deepest.min(negative));
     }
 
     #[inline(always)]
@@ -75,7 +77,7 @@ impl Weights for Airpls {
     #[inline(always)]
     fn weight<V: Vector>(at: &mut Point<V>) -> V {
         let [t, power] = at.prepared;
-        t.small_exp2() * power
+        t.scaled_exp2() * power
     }
 }
 
