@@ -1,7 +1,18 @@
-"""The penalized baselines beside pybaselines (with numba) and nirs4all-methods, on fish oil."""
+"""Penalized baselines
 
+AsLS, airPLS and arPLS on the fish oil Raman spectra (2263 channels), with default parameters and
+one thread. A batch is the 126 spectra four times over. pybaselines (with numba and its input checks
+off) and nirs4all-methods take one spectrum after another, so they are timed on a sample. Where the
+environment variable `SPECFLOOR_RELEASE` names a folder that holds the last release's package, that
+is timed too, on the whole batch. The long spectra are fish oil spectra laid end to end.
+"""
+
+import importlib.util
+import os
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,105 +20,142 @@ from n4m.transform import baseline as n4m
 from pybaselines import Baseline
 
 import specfloor as sf
-from real_data import SHARED, load
+from peer import distances, their_baselines
+from real_data import load
 from specfloor import _core
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 N4M = {"asls": n4m.AsLS, "airpls": n4m.AirPLS, "arpls": n4m.ArPLS}
-REPEATS = 8
+UNITS = {"avx512": "AVX-512", "avx2": "AVX2", "neon": "NEON", "portable": "the portable path"}
 
 
-@pytest.fixture
-def fish(note):
-    if (SHARED / "data/fish_oil.npz").exists():
-        return load("fish_oil")["X"]
-    note("the fish oil spectra are absent, so these are simulated")
-    return sf.datasets.make_raman(126, 2263).X
+@pytest.fixture(scope="module")
+def fish():
+    return load("fish_oil")["X"].astype(np.float64)
+
+
+@pytest.fixture(scope="module")
+def release():
+    """The last release's package, imported under another name."""
+    if "SPECFLOOR_RELEASE" not in os.environ:
+        pytest.skip("SPECFLOOR_RELEASE is not set")
+    source = Path(os.environ["SPECFLOOR_RELEASE"], "specfloor", "__init__.py")
+    spec = importlib.util.spec_from_file_location("released", source)
+    package = sys.modules["released"] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(package)
+    assert package.correct is not sf.correct
+    return package
 
 
 @pytest.fixture(params=_core.simd_paths())
 def path(request):
     _core.use_simd_path(request.param)
-    yield
+    yield request.param
     _core.use_simd_path(_core.simd_paths()[0])
 
 
-def with_pybaselines(method, X):
-    fit = getattr(Baseline(np.arange(X.shape[1]), check_finite=False, assume_sorted=True), method)
-    return np.array([y - fit(y)[0] for y in X])
+def with_pybaselines(method, X, **parameters):
+    fitter = Baseline(np.arange(X.shape[1]), check_finite=False, assume_sorted=True)
+    return X - their_baselines(fitter, method, X, **parameters)
 
 
-def distance(a, b, X):
-    return (abs(a - b).max(axis=1) / np.ptp(X, axis=1)).max()
+def nanoseconds_a_point_and_solve(method, batches, rounds=5, **parameters):
+    """Return the least cost of each batch, from alternating rounds."""
+    fit = getattr(sf.baseline, method)
+    work = [fit(X, **parameters).n_iter.sum() * X.shape[1] for X in batches]
+    results = [np.empty_like(X) for X in batches]
+
+    def seconds(X, out):
+        start = time.process_time()
+        sf.correct(X, method, out=out, threads=1, **parameters)
+        return time.process_time() - start
+
+    times = [list(map(seconds, batches, results)) for _ in range(rounds)]
+    return 1e9 * np.min(times, axis=0) / work
 
 
 @pytest.mark.parametrize("method", N4M)
-def test_batch(race, benchmark, note, fish, method, path):
-    """We get 1008 spectra: the 126, eight times over. The peers take one spectrum after another,
-    so they get the 126 once, and their times are multiplied by eight."""
-    X = np.tile(fish, (REPEATS, 1))
-    fit = getattr(sf.baseline, method)(fish)
-    assert distance(fit.corrected, with_pybaselines(method, fish), fish) < 1e-6
-    race(
+def test_a_batch(beside, record, fish, method, path):
+    X, sample = np.tile(fish, (4, 1)), fish[::3]
+    peers = {
+        "pybaselines": lambda: with_pybaselines(method, sample),
+        "nirs4all-methods": lambda: N4M[method]().fit_transform(sample),
+    }
+    for peer in peers.values():
+        assert distances(sf.correct(sample, method), peer(), sample).max() < 1e-6
+    label = f"`{method}`, batch, {UNITS[path]}"
+    beside(
+        label,
         lambda: sf.correct(X, method, threads=1),
-        {
-            "pybaselines": lambda: with_pybaselines(method, fish),
-            "nirs4all": lambda: N4M[method]().fit_transform(fish),
-        },
-        peer_share=1 / REPEATS,
+        peers,
+        peer_fraction=len(sample) / len(X),
     )
-    solves, seconds = fit.n_iter.mean(), benchmark.stats.stats.min
-    note(f"{solves:.1f} solves; {seconds * 1e9 / X.size / solves:.2f} ns a point and solve")
+    record(f"{label}: a point and solve", *nanoseconds_a_point_and_solve(method, [X], 3), "ns")
 
 
 @pytest.mark.parametrize("method", N4M)
-def test_nirs4all_makes_the_same_solves(note, fish, method):
-    """It reports no count, so the count is the least max_iter that gives its final result."""
-    X = fish[::9]
-    final = N4M[method]().fit_transform(X)
-    same = [(N4M[method](max_iter=k).fit_transform(X) == final).all(axis=1) for k in range(51)]
-    fit = getattr(sf.baseline, method)(X)
-    note(
-        f"it makes {np.argmax(same, axis=0).mean() + 1:.1f} solves, we {fit.n_iter.mean():.1f}; "
-        f"results differ by {distance(fit.corrected, final, X):.0e} of the range"
-    )
-
-
-@pytest.mark.parametrize("method", N4M)
-def test_one_spectrum_a_call(race, fish, method):
-    peer = N4M[method]().fit(fish)
-    race(
-        lambda: [sf.correct(y, method) for y in fish],
-        {
-            "pybaselines": lambda: with_pybaselines(method, fish),
-            "nirs4all": lambda: [peer.transform(y[None]) for y in fish],
-        },
-    )
-
-
-@pytest.mark.parametrize("method", N4M)
-def test_two_threads(race, fish, method):
-    X = np.tile(fish, (REPEATS, 1))
-    race(
-        lambda: sf.correct(X, method, threads=2),
-        {"one thread": lambda: sf.correct(X, method, threads=1)},
+def test_a_batch_beside_the_last_release(beside, release, fish, method, path):
+    importlib.import_module("released._core").use_simd_path(path)
+    X = np.tile(fish, (4, 1))
+    assert distances(sf.correct(fish, method), release.correct(fish, method), fish).max() < 1e-9
+    beside(
+        f"`{method}`, batch, {UNITS[path]}",
+        lambda: sf.correct(X, method, threads=1),
+        {"the last release": lambda: release.correct(X, method, threads=1)},
         rounds=7,
     )
 
 
-@pytest.mark.parametrize("method", ["asls", "arpls"])
-@pytest.mark.parametrize(
-    ("small", "large"),
-    [((400, 2263), (4000, 2263)), ((400, 226), (400, 2260)), ((400, 2263), (400, 22630))],
-    ids=["spectra", "channels-226", "channels-2263"],
-)
-def test_ten_times_the_size(race, fish, method, small, large):
-    def ten_solves(shape):
-        X = np.resize(fish, shape)
-        return lambda: sf.correct(X, method, tol=0, max_iter=9, threads=1)
+@pytest.mark.parametrize("method", N4M)
+def test_one_spectrum_a_call(beside, fish, method):
+    sample = fish[::3]
+    peer = N4M[method]().fit(sample)
+    beside(
+        f"`{method}`, one spectrum a call",
+        lambda: [sf.correct(y, method) for y in sample],
+        {
+            "pybaselines": lambda: with_pybaselines(method, sample),
+            "nirs4all-methods": lambda: [peer.transform(y[None]) for y in sample],
+        },
+    )
 
-    race(ten_solves(small), {f"{large} for {small}": ten_solves(large)}, rounds=5)
+
+@pytest.mark.parametrize("method", N4M)
+def test_third_differences(beside, fish, method):
+    X, sample = np.tile(fish, (4, 1)), fish[::3]
+
+    def theirs():
+        return with_pybaselines(method, sample, diff_order=3)
+
+    assert distances(sf.correct(sample, method, diff_order=3), theirs(), sample).max() < 1e-6
+    beside(
+        f"`{method}` with `diff_order=3`, batch",
+        lambda: sf.correct(X, method, diff_order=3, threads=1),
+        {"pybaselines": theirs},
+        peer_fraction=len(sample) / len(X),
+    )
+
+
+@pytest.mark.parametrize("method", ["asls", "arpls"])
+def test_long_spectra(record, fish, method):
+    """Every spectrum gets ten solves."""
+    shapes = [(800, 2263), (80, 22_630), (16, 226_300)]
+    batches = [np.resize(fish, shape) for shape in shapes]
+    usual, *costs = nanoseconds_a_point_and_solve(method, batches, tol=0, max_iter=9)
+    for (_, channels), cost in zip(shapes[1:], costs, strict=True):
+        label = f"`{method}`: a point and solve at {channels:,} channels, over that at 2,263"
+        record(label, cost / usual, "times")
+
+
+def test_two_threads(beside, fish):
+    X = np.tile(fish, (8, 1))
+    beside(
+        "`asls`, batch, two threads",
+        lambda: sf.correct(X, "asls", threads=2),
+        {"one thread": lambda: sf.correct(X, "asls", threads=1)},
+        rounds=7,
+    )
 
 
 def in_new_process(script):
@@ -115,7 +163,7 @@ def in_new_process(script):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak in Linux's units")
-def test_memory_of_one_gigabyte_in_place(note):
+def test_memory_of_one_gigabyte_in_place(record):
     extra = in_new_process("""if True:
         import resource, numpy as np, specfloor as sf
         X = np.empty((440, 126, 2263))
@@ -126,11 +174,11 @@ def test_memory_of_one_gigabyte_in_place(note):
         peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
         print(int(peak.split()[1]) * 1024 - before)
     """)
-    note(f"{extra / 1e6:.1f} MB beyond the array")
+    record("`asls` on 1 GB in place: memory beyond the array", extra / 1e6, "MB")
 
 
-def test_import_time(note):
+def test_import_time(record):
     script = "import time, numpy; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
     for statement in ("import specfloor", "from specfloor import correct"):
         seconds = min(in_new_process(script.format(statement)) for _ in range(5))
-        note(f"{statement} adds {seconds * 1e3:.1f} ms to numpy's import")
+        record(f"`{statement}`, beyond NumPy's import", seconds * 1e3, "ms")

@@ -101,5 +101,5 @@ def distances(ours, theirs, X):
 
 
 # Where rounding alone moves pybaselines' result by more than 1e-6 of the range: see
-# benches/baseline_accuracy.py.
-SENSITIVE = {"aspls", "pspline_aspls"}
+# docs/penalized.md.
+SENSITIVE = {"aspls", "pspline_aspls", "irsqr", "iasls"}

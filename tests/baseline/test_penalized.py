@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pybaselines import Baseline
+from scipy.special import expit
 
 import specfloor as sf
 from exact import exact_whittaker, refined_whittaker
@@ -39,16 +40,28 @@ def assert_matches_pybaselines(method, X, **options):
         assert abs(ours - peer(y, **options)[0]).max() < 1e-6 * np.ptp(y), options
 
 
-def assert_iarpls_matches_refined_solves(X, lam, tol):
-    for y, ours in zip(X, sf.baseline.iarpls(X, lam=lam, tol=tol).baseline, strict=True):
+def arpls_weights(residual, step):
+    below = residual[residual < 0]
+    return expit(4 - 2 * (residual + below.mean()) / below.std(ddof=1))
+
+
+def iarpls_weights(residual, step):
+    excess = np.exp(step) * (residual / residual[residual < 0].std(ddof=1) - 2)
+    return (1 - excess / np.hypot(1, excess)) / 2
+
+
+STEEP = {"arpls": arpls_weights, "iarpls": iarpls_weights}
+
+
+def assert_matches_refined_solves(method, X, lam, tol):
+    for y, ours in zip(X, getattr(sf.baseline, method)(X, lam=lam, tol=tol).baseline, strict=True):
         weights = np.ones(len(y))
         for step in range(1, 52):
             expected = refined_whittaker(y, lam, weights)
             residual = y - expected
             if (residual < 0).sum() < 2:
                 break
-            excess = np.exp(step) * (residual / residual[residual < 0].std(ddof=1) - 2)
-            previous, weights = weights, (1 - excess / np.hypot(1, excess)) / 2
+            previous, weights = weights, STEEP[method](residual, step)
             if np.linalg.norm(weights - previous) < tol * np.linalg.norm(previous):
                 break
         assert_allclose(ours, expected, rtol=0, atol=1e-9 * np.ptp(y))
@@ -67,9 +80,9 @@ def test_real_spectra_get_the_baselines_of_pybaselines(method, name):
     X = load(name)["X"]
     X = X[:: 23 if X.shape[1] > 10_000 else 15]
     for options in [*SHARED_OPTIONS, *OWN_OPTIONS.get(method, [])]:
-        if method == "iarpls" and options.get("lam", 0) > 1e6:
-            # Its steep weights magnify the peer's rounding errors, by how much depends on LAPACK.
-            assert_iarpls_matches_refined_solves(X, **options)
+        if method in STEEP and options.get("lam", 0) > 1e6:
+            # Steep weights magnify the peer's rounding errors, by how much depends on LAPACK.
+            assert_matches_refined_solves(method, X, **options)
         else:
             assert_matches_pybaselines(method, X, **options)
 
@@ -160,7 +173,7 @@ def test_each_spectrum_can_have_its_own_weights():
 
 
 def test_a_spectrum_too_long_for_the_lanes_is_still_right():
-    X = np.tile(RAMAN[:2], 140)
+    X = np.resize(RAMAN, (2, 2**18 + 5))
     assert_matches_pybaselines("asls", X, max_iter=3)
 
 

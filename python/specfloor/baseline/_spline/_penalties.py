@@ -1,5 +1,7 @@
 """P-spline methods that change the penalty as well as the weights."""
 
+from collections.abc import Sequence
+
 from numpy.typing import ArrayLike
 
 from .._methods import method
@@ -137,7 +139,13 @@ def pspline_drpls(
     return Recipe(details=usual_details(max_iter))
 
 
-@method(lambda n: {"lam": spline_lams(n, 1)}, axis="positions")
+def _adaptive_grid(n_channels: int) -> dict[str, Sequence[float]]:
+    # A spline that can pass through every point leaves no residual, and so loses its penalty.
+    fewer_knots = {"num_knots": [max(n_channels // 4, 4)]} if n_channels < 400 else {}
+    return {"lam": spline_lams(n_channels, 1), **fewer_knots}
+
+
+@method(_adaptive_grid, axis="positions")
 def pspline_aspls(
     X: ArrayLike,
     lam: Positive = 1e4,
@@ -158,7 +166,8 @@ def pspline_aspls(
 ) -> Plan:
     """Penalized spline (P-spline) asPLS baseline.
 
-    The weights of `aspls`, with a spline for a baseline.
+    The weights of `aspls`, with a spline for a baseline. Keep four channels or more to a knot: a
+    spline that passes through the points loses its penalty, and the fit fails.
 
     Parameters
     ----------
