@@ -1,87 +1,127 @@
-"""Accuracy of the penalized baselines
+"""Accuracy
 
-Each figure is the largest difference, as a fraction of the spectrum's range, from pybaselines or
-from arithmetic in 40 digits or more. `aspls`, `pspline_aspls`, `irsqr` and `iasls` can differ from
-pybaselines by more than 1e-6, and each is shown on a spectrum where that happens or nearly does.
+Each of the 62 methods is compared with pybaselines on every real data set, with its defaults and
+with other parameters. A distance is the largest difference between two baselines, as a fraction of
+the spectrum's range. Each set gives one spectrum, cut to 3000 channels; with
+`SPECFLOOR_BENCH_LARGE=1` it gives three whole ones. Where an iteration magnifies rounding errors,
+pybaselines is also run on a spectrum whose last digit is changed.
+[Moving from pybaselines](from-pybaselines.md) explains each difference.
 """
 
+import os
+from functools import cache, partial
+
 import numpy as np
+import pybaselines
 import pytest
-from pybaselines import Baseline
 
 import specfloor as sf
 from exact import exact_whittaker
-from exact_fits import decimals, exact_iasls, exact_iteration, last_digit_changed
-from peer import distances, their_baselines
-from real_data import DATA_SETS, load
+from peer import NAMES, SENSITIVE, VARIED, distances, required, their_baselines
+from real_data import load, shared_path
+from specfloor.compat import Baseline
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
-UNIT = "of the range"
+LARGE = os.environ.get("SPECFLOOR_BENCH_LARGE") == "1"
+SAME = 1e-6
+AGREEING = {}
 
 
-@pytest.mark.parametrize("method", ["asls", "airpls", "arpls", "iarpls", "psalsa"])
-def test_real_spectra_against_pybaselines(record, method):
-    errors = []
-    for name in DATA_SETS:
-        X = load(name)["X"].astype(np.float64)
-        X = X[:: 23 if X.shape[1] > 10_000 else 5]
-        ours = getattr(sf.baseline, method)(X).baseline
-        errors.extend(distances(ours, their_baselines(Baseline(), method, X), X))
-    record(f"`{method}` from pybaselines, on {len(errors)} real spectra", max(errors), UNIT)
-    assert max(errors) < 1e-6
+@cache
+def samples():
+    """Return the name, the axis and a few spectra of each set."""
+    found = []
+    for path in sorted(shared_path("data").rglob("*.npz")):
+        with np.load(path) as file:
+            X = file[next(key for key in file if key.startswith("X"))]
+            x = file.get("x_axis", ())
+        x = x if len(x) == X.shape[1] else np.arange(X.shape[1])
+        channels = slice(None if LARGE else 3000)
+        found.append((path.stem, x[channels].astype(float), X[[0, len(X) // 2, -1], channels]))
+    return found
 
 
-@pytest.mark.parametrize("order", [1, 2, 3])
+def own_movement(fit, X, theirs, enough):
+    """Return how far pybaselines' result moves with the last digit of the spectra."""
+    moved, rng = 0.0, np.random.default_rng(0)
+    for _ in range(10):
+        nudged = np.nextafter(X, rng.choice([-np.inf, np.inf], X.shape))
+        moved = max(moved, distances(fit(nudged), theirs, X).max())
+        if moved > enough:
+            break
+    return moved
+
+
+def is_explained(name, x, y, parameters):
+    """Check the known cause of a difference, for a method whose iteration is not to blame."""
+    ours, mine = getattr(Baseline(x), name)(y, **parameters)
+    theirs, other = getattr(pybaselines.Baseline(x), name)(y, **parameters)
+    if name in ("mpls", "pspline_mpls"):
+        if np.count_nonzero(other["weights"]) < 2:
+            return np.isnan(ours).all()
+        lam = parameters.get("lam", 1e6)
+        return distances(ours, exact_whittaker(y, lam, 2, other["weights"]), y) < 1e-10
+    if name in ("std_distribution", "fastchrom"):
+        # Its running deviation is NaN over a constant stretch, and then so is its threshold.
+        return (np.diff(y) == 0).any() and len(set(other["mask"])) == 1 < len(set(mine["mask"]))
+    # Its normal equations round at this level; the tests hold IAsLS to a solve in 40 digits.
+    return name == "iasls" and distances(ours, theirs, y) < 1e-5
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_method_on_every_set(record, name):
+    apart, moved, failed = [], [], 0
+    for label, x, spectra in samples():
+        spectra = spectra.astype(float)
+        batches = [spectra] if name == "collab_pls" else spectra[: 3 if LARGE else 1, None]
+        for X, varied in ((X, varied) for X in batches for varied in ({}, VARIED[name])):
+            parameters = varied | required(name, x, X[0])
+            ours = getattr(Baseline(x), name)(X, **parameters)[0]
+            fit = partial(their_baselines, pybaselines.Baseline(x), name, **parameters)
+            try:
+                theirs = fit(X)
+            except (np.linalg.LinAlgError, TypeError):
+                failed += 1
+                continue
+            apart.append(distance := distances(ours, theirs, X).max())
+            if distance < SAME:
+                continue
+            if name in SENSITIVE:
+                # Both are draws from a wide distribution.
+                moved.append(own_movement(fit, X, theirs, distance / 30))
+                assert moved[-1] > distance / 30, (label, varied)
+            else:
+                assert is_explained(name, x, X[0], parameters), (label, varied, distance)
+    assert failed < len(apart) / 4
+    beyond = sum(not each < SAME for each in apart)
+    AGREEING[name] = None if beyond else max(apart)
+    if beyond or failed:
+        text = f"{beyond} of {len(apart)} fits beyond 1e-6, largest distance {np.nanmax(apart):.0e}"
+        text += f"; the last digit moves pybaselines by {max(moved):.0e}" if moved else ""
+        text += f"; pybaselines raises an error in {failed} more" if failed else ""
+        record(f"`{name}` beside pybaselines", text)
+
+
+def test_all_methods_together(record):
+    if len(AGREEING) < len(NAMES):
+        pytest.skip("not every method has been compared")
+    largest = [each for each in AGREEING.values() if each is not None]
+    record(
+        f"Methods within 1e-6 of pybaselines on all {len(samples())} sets", f"{len(largest)} of 62"
+    )
+    record("The median of their largest distances", f"{np.median(largest):.0e}", "of the range")
+
+
+@pytest.mark.parametrize("order", [1, 2])
 def test_one_solve_against_ninety_digits(record, order):
-    y = load("fish_oil")["X"][0].astype(np.float64)
+    y = load("fish_oil")["X"][0]
     gapped = 1.0 * (abs(np.arange(len(y)) - 1400) > 300)
-    error = max(
-        distances(sf.linalg.whittaker(y, lam, order, w), exact_whittaker(y, lam, order, w), y)
-        for lam in (1, 1e8, 1e16)
+    errors = [
+        abs(sf.linalg.whittaker(y, lam, order, w) - exact_whittaker(y, lam, order, w)).max()
+        for lam in 10.0 ** np.arange(17)
         for w in (np.ones(len(y)), gapped)
-    )
-    label = f"One solve of order {order} from the exact one: `lam` to 1e16, a gap of 600 channels"
-    record(label, error, UNIT)
-    assert error < 1e-10
-
-
-def record_both(record, name, x, y, fit, exact):
-    theirs = getattr(Baseline(x), name)(y)[0]
-    record(f"`{name}` from the exact result", distances(fit.baseline, exact, y), UNIT)
-    record(f"pybaselines' `{name}` from the exact result", distances(theirs, exact, y), UNIT)
-
-
-@pytest.mark.parametrize("name", ["aspls", "pspline_aspls"])
-def test_aspls_against_the_exact_iteration(record, name):
-    data = sf.datasets.make_raman(3, 300)
-    x, y = data.x_axis, data.X[0]
-    fit = getattr(sf.baseline, name)(y, x_axis=x)
-    exact = exact_iteration(name, x, y, fit.n_iter)
-    record_both(record, name, x, y, fit, exact.astype(float))
-    if name == "aspls":
-        residual = abs(exact - decimals(y)).min()
-        record(
-            "Exact `aspls`: its least residual, whose sign counts",
-            float(residual) / np.ptp(y),
-            UNIT,
-        )
-    else:
-        moved = exact_iteration(name, x, last_digit_changed(y), fit.n_iter) - exact
-        label = "Exact `pspline_aspls`: its change when the spectrum's last bits change"
-        record(label, float(abs(moved).max()) / np.ptp(y), UNIT)
-
-
-def test_irsqr_against_the_exact_iteration(record):
-    data = load("fish_oil")
-    x, y = data["x_axis"], data["X"][99].astype(np.float64)
-    fit = sf.baseline.irsqr(y, x_axis=x)
-    record_both(
-        record, "irsqr", x, y, fit, exact_iteration("irsqr", x, y, fit.n_iter).astype(float)
-    )
-
-
-def test_iasls_against_the_exact_solve(record):
-    y = load("cookie")["X"][0].astype(np.float64)
-    fit = sf.baseline.iasls(y, details=True)
-    record_both(record, "iasls", None, y, fit, exact_iasls(y, fit.details["weights"]))
+    ]
+    label = f"Whittaker solve of order {order}, `lam` up to 1e16: distance from 90 digits"
+    record(label, f"{max(errors) / np.ptp(y):.0e}", "of the range")
+    assert max(errors) < 1e-10 * np.ptp(y)

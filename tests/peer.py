@@ -100,6 +100,6 @@ def distances(ours, theirs, X):
     return abs(ours - theirs).max(axis=-1) / np.ptp(X, axis=-1)
 
 
-# Where rounding alone moves pybaselines' result by more than 1e-6 of the range: see
-# docs/penalized.md.
-SENSITIVE = {"aspls", "pspline_aspls", "irsqr", "iasls"}
+# The last digit of a spectrum can move pybaselines' own result by more than 1e-6 of the range, as
+# benches/test_accuracy.py shows.
+SENSITIVE = {"aspls", "pspline_aspls", "beads", "brpls", "irsqr", "quant_reg"}

@@ -71,7 +71,7 @@ CRATE = Path(__file__).resolve().parents[1] / "rust" / "core" / "src"
 
 
 def rust_paths(text):
-    """Yield each path in Rust code as a list of names, with groups such as `a::{b, c}` spelt out."""
+    """Yield each path in Rust code as a list of names, with groups like `a::{b, c}` spelt out."""
     text = re.sub(r"//.*", "", text.partition("#[cfg(test)]\nmod tests")[0])
     text = re.sub(r"pub\(\w+\)", "pub", text)
 
@@ -85,7 +85,7 @@ def rust_paths(text):
 
 
 def rust_uses():
-    """Yield each module of the core with each module that it names, both as paths from the crate."""
+    """Yield each module of the core with each module that it names, as paths from the crate."""
     texts = {}
     for file in CRATE.rglob("*.rs"):
         parts = file.relative_to(CRATE).with_suffix("").parts

@@ -23,7 +23,7 @@ def to_params(
     parameters: Mapping[str, Any],
     place: NDArray[np.intp] | None,
 ) -> dict[str, Any]:
-    """Return the `params` of a method. `place` is where each of the user's channels was sorted to."""
+    """Return the `params` of a method. `place` is where each given channel was sorted to."""
     params = {}
     for key, value in details.items():
         if key in _CHANNELS:

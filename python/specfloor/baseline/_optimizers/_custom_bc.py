@@ -96,7 +96,8 @@ def custom_bc(
 
     Examples
     --------
-    >>> custom_bc([2, 1, 2, 1, 9, 1, 2, 1, 2], regions=[(0, 4)], sampling=2).corrected.argmax().item()
+    >>> fit = custom_bc([2, 1, 2, 1, 9, 1, 2, 1, 2], regions=[(0, 4)], sampling=2)
+    >>> fit.corrected.argmax().item()
     4
     """
     parameters = dict(method_kwargs or {})

@@ -14,7 +14,7 @@ _TAILS = ("truncated_quadratic", "huber", "indec")
 
 
 def _cost_function(*kinds: str) -> Check:
-    """Allow each loss after one of `kinds`, in full or as its first letter, or alone if only one."""
+    """Allow each loss after one of `kinds` or its first letter; with a single kind, also alone."""
     names = {f"{kind}_{tail}": f"{kind}_{tail}" for kind in kinds for tail in _TAILS}
     short = {f"{name[0]}_{name.partition('_')[2]}": name for name in names}
     if len(kinds) == 1:
