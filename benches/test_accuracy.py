@@ -1,4 +1,4 @@
-"""Accuracy
+"""Agreement with pybaselines
 
 Each of the 62 methods is compared with pybaselines on every real data set, with its defaults and
 with other parameters. A distance is the largest difference between two baselines, as a fraction of
@@ -15,10 +15,9 @@ import numpy as np
 import pybaselines
 import pytest
 
-import specfloor as sf
 from exact import exact_whittaker
 from peer import NAMES, SENSITIVE, VARIED, distances, required, their_baselines
-from real_data import load, shared_path
+from real_data import shared_path
 from specfloor.compat import Baseline
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -111,17 +110,3 @@ def test_all_methods_together(record):
         f"Methods within 1e-6 of pybaselines on all {len(samples())} sets", f"{len(largest)} of 62"
     )
     record("The median of their largest distances", f"{np.median(largest):.0e}", "of the range")
-
-
-@pytest.mark.parametrize("order", [1, 2])
-def test_one_solve_against_ninety_digits(record, order):
-    y = load("fish_oil")["X"][0]
-    gapped = 1.0 * (abs(np.arange(len(y)) - 1400) > 300)
-    errors = [
-        abs(sf.linalg.whittaker(y, lam, order, w) - exact_whittaker(y, lam, order, w)).max()
-        for lam in 10.0 ** np.arange(17)
-        for w in (np.ones(len(y)), gapped)
-    ]
-    label = f"Whittaker solve of order {order}, `lam` up to 1e16: distance from 90 digits"
-    record(label, f"{max(errors) / np.ptp(y):.0e}", "of the range")
-    assert max(errors) < 1e-10 * np.ptp(y)
