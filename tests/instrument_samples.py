@@ -110,6 +110,7 @@ def wdf(visits=range(6), flags=0, collected=6):
         512,
         (0, "4sIQ", b"WDF1", 1, 512),
         (60, "IQQ4I24s", 12, 6, collected, 3, 1, 12, 2, b"WiRE"),
+        (132, "I", 3),
         (152, "If", 6, 1e7 / 785),
         (240, "160s", b"Film"),
     )

@@ -139,3 +139,39 @@ def table_of(**named):
 def check(spectra, expected=X, axis=x_axis):
     assert_array_equal(spectra.X, expected)
     assert_array_equal(spectra.x_axis, axis)
+
+
+def sections(names):
+    lines = [["Report"]]
+    for name, y in zip(names, X, strict=False):
+        lines += [[name], ["Path length 10 mm"], *table_of(nm=x_axis, Absorbance=y), [], []]
+    return lines
+
+
+NTUPLES = """##TITLE=run
+##JCAMP-DX=5.01
+##DATA TYPE=INFRARED SPECTRUM
+##RESOLUTION=4
+##NTUPLES=INFRARED SPECTRUM
+##VAR_NAME=WAVENUMBER, REAL, IMAG,
+  TIME
+##SYMBOL=X, R, I, T
+##VAR_DIM=4, 4, 4, 2
+##UNITS=1/CM, ABSORBANCE, ARBITRARY UNITS, SECONDS
+##FIRST=406, 0.5, 10, 0
+##LAST=400, 2, 40, 2.5
+##FACTOR=2, 0.5, 10, 1
+##PAGE=T=0
+##DATA TABLE=(X++(R..R)), XYDATA
+203AJ
+202BJJ
+##PAGE=T=0
+##DATA TABLE=(X++(I..I)), XYDATA
+203 1 2 3 4
+##PAGE=T=2.5
+##NPOINTS=4
+##DATA TABLE=(XR..XR), XYPOINTS
+203,8 202,6 201,4 200,2
+##END NTUPLES=INFRARED SPECTRUM
+##END=
+"""

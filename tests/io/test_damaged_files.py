@@ -3,6 +3,7 @@
 Set SPECFLOOR_FUZZ_ROUNDS for a longer run.
 """
 
+import base64
 import io
 import os
 import tracemalloc
@@ -98,7 +99,9 @@ def test_a_file_that_is_cut_off_never_gives_other_numbers(path):
     for size in np.unique(np.linspace(0, len(content) - 1, ROUNDS // 3, dtype=int)):
         if (spectra := outcome(path, content[:size])) is not None:
             # Lines of text may be lost whole: the last of a header, or of a log.
-            assert content[:size].endswith(b"\n") or path.suffix == ".hdr"
+            # So may a map's grid, which gets a warning.
+            is_between = content[:size].endswith(b"\n") or content[size:].startswith(b"WMAP")
+            assert is_between or path.suffix == ".hdr"
             np.testing.assert_array_equal(spectra.X, whole.X)
 
 
@@ -112,6 +115,17 @@ def test_changed_bytes_are_read_or_refused(path):
             assert tracemalloc.get_traced_memory()[1] < 30e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("accession", ["MS:1002312", "MS:1002313", "MS:1002314"])
+def test_any_bytes_as_numpress_are_read_or_refused(tmp_path, accession):
+    start, rest = samples.mzml([(1, [400.0], [1.0])], zipped=False).split(b"<binary>", 1)
+    start, end = start + samples.term(accession).encode(), rest[rest.index(b"</binary>") :]
+    rng, n_read = np.random.default_rng(0), 0
+    for _ in range(ROUNDS):
+        raw = base64.b64encode(rng.bytes(rng.integers(16)))
+        n_read += outcome(tmp_path / "a.mzML", start + b"<binary>" + raw + end) is not None
+    assert 0 < n_read < ROUNDS
 
 
 def test_a_type_that_would_crash_scipy_is_refused(tmp_path):

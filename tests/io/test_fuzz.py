@@ -15,7 +15,19 @@ from pathlib import Path
 import pytest
 
 import specfloor as sf
-from text_samples import LAYOUTS, as_text, jcamp
+from text_samples import (
+    DARK,
+    LAYOUTS,
+    NTUPLES,
+    PIXELS,
+    X,
+    as_text,
+    jcamp,
+    rows,
+    sections,
+    table_of,
+    x_axis,
+)
 
 JUNK = [
     *(bytes([byte]) for byte in b',;\t |"\n\r\0.-+eE019#=sS%J\xff\xc3'),
@@ -25,14 +37,21 @@ OPTIONS = [
     *({"layout": layout} for layout in ("rows", "columns", "long")),
     *({"has_axis": False, "layout": layout} for layout in (None, "columns")),
     *({"axis_column": 2}, {"decimal": ","}, {"separator": " "}, {"first_line": 2, "last_line": 4}),
-    *[{}] * 12,
+    *({"columns": columns} for columns in ([2], ["Raw", 3], "white_")),
+    *[{}] * 14,
 ]
 
 
 def samples():
     marks = (",.", ";,", "\t.", " .")
     texts = [as_text(table, *pair) for table, *_ in LAYOUTS.values() for pair in marks]
+    stages = table_of(Pixel=PIXELS, nm=x_axis, Dark=DARK, Raw=DARK + X[0], Net=X[0])
+    white = [[f"white_{x}" for x in x_axis], *X[::-1].tolist()]
+    blocks = [a + b for a, b in zip(rows([f"refl_{x}" for x in x_axis]), white, strict=True)]
+    listed = [[value] for value in (40, 400, 478, 1, 2, 4, *X[0])]
+    texts += map(as_text, [sections("abc"), stages, blocks, listed] * 3)
     texts += [
+        NTUPLES,
         jcamp("1@%UKU\n7FM7o0%\n10g", 10),
         jcamp("1 1.5 2E+00\n3+4-5", 4, "##FIRSTY=1.5\n"),
     ] * 6

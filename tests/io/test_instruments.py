@@ -153,6 +153,12 @@ def test_a_wdf_map_that_was_stopped_has_only_what_was_measured(read):
     assert spectra.map_shape is None
 
 
+def test_a_wdf_map_that_ends_before_its_grid_says_so(read):
+    pytest.importorskip("wdf")
+    with pytest.warns(sf.SpecfloorWarning, match="no grid"):
+        assert read(samples.wdf().partition(b"WMAP")[0]).map_shape is None
+
+
 def test_a_wdf_file_may_overstate_only_a_last_block_that_is_not_read(read):
     pytest.importorskip("wdf")
     whole = samples.wdf()

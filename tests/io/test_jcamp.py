@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import specfloor as sf
 from real_data import shared_path
-from text_samples import jcamp
+from text_samples import NTUPLES, jcamp
 
 VALUES = [0, 0, 0, 0, 2, 4, 6, 53, -7, -7]
 
@@ -119,35 +119,6 @@ def test_x_may_be_scaled_rounded_or_a_point_off(read):
 )
 def test_e_is_a_digit_in_a_compressed_table_and_an_exponent_in_a_plain_one(read, table, expected):
     assert read(jcamp(table, 3), "a.jdx").X.tolist() == [expected]
-
-
-NTUPLES = """##TITLE=run
-##JCAMP-DX=5.01
-##DATA TYPE=INFRARED SPECTRUM
-##RESOLUTION=4
-##NTUPLES=INFRARED SPECTRUM
-##VAR_NAME=WAVENUMBER, REAL, IMAG,
-  TIME
-##SYMBOL=X, R, I, T
-##VAR_DIM=4, 4, 4, 2
-##UNITS=1/CM, ABSORBANCE, ARBITRARY UNITS, SECONDS
-##FIRST=406, 0.5, 10, 0
-##LAST=400, 2, 40, 2.5
-##FACTOR=2, 0.5, 10, 1
-##PAGE=T=0
-##DATA TABLE=(X++(R..R)), XYDATA
-203AJ
-202BJJ
-##PAGE=T=0
-##DATA TABLE=(X++(I..I)), XYDATA
-203 1 2 3 4
-##PAGE=T=2.5
-##NPOINTS=4
-##DATA TABLE=(XR..XR), XYPOINTS
-203,8 202,6 201,4 200,2
-##END NTUPLES=INFRARED SPECTRUM
-##END=
-"""
 
 
 @pytest.mark.filterwarnings("error")

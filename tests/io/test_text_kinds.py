@@ -19,6 +19,7 @@ from text_samples import (
     columns,
     labels_of,
     rows,
+    sections,
     table_of,
     x_axis,
 )
@@ -180,13 +181,6 @@ def test_a_first_channel_of_noise_is_not_lost_silently(read, cell):
     table[1][0] = cell
     with pytest.warns(SpecfloorWarning, match="line 2 is read as a header"):
         read(table)
-
-
-def sections(names):
-    lines = [["Report"]]
-    for name, y in zip(names, X, strict=False):
-        lines += [[name], ["Path length 10 mm"], *table_of(nm=x_axis, Absorbance=y), [], []]
-    return lines
 
 
 @pytest.mark.parametrize("is_chunked", [False, True])

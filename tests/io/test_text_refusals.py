@@ -269,3 +269,13 @@ def test_a_line_may_be_64_mib_long_and_no_longer(read):
 def test_a_wrong_option_is_named(read, options):
     with pytest.raises(ValueError, match=f"{next(iter(options))}="):
         read(rows(), **options)
+
+
+def test_an_axis_behind_constant_columns_is_pointed_out(read):
+    with pytest.warns(SpecfloorWarning, match="column 3 .* like an axis"):
+        read([[-5.5, 2.0, *row] for row in columns(1)], layout="columns")
+
+
+def test_a_table_without_a_column_of_numbers_says_so(read):
+    with pytest.raises(ValueError, match="no column holds only numbers"):
+        read("1,a,b\nc,2,d\ne,f,3\n", has_axis=False)

@@ -70,6 +70,8 @@ def wdf_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
         y_unit = _unit(header.units)
     if count < header.nspectra:
         warn(f"{name}: the measurement was stopped after {count} of {header.nspectra} spectra.")
+    if area is None and count > 1 and header.type == library.WdfType.Map:
+        warn(f"{name}: the map has no grid (WMAP), and so no map_shape. It may be cut off.")
     order, shape = _grid(area, meta, count)
     if count == 1:
         info.update({key: column[0].item() for key, column in meta.items() if key != "time"})

@@ -148,7 +148,8 @@ def _find_own_axes(layout: ColumnLayout, table: _Table, options: ReadOptions) ->
     def is_own(column: int, is_pair: bool) -> bool:
         if copies[column] or (is_pair and options.layout is None and table.runs(column)):
             return True
-        return table.is_even(column) and 0.05 < table.step(column) / table.step(layout.axis) < 20
+        step = table.step(layout.axis)
+        return table.is_even(column) and step / 20 < table.step(column) < 20 * step
 
     axes = [column for column in layout.spectra[1:-1] if copies[column]]
     for size in range(2, min(_MOST_IN_A_GROUP, len(columns) // 2) + 1):

@@ -98,6 +98,8 @@ def rows_without_axis(sample: Sample) -> RowLayout:
         for column in zip(*rows, strict=True)
     ]
     channels = _longest_run([PLAIN if flag else None for flag in is_number])
+    if not channels.stop:
+        raise ValueError("no column holds only numbers. Check the decimal= and separator=.")
     start = int(np.argmax(sample.rows["numbers"] > sample.numbers_per_row / 2))
     names = sample.cells(start - 1)[: sample.width] if start else []
     names = names if len(names) == sample.width else [""] * sample.width
