@@ -5,7 +5,7 @@ import struct
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -13,11 +13,13 @@ from numpy.typing import DTypeLike
 from ..._runtime import check_choice
 from .._options import ReadOptions
 
+ByteOrder = Literal["<", ">"]
+
 
 class Binary:
     """A file of which only the parts that exist can be asked for."""
 
-    def __init__(self, file: BinaryIO, order: str = "<") -> None:
+    def __init__(self, file: BinaryIO, order: ByteOrder = "<") -> None:
         if not file.seekable():
             raise ValueError("a binary format cannot be read from a pipe. Save it as a file.")
         self.file, self.order = file, order

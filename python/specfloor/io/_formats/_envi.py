@@ -15,12 +15,13 @@ from ..._runtime import warn
 from .. import _blocks
 from .._blocks import About, Block, Column, block_rows
 from .._options import ReadOptions
-from ._binary import Binary
+from ._binary import Binary, ByteOrder
 from ._companions import ENVI_DATA, beside, envi_header_of
 from ._envi_header import MOST_BYTES, items, parse_header, settings_of, unit_of
 from ._grid import index_labels
 
 TYPES = {1: "u1", 2: "i2", 3: "i4", 4: "f4", 5: "f8", 12: "u2", 13: "u4", 14: "i8", 15: "u8"}
+_ORDERS: dict[str, ByteOrder] = {"0": "<", "1": ">"}
 
 
 class Cube(NamedTuple):
@@ -32,7 +33,7 @@ class Cube(NamedTuple):
     samples: int
     bands: int
     dtype: np.dtype
-    order: str
+    order: ByteOrder
     interleave: str
     ignored: float | None
     x_axis: np.ndarray | None
@@ -104,7 +105,7 @@ def described(path: Path, quiet: bool = False) -> Cube:
         if any(item != "0" for item in items(fields.get(key, ""))):
             raise ValueError(f"a cube with {key!r} cannot be read. Save it again without.")
     # Headers that leave the byte order out come from PCs.
-    order = {"0": "<", "1": ">"}.get(fields.get("byte order", "0"))
+    order = _ORDERS.get(fields.get("byte order", "0"))
     interleave = fields.get("interleave", "bsq" if bands == 1 else "").lower()
     if order is None or interleave not in ("bsq", "bil", "bip"):
         raise ValueError(

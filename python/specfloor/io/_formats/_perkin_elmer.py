@@ -50,7 +50,8 @@ def sp_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block
     x_unit, y_unit, title = (_text(members.get(key, b"")) for key in (_X_UNIT, _Y_UNIT, _NAME))
     info = stated(name=title, **_settings(members.get(_HISTORY, b"")))
     about = About(x_unit or None, _Y_UNITS.get(y_unit, y_unit) or None, None, info)
-    yield Block(X, even_axis(*struct.unpack_from("<2d", span, 2), count), {}, about=about)
+    first, last = struct.unpack_from("<2d", span, 2)
+    yield Block(X, even_axis(first, last, count), {}, about=about)
 
 
 def _members(source: Binary) -> dict[int, bytes]:

@@ -75,7 +75,7 @@ def spc_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
     meta = _positions(header, subfiles)
     planes, count = header.n_planes, len(subfiles)
     shape = (planes, count // planes) if "w" in meta else None
-    about = About(*header.units[:2], shape, header.info)  # type: ignore[arg-type]
+    about = About(header.units[0], header.units[1], shape, header.info)
     order = np.arange(count)
     if options.variable is not None:
         number, _ = chosen(options, dict.fromkeys(map(str, order + 1)))

@@ -27,7 +27,7 @@ _UNITS = {
 _LABELS = {"Spatial_X": "x", "Spatial_Y": "y", "Spatial_Z": "z", "Time": "time"}
 _MOST_BLOCKS = 100_000
 # Where the sets of properties keep a setting. They take some 50 kB.
-_PROPERTIES = {
+_PROPERTIES: dict[bytes, dict[str, tuple[str, ...]]] = {
     b"WXDM": {"exposure_ms": ("NamedItems", "Scan", "Exposure Time")},
     b"WXIS": {
         "grating": ("System Configuration", "Grating"),
