@@ -9,17 +9,18 @@ use crate::memory::{self, Grow};
 
 /// The channels on either side that a run is compared with. A run of as many is *long*.
 const SIDE: usize = 8;
+/// Fewer equal values than this are chance.
+const SHORTEST_STUCK: usize = 3;
 /// More long runs than this are the floor of a thresholded spectrum, and no defect.
 const MOST_LONG_RUNS: usize = 4;
 /// A drop of this many usual steps is abrupt. None of the factors is whole, so that counts never
 /// tie with a limit.
 const ABRUPT: f64 = 10.3;
 
-/// The sizes of the steps within a side, in rising order.
-fn steps(side: &[f64]) -> [f64; SIDE - 1] {
-    let mut steps = std::array::from_fn(|i| (side[i + 1] - side[i]).abs());
+fn median_step(side: &[f64]) -> f64 {
+    let mut steps: [f64; SIDE - 1] = std::array::from_fn(|i| (side[i + 1] - side[i]).abs());
     steps.sort_unstable_by(f64::total_cmp);
-    steps
+    steps[SIDE / 2 - 1]
 }
 
 /// Whether all of `side` is above `level` by `factor` times its median step, or times `least_step`.
@@ -27,29 +28,33 @@ fn steps(side: &[f64]) -> [f64; SIDE - 1] {
 fn is_above(side: &[f64], level: f64, factor: f64, least_step: f64) -> bool {
     let clears = |step: f64| side.iter().all(|y| y - level > factor * step);
     clears(least_step) && {
-        let step = steps(side)[SIDE / 2 - 1];
+        let step = median_step(side);
         step > 0.0 && clears(step)
     }
 }
 
-/// Long runs of one value. They are suspect in themselves, unless the live channels repeat too, so
-/// a small drop is enough.
+/// Runs of one value. They are suspect in themselves, unless the live channels repeat too, so a small
+/// drop is enough. On one side the detector may take `SIDE` channels to recover, which are dead too.
 fn stuck(values: &[f64], runs: &mut Vec<Range<usize>>) {
     let mut end = 0;
     for run in values.chunk_by(|a, b| a - b == 0.0) {
         let start = end;
         end += run.len();
-        if run.len() < SIDE {
+        if run.len() < SHORTEST_STUCK {
             continue;
         }
-        let left = start.checked_sub(SIDE).map(|from| &values[from..start]);
-        let right = values.get(end..end + SIDE);
         let drops = |side: &[f64]| {
-            let factor = if steps(side)[0] > 0.0 { 2.7 } else { ABRUPT };
-            is_above(side, run[0], factor, 0.0)
+            let repeats = side.windows(2).any(|pair| pair[0] - pair[1] == 0.0);
+            is_above(side, run[0], if repeats { ABRUPT } else { 2.7 }, 0.0)
         };
-        if left.or(right).is_some() && left.is_none_or(drops) && right.is_none_or(drops) {
-            runs.append_one(start..end);
+        // Whether the spectrum drops from the side that lies so far from the run, if there is one.
+        let left = |gap| Some(drops(&values[start.checked_sub(gap + SIDE)?..][..SIDE]));
+        let right = |gap| values.get(end + gap..end + gap + SIDE).map(drops);
+        match (left(0), right(0)) {
+            (Some(true), Some(true) | None) | (None, Some(true)) => runs.append_one(start..end),
+            (Some(true), _) if right(SIDE) == Some(true) => runs.append_one(start..end + SIDE),
+            (_, Some(true)) if left(SIDE) == Some(true) => runs.append_one(start - SIDE..end),
+            _ => {}
         }
     }
 }

@@ -92,9 +92,9 @@ fn hold_ends(baseline: &mut [f64], span: Range<usize>) {
 fn cut(values: &[f64], baseline: &mut [f64], spare: &mut Vec<f64>) -> [Range<usize>; 3] {
     baseline.copy_from_slice(values);
     bridge(baseline);
-    let (n, range) = (values.len(), Extent::of(values).range());
+    let (n, extent) = (values.len(), Extent::of(values));
     let [left, right] = [(); 2].map(|()| {
-        let edge = edge::find(baseline, range, spare);
+        let edge = edge::find(baseline, &extent, spare);
         baseline.reverse();
         edge.unwrap_or(0..0)
     });

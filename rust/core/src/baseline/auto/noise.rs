@@ -66,7 +66,8 @@ impl Prepared {
                 .iter()
                 .map(|y| if y.is_nan() { MISSING } else { 1.0 }),
         );
-        let least = (self.quantum() / 12f64.sqrt()).max(LEAST_NOISE);
+        // A value that flickers between two levels deviates by up to half their distance.
+        let least = (self.quantum() / 2.0).max(LEAST_NOISE);
         bridge(&mut self.values);
         self.estimate_noise(least);
         self.discount_bursts();
