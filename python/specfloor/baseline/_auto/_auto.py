@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ..._data import check_orientation, unwrap
+from ..._data import check_orientation, is_lazy, unwrap
 from ..._runtime import thread_count
 from .._methods import fit_rows, method
 from .._parameters import Peaks, Positive
@@ -18,6 +18,19 @@ _MOST_SAMPLED = 1000
 def _grid(n_channels: int) -> dict[str, list[Any]]:
     lengths = {max(n_channels / divisor, 1.0) for divisor in (160, 80, 40, 20, 10)}
     return {"lam": sorted(float(f"{length**4:.1g}") for length in lengths)}
+
+
+def _sample(values: Any) -> NDArray[np.float64]:
+    """Return a copy of up to `_MOST_SAMPLED` spectra, and read no others."""
+    stack = values.shape[:-1]
+    count = math.prod(stack)
+    # An even step could fall in with the replicates, or with the columns of a map.
+    rows = np.sort(np.random.default_rng(0).choice(count, min(count, _MOST_SAMPLED), replace=False))
+    if is_lazy(values):
+        taken = values.reshape(count, values.shape[-1])[rows].compute()
+    else:
+        taken = values[np.unravel_index(rows, stack)] if stack else values[None]
+    return np.ascontiguousarray(np.ma.filled(taken.astype(np.float64), np.nan))
 
 
 @method(_grid)
@@ -108,13 +121,9 @@ def shared_lam(
     """
     spectra = unwrap(X)
     check_orientation(spectra.values)
-    *stack, n = spectra.values.shape
-    count = math.prod(stack)
-    # An even step could fall in with the replicates, or with the columns of a map.
-    rows = np.sort(np.random.default_rng(0).choice(count, min(count, _MOST_SAMPLED), replace=False))
-    y = np.array(spectra.values.reshape(count, n)[rows], dtype=np.float64, order="C")
+    y = _sample(spectra.values)
     if spectra.mask is not None:
-        y[spectra.mask.reshape(count, n)[rows]] = np.nan
+        y[_sample(spectra.mask) > 0] = np.nan
     fitted = fit_rows("auto", y, None, thread_count(threads), exclude=exclude, peaks=peaks)
     lam = fitted.details["lam"]
     usable = np.isfinite(lam)

@@ -33,8 +33,11 @@ fn is_step(y: &[f64], rise: &Range<usize>, lowest: f64, spare: &mut Vec<f64>) ->
     let is_dark = relative(lowest) > -0.37 && typical(before) < 0.11;
     let stays_up = floor(0, n / 32) > 0.51 && floor(0, n / 16) > 0.31 && floor(0, n / 5) > 0.11;
     // After a band on a slope the spectrum stays up too, but its floor leads back to the band's foot.
-    let floor_at_edge = 2.0 * floor(n / 16, n / 8) - floor(n / 8, 3 * n / 16);
-    is_dark && stays_up && floor_at_edge > 0.21 && typical(&after[..n / 16]) < 1.21
+    let (near, far) = (floor(n / 16, n / 8), floor(n / 8, 3 * n / 16));
+    let leads_to_top = 2.0 * near - far > 0.21;
+    // With no dark channels to show for it, a rise that goes on is the background's own.
+    let levels_off = typical(&after[..n / 16]) < 1.21 && (rise.start >= n / 128 || far < 1.21);
+    is_dark && stays_up && leads_to_top && levels_off
 }
 
 /// The channels of the edge near the start of `y`, which has no NaN and the given `extent`.
