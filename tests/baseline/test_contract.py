@@ -273,9 +273,7 @@ def test_the_command_line_gives_the_same(name, tmp_path):
     source, target = tmp_path / "in.npz", tmp_path / "out.npz"
     sf.write(source, sf.Spectra(X[:2], DATA.x_axis))
     assert main(["correct", str(source), "-o", str(target), "--method", name]) == 0
-    step = sf.preprocessing.BaselineCorrection(name, x_axis=DATA.x_axis)
-    expected = sf.correct(X[:2], name, x_axis=DATA.x_axis)
-    assert_same(sf.read(target).X, step.fit_transform(X[:2]) if name == "auto" else expected)
+    assert_same(sf.read(target).X, sf.correct(X[:2], name, x_axis=DATA.x_axis))
 
 
 @pytest.mark.parametrize("n", [60, 400])
