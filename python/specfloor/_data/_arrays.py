@@ -120,6 +120,8 @@ def _real(values: Any, name: str) -> Any:
 
 def as_floats(value: ArrayLike, name: str) -> NDArray[np.float64]:
     """Return a small argument as an aligned float64 array in C order; masked values become NaN."""
+    if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.ndim and value.flags.carray:
+        return value
     given = unwrap(value, name)
     values = np.require(np.asarray(given.values), _FLOAT64, ["C", "A"])
     return values if given.mask is None else np.where(given.mask, np.nan, values)

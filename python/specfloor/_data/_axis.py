@@ -59,6 +59,11 @@ def check_axis(x_axis: ArrayLike, n_channels: int) -> Axis:
     """Return `x_axis` as finite floats that rise or fall throughout. Ties are allowed."""
     axis = as_floats(x_axis, "x_axis")
     check_per_channel("x_axis", axis, n_channels)
+    # One comparison clears the usual axis, as NaN fails it and the ends bound the rest.
+    if n_channels and 0 < abs(span := axis.item(-1) - axis.item(0)) < np.inf:
+        in_order = axis[:-1] <= axis[1:] if span > 0 else axis[:-1] >= axis[1:]
+        if np.count_nonzero(in_order) == n_channels - 1:
+            return axis
     if not np.isfinite(axis).all():
         at = int(np.argmin(np.isfinite(axis)))
         raise ValueError(f"x_axis[{at}] is {axis[at]}, but x_axis must be finite throughout.")

@@ -187,8 +187,8 @@ class Method:
         if axis is not None or self.uses_axis:
             axis = find_axis(X, axis, shape[-1])
         check_companions(X, axis, given)
-        # Dask runs blocks side by side already.
-        threads = 1 if lazy and threads is None else thread_count(threads)
+        # Dask runs blocks side by side already, and one spectrum cannot be shared out.
+        threads = 1 if threads is None and (lazy or len(shape) == 1) else thread_count(threads)
         task, weights, result = self.task(given, axis, shape, threads, whole)
         if out is not None:
             warn_of(self.name, write_to(out, task.job, spectra, weights)[1])
