@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 from sklearn.pipeline import make_pipeline
 
 import specfloor as sf
@@ -168,6 +169,8 @@ def test_a_page_on_classes_holds_the_confusion_matrix(data, tmp_path, ensemble):
     model = sf.calibrate(data.X[:, ::4], labels, ensemble=ensemble)
     found = written(model, tmp_path)
     assert found.row("This")[1] == f"{model.accuracy_:.1%}"
+    test = binomtest(int(model.confusion_.trace()), len(labels), alternative="greater")
+    assert f"at least {int(100 * test.proportion_ci().low)}%" in found.text
     assert "script" not in found.tags
     assert {"True class", MARKUP[:-2]} <= set(map(str.strip, found.figure_texts()))
     drawn = {text.get_position(): int(text.get_text()) for text in sf.plot.confusion(model).texts}

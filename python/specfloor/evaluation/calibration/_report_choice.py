@@ -23,12 +23,13 @@ def choice(model: Any) -> Iterator[Html]:
 
 def _ensemble(model: Any) -> Iterator[Html]:
     members = model.members_
+    n_candidates = sum(name != "PLS" for name in model.alternatives_["regression"])
     yield tag("h2", "What the model is made of")
     yield tag(
         "p",
         "The model is an ",
         tag("strong", model.regression_),
-        f", chosen from {len(model.alternatives_['rmsecv'])} candidates. Each member corrects the "
+        f", chosen from {n_candidates} candidates. Each member corrects the "
         "spectra in its own way, and many see only a region. Their weighted average is usually "
         "better than any one of them, as their errors partly cancel.",
     )

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.stats import beta
 
 from ..._runtime import muted
 from ...plot import confusion, predicted
@@ -40,6 +41,8 @@ def amounts(model: Any) -> Iterator[Html]:
         ". The interval that holds 9 reference values in 10 is usually about "
         f"±{amount(within, model)}, and wider for an unusual spectrum. This holds for samples like "
         f"these, from {low} to {high}, measured in the same way.",
+        " The RMSEP exceeds that interval because of a few large errors; see the suspect samples."
+        * (model.rmsep_ > within),
         class_="lead",
     )
     cards = {
@@ -54,11 +57,17 @@ def amounts(model: Any) -> Iterator[Html]:
 def classes(model: Any) -> Iterator[Html]:
     counts = model.confusion_
     totals = counts.sum(axis=1)
+    # Clopper and Pearson's one-sided 95% bound. Replicates are no further evidence.
+    n_groups = len(set(model.samples_["group"]))
+    right = model.accuracy_ * n_groups
+    least = beta.ppf(0.05, right, n_groups - right + 1) if right else 0
     yield tag(
         "p",
         "Expect ",
         tag("strong", f"{model.accuracy_:.1%}"),
-        " of new spectra to be put in the right class. This holds for samples like these, in these "
+        f" of new spectra to be put in the right class; {n_groups:,} samples vouch for at least "
+        f"{math.floor(100 * least)}%, with 95% confidence. "
+        "This holds for samples like these, in these "
         "proportions, measured in the same way. A spectrum of another kind still gets one of these "
         "classes, so check whether it is flagged as an outlier.",
         class_="lead",
