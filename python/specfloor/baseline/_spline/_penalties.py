@@ -1,6 +1,6 @@
 """P-spline methods that change the penalty as well as the weights."""
 
-from collections.abc import Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -139,7 +139,7 @@ def pspline_drpls(
     return Recipe(details=usual_details(max_iter))
 
 
-def _adaptive_grid(n_channels: int) -> dict[str, Sequence[float]]:
+def _adaptive_grid(n_channels: int) -> dict[str, list[Any]]:
     # A spline that can pass through every point leaves no residual, and so loses its penalty.
     fewer_knots = {"num_knots": [max(n_channels // 4, 4)]} if n_channels < 400 else {}
     return {"lam": spline_lams(n_channels, 1), **fewer_knots}
