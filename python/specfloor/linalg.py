@@ -50,7 +50,7 @@ def whittaker(
 
     References
     ----------
-    Eilers (2003), Analytical Chemistry 75, 3631-3636.
+    Eilers (2003), Analytical Chemistry 75, 3631-3636. https://doi.org/10.1021/ac034173t
 
     Examples
     --------

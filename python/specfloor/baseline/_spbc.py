@@ -61,7 +61,8 @@ def spbc(
 
     References
     ----------
-    Andries and Nikzad-Langerodi (2024), Chemometrics and Intelligent Laboratory Systems.
+    Andries and Nikzad-Langerodi (2024), Chemometrics and Intelligent Laboratory Systems 253,
+    105200. https://doi.org/10.1016/j.chemolab.2024.105200
 
     Examples
     --------

@@ -109,6 +109,7 @@ def compare(
     References
     ----------
     Nadeau and Bengio (2003), Machine Learning 52, 239-281, for the standard error.
+    https://doi.org/10.1023/A:1024068626366
 
     Examples
     --------

@@ -108,6 +108,7 @@ def gemanova(
     References
     ----------
     Liland, Almøy and Mevik (2010), Applied Spectroscopy 64, 1007-1016.
+    https://doi.org/10.1366/000370210792434350
 
     Examples
     --------

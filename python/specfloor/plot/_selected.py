@@ -42,6 +42,7 @@ def selected(
     References
     ----------
     Wan, Chen, Morris and Thennadil (2017), Applied Spectroscopy 71, 1432-1446.
+    https://doi.org/10.1177/0003702817694623
 
     Examples
     --------

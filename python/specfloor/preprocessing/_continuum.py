@@ -25,6 +25,7 @@ class ContinuumRemoval(PassesGaps):
     References
     ----------
     Clark and Roush (1984), Journal of Geophysical Research 89, 6329-6340.
+    https://doi.org/10.1029/JB089iB07p06329
 
     Examples
     --------

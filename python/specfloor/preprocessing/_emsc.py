@@ -269,6 +269,7 @@ class EMSC(_SignalCorrection):
     References
     ----------
     Martens and Stark (1991), Journal of Pharmaceutical and Biomedical Analysis 9, 625-635.
+    https://doi.org/10.1016/0731-7085(91)80188-F
 
     Skogholt, Liland and Indahl (2019), Journal of Raman Spectroscopy 50, 407-417.
 
@@ -347,6 +348,7 @@ class MSC(_SignalCorrection):
     References
     ----------
     Geladi, MacDougall and Martens (1985), Applied Spectroscopy 39, 491-500.
+    https://doi.org/10.1366/0003702854248656
 
     Examples
     --------

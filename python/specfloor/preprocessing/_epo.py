@@ -39,7 +39,7 @@ class EPO(SpectraTransformer):
     References
     ----------
     Roger, Chauchard and Bellon-Maurel (2003), Chemometrics and Intelligent Laboratory Systems 66,
-    191-204.
+    191-204. https://doi.org/10.1016/S0169-7439(03)00051-0
 
     Examples
     --------

@@ -35,9 +35,10 @@ class OSC(SpectraTransformer):
     References
     ----------
     Wold, Antti, Lindgren and Öhman (1998), Chemometrics and Intelligent Laboratory Systems 44,
-    175-185.
+    175-185. https://doi.org/10.1016/S0169-7439(98)00109-9
 
     Fearn (2000), Chemometrics and Intelligent Laboratory Systems 50, 47-52.
+    https://doi.org/10.1016/S0169-7439(99)00045-3
 
     Examples
     --------

@@ -69,6 +69,7 @@ class SavGol(CheckedByKernel):
     References
     ----------
     Savitzky and Golay (1964), Analytical Chemistry 36, 1627-1639.
+    https://doi.org/10.1021/ac60214a047
 
     Examples
     --------

@@ -63,8 +63,10 @@ class Transfer(SpectraTransformer):
     References
     ----------
     Wang, Veltkamp and Kowalski (1991), Analytical Chemistry 63, 2750-2756.
+    https://doi.org/10.1021/ac00023a016
 
-    Du et al. (2011), Analytica Chimica Acta 690, 64-70.
+    Du and others (2011), Analytica Chimica Acta 690, 64-70.
+    https://doi.org/10.1016/j.aca.2011.02.014
 
     Examples
     --------

@@ -53,6 +53,7 @@ class Lasso(RegressorMixin, SpectraEstimator):
     References
     ----------
     Tibshirani (1996), Journal of the Royal Statistical Society B 58, 267-288.
+    https://doi.org/10.1111/j.2517-6161.1996.tb02080.x
 
     Examples
     --------

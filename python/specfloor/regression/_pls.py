@@ -68,6 +68,7 @@ class PLS(
     References
     ----------
     Wold, Sjöström and Eriksson (2001), Chemometrics and Intelligent Laboratory Systems 58, 109-130.
+    https://doi.org/10.1016/S0169-7439(01)00155-1
 
     Examples
     --------

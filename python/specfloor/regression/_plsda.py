@@ -63,7 +63,7 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
 
     References
     ----------
-    Barker and Rayens (2003), Journal of Chemometrics 17, 166-173.
+    Barker and Rayens (2003), Journal of Chemometrics 17, 166-173. https://doi.org/10.1002/cem.785
 
     Examples
     --------

@@ -70,7 +70,8 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
 
     References
     ----------
-    Skogholt, Liland and Indahl (2018), Journal of Chemometrics 32, e2962.
+    Skogholt, Liland and Indahl (2017), Baseline and interferent correction by the Tikhonov
+    regularization framework for linear least squares modeling.
 
     Examples
     --------

@@ -46,6 +46,7 @@ class Stepwise(Selector):
     References
     ----------
     Wan, Chen, Morris and Thennadil (2017), Applied Spectroscopy 71, 1432-1446.
+    https://doi.org/10.1177/0003702817694623
 
     Examples
     --------

@@ -18,7 +18,7 @@ use crate::{Error, Result, memory};
 
 type Matrix = Array2<f64>;
 
-/// A row with less than this share of its length outside the span of others depends on them.
+/// A row with less than this fraction of its length outside the span of others depends on them.
 const DEPENDENT: f64 = 1e-9;
 
 /// The most values that a product of matrices copies into its own buffers.

@@ -72,9 +72,10 @@ def auto(
 
     References
     ----------
-    Eilers and Marx (1996), Statistical Science 11, for penalized splines. Tikhonov and Glasko
-    (1965), USSR Computational Mathematics and Mathematical Physics 5, for the quasi-optimality
-    criterion.
+    Eilers and Marx (1996), Statistical Science 11, for penalized splines.
+
+    Tikhonov and Glasko (1965), USSR Computational Mathematics and Mathematical Physics 5, for the
+    quasi-optimality criterion.
 
     Examples
     --------

@@ -90,6 +90,7 @@ def rubberband(
     References
     ----------
     Andrew (1979), Information Processing Letters 9, 216-219, for the hull.
+    https://doi.org/10.1016/0020-0190(79)90072-3
 
     Examples
     --------

@@ -178,6 +178,7 @@ def fabc(
     References
     ----------
     Cobas and others (2006), Journal of Magnetic Resonance 183, 145-151.
+    https://doi.org/10.1016/j.jmr.2006.07.013
 
     Examples
     --------
@@ -255,6 +256,7 @@ def cwt_br(
     References
     ----------
     Bertinetto and Vuorinen (2014), Applied Spectroscopy 68, 155-164.
+    https://doi.org/10.1366/13-07018
 
     Examples
     --------

@@ -91,6 +91,7 @@ def golotvin(
     References
     ----------
     Golotvin and Williams (2000), Journal of Magnetic Resonance 146, 122-125.
+    https://doi.org/10.1006/jmre.2000.2121
 
     Examples
     --------
@@ -159,7 +160,7 @@ def std_distribution(
 
     References
     ----------
-    Wang and others (2013), Analytical Chemistry 85, 1231-1239.
+    Wang and others (2013), Analytical Chemistry 85, 1231-1239. https://doi.org/10.1021/ac303233c
 
     Examples
     --------
@@ -237,6 +238,7 @@ def fastchrom(
     References
     ----------
     Johnsen, Skov, Houlberg and Bro (2013), Analyst 138, 3502-3511.
+    https://doi.org/10.1039/c3an36276k
 
     Examples
     --------

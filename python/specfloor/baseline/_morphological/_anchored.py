@@ -78,7 +78,7 @@ def mpls(
 
     References
     ----------
-    Li and others (2013), Analyst 138, 4483-4492.
+    Li and others (2013), Analyst 138, 4483-4492. https://doi.org/10.1039/c3an00743j
 
     Examples
     --------
@@ -156,6 +156,7 @@ def mpspline(
     References
     ----------
     González-Vidal, Pérez-Pueyo and Soneira (2017), Journal of Raman Spectroscopy 48, 878-883.
+    https://doi.org/10.1002/jrs.5130
 
     Examples
     --------

@@ -63,6 +63,7 @@ def imor(
     References
     ----------
     Dai and others (2018), Applied Spectroscopy 72, 731-739.
+    https://doi.org/10.1177/0003702817752371
 
     Examples
     --------
@@ -126,6 +127,7 @@ def mormol(
     References
     ----------
     Koch and others (2017), Journal of Raman Spectroscopy 48, 336-342.
+    https://doi.org/10.1002/jrs.5010
 
     Examples
     --------

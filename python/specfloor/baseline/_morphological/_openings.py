@@ -50,6 +50,7 @@ def tophat(
     References
     ----------
     Perez-Pueyo, Soneira and Ruiz-Moreno (2010), Applied Spectroscopy 64, 595-600.
+    https://doi.org/10.1366/000370210791414281
 
     Examples
     --------
@@ -98,6 +99,7 @@ def mor(
     References
     ----------
     Perez-Pueyo, Soneira and Ruiz-Moreno (2010), Applied Spectroscopy 64, 595-600.
+    https://doi.org/10.1366/000370210791414281
 
     Examples
     --------
@@ -209,6 +211,7 @@ def rolling_ball(
     References
     ----------
     Kneen and Annegarn (1996), Nuclear Instruments and Methods in Physics Research B 109, 209-213.
+    https://doi.org/10.1016/0168-583X(95)00908-6
 
     Examples
     --------

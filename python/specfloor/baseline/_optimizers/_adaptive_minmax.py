@@ -87,6 +87,7 @@ def adaptive_minmax(
     References
     ----------
     Cao and others (2007), Journal of Raman Spectroscopy 38, 1199-1205.
+    https://doi.org/10.1002/jrs.1753
 
     Examples
     --------

@@ -61,6 +61,7 @@ def collab_pls(
     References
     ----------
     Chen, Wu, Li and Chen (2018), Journal of Analytical Methods in Chemistry 2018, 9031356.
+    https://doi.org/10.1155/2018/9031356
 
     Examples
     --------

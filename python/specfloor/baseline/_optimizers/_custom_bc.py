@@ -92,7 +92,7 @@ def custom_bc(
     References
     ----------
     Liland, Rukke, Olsen and Isaksson (2011), Chemometrics and Intelligent Laboratory Systems 109,
-    51-56.
+    51-56. https://doi.org/10.1016/j.chemolab.2011.07.005
 
     Examples
     --------

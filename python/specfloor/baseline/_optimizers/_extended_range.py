@@ -98,7 +98,7 @@ def optimize_extended_range(
 
     References
     ----------
-    Zhang, Tang, Tong, Wang and Wang (2020), Sensors 20, 2015.
+    Zhang, Tang, Tong, Wang and Wang (2020), Sensors 20, 2015. https://doi.org/10.3390/s20072015
 
     Examples
     --------

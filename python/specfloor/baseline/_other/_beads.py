@@ -119,6 +119,8 @@ def beads(
     References
     ----------
     Ning, Selesnick and Duval (2014), Chemometrics and Intelligent Laboratory Systems 139, 156-167.
+    https://doi.org/10.1016/j.chemolab.2014.09.014
+
     Navarro-Huerta and others (2017), Journal of Chromatography A 1507, 1-10, for the parabola.
 
     Examples

@@ -61,6 +61,7 @@ def modpoly(
     References
     ----------
     Lieber and Mahadevan-Jansen (2003), Applied Spectroscopy 57, 1363-1367.
+    https://doi.org/10.1366/000370203322554518
 
     Examples
     --------
@@ -111,6 +112,7 @@ def imodpoly(
     References
     ----------
     Zhao, Lui, McLean and Zeng (2007), Applied Spectroscopy 61, 1225-1232.
+    https://doi.org/10.1366/000370207782597003
 
     Examples
     --------

@@ -102,7 +102,7 @@ def loess(
     References
     ----------
     Ruckstuhl, Jacobson, Field and Dodd (2001), Journal of Quantitative Spectroscopy and Radiative
-    Transfer 68, 179-193.
+    Transfer 68, 179-193. https://doi.org/10.1016/S0022-4073(00)00021-2
 
     Examples
     --------

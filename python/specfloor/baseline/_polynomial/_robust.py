@@ -79,8 +79,8 @@ def penalized_poly(
 
     References
     ----------
-    Mazet, Carteret, Brie, Idier and Humbert (2005), Chemometrics and Intelligent Laboratory
-    Systems 76, 121-133.
+    Mazet, Carteret, Brie, Idier and Humbert (2005), Chemometrics and Intelligent Laboratory Systems
+    76, 121-133. https://doi.org/10.1016/j.chemolab.2004.10.003
 
     Examples
     --------
@@ -142,6 +142,7 @@ def goldindec(
     References
     ----------
     Liu, Sun, Huang, Li and Liu (2015), Applied Spectroscopy 69, 834-842.
+    https://doi.org/10.1366/14-07798
 
     Examples
     --------
@@ -194,7 +195,7 @@ def quant_reg(
 
     References
     ----------
-    Komsta (2011), Chromatographia 73, 721-731.
+    Komsta (2011), Chromatographia 73, 721-731. https://doi.org/10.1007/s10337-011-1962-1
 
     Examples
     --------

@@ -48,8 +48,10 @@ def local_median(
 
     References
     ----------
-    Friedrichs (1995), Journal of Biomolecular NMR 5, 147-153. Liland, Almøy and Mevik (2010),
-    Applied Spectroscopy 64, 1007-1016.
+    Friedrichs (1995), Journal of Biomolecular NMR 5, 147-153. https://doi.org/10.1007/BF00208805
+
+    Liland, Almøy and Mevik (2010), Applied Spectroscopy 64, 1007-1016.
+    https://doi.org/10.1366/000370210792434350
 
     Examples
     --------
@@ -109,7 +111,7 @@ def noise_median(
 
     References
     ----------
-    Friedrichs (1995), Journal of Biomolecular NMR 5, 147-153.
+    Friedrichs (1995), Journal of Biomolecular NMR 5, 147-153. https://doi.org/10.1007/BF00208805
 
     Examples
     --------

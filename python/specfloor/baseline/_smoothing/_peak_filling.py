@@ -67,7 +67,7 @@ def peak_filling(
 
     References
     ----------
-    Liland (2015), MethodsX 2, 135-140.
+    Liland (2015), MethodsX 2, 135-140. https://doi.org/10.1016/j.mex.2015.02.009
 
     Examples
     --------

@@ -66,7 +66,10 @@ def snip(
     References
     ----------
     Ryan and others (1988), Nuclear Instruments and Methods in Physics Research B 34, 396-402.
+    https://doi.org/10.1016/0168-583X(88)90063-8
+
     Morháč (2009), Nuclear Instruments and Methods in Physics Research A 600, 478-487.
+    https://doi.org/10.1016/j.nima.2008.11.132
 
     Examples
     --------

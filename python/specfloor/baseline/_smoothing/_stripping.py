@@ -90,7 +90,7 @@ def swima(
 
     References
     ----------
-    Schulze and others (2012), Applied Spectroscopy 66, 757-764.
+    Schulze and others (2012), Applied Spectroscopy 66, 757-764. https://doi.org/10.1366/11-06550
 
     Examples
     --------

@@ -64,7 +64,7 @@ def wavelet(
 
     References
     ----------
-    Coombes and others (2005), Proteomics 5, 4107-4117.
+    Coombes and others (2005), Proteomics 5, 4107-4117. https://doi.org/10.1002/pmic.200401261
 
     Examples
     --------

@@ -69,6 +69,7 @@ def pspline_asls(
     Eilers and Boelens (2005), report of the Leiden University Medical Centre.
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -124,8 +125,10 @@ def pspline_psalsa(
     References
     ----------
     Oller-Moreno and others (2014), IEEE Multi-Conference on Systems, Signals and Devices, 1-5.
+    https://doi.org/10.1109/SSD.2014.6808837
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -179,9 +182,10 @@ def pspline_airpls(
 
     References
     ----------
-    Zhang, Chen and Liang (2010), Analyst 135, 1138-1146.
+    Zhang, Chen and Liang (2010), Analyst 135, 1138-1146. https://doi.org/10.1039/b922045c
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------

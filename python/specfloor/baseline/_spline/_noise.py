@@ -64,9 +64,10 @@ def pspline_arpls(
 
     References
     ----------
-    Baek, Park, Ahn and Choo (2015), Analyst 140, 250-257.
+    Baek, Park, Ahn and Choo (2015), Analyst 140, 250-257. https://doi.org/10.1039/c4an01061b
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -119,9 +120,10 @@ def pspline_iarpls(
 
     References
     ----------
-    Ye, Tian, Wei and Li (2020), Applied Optics 59, 10933-10943.
+    Ye, Tian, Wei and Li (2020), Applied Optics 59, 10933-10943. https://doi.org/10.1364/AO.404863
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -177,6 +179,7 @@ def pspline_lsrpls(
     Heng and others (2018), Chinese Journal of Lasers 45, 1211001.
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -234,6 +237,7 @@ def pspline_brpls(
     Wang and others (2022), Nuclear Science and Techniques.
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------

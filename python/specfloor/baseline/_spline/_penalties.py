@@ -71,9 +71,10 @@ def pspline_iasls(
 
     References
     ----------
-    He and others (2014), Analytical Methods 6, 4402-4407.
+    He and others (2014), Analytical Methods 6, 4402-4407. https://doi.org/10.1039/C4AY00068D
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -127,9 +128,10 @@ def pspline_drpls(
 
     References
     ----------
-    Xu and others (2019), Applied Optics 58, 3913-3920.
+    Xu and others (2019), Applied Optics 58, 3913-3920. https://doi.org/10.1364/AO.58.003913
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -192,8 +194,10 @@ def pspline_aspls(
     References
     ----------
     Zhang and others (2020), Spectroscopy Letters 53, 222-233.
+    https://doi.org/10.1080/00387010.2020.1730908
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------

@@ -78,6 +78,7 @@ def pspline_derpsalsa(
     Korepanov (2020), Journal of Raman Spectroscopy 51, 2061-2065.
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------
@@ -134,9 +135,10 @@ def pspline_mpls(
 
     References
     ----------
-    Li and others (2013), Analyst 138, 4483-4492.
+    Li and others (2013), Analyst 138, 4483-4492. https://doi.org/10.1039/c3an00743j
 
     Eilers and Marx (2010), WIREs Computational Statistics 2, 637-653.
+    https://doi.org/10.1002/wics.125
 
     Examples
     --------

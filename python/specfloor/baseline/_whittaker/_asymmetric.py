@@ -122,6 +122,7 @@ def psalsa(
     References
     ----------
     Oller-Moreno and others (2014), IEEE Multi-Conference on Systems, Signals and Devices, 1-5.
+    https://doi.org/10.1109/SSD.2014.6808837
 
     Examples
     --------
@@ -173,7 +174,7 @@ def airpls(
 
     References
     ----------
-    Zhang, Chen and Liang (2010), Analyst 135, 1138-1146.
+    Zhang, Chen and Liang (2010), Analyst 135, 1138-1146. https://doi.org/10.1039/b922045c
 
     Examples
     --------

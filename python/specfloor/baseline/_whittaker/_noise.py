@@ -57,7 +57,7 @@ def arpls(
 
     References
     ----------
-    Baek, Park, Ahn and Choo (2015), Analyst 140, 250-257.
+    Baek, Park, Ahn and Choo (2015), Analyst 140, 250-257. https://doi.org/10.1039/c4an01061b
 
     Examples
     --------
@@ -105,7 +105,7 @@ def iarpls(
 
     References
     ----------
-    Ye, Tian, Wei and Li (2020), Applied Optics 59, 10933-10943.
+    Ye, Tian, Wei and Li (2020), Applied Optics 59, 10933-10943. https://doi.org/10.1364/AO.404863
 
     Examples
     --------

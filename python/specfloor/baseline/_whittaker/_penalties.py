@@ -66,7 +66,7 @@ def iasls(
 
     References
     ----------
-    He and others (2014), Analytical Methods 6, 4402-4407.
+    He and others (2014), Analytical Methods 6, 4402-4407. https://doi.org/10.1039/C4AY00068D
 
     Examples
     --------
@@ -117,7 +117,7 @@ def drpls(
 
     References
     ----------
-    Xu and others (2019), Applied Optics 58, 3913-3920.
+    Xu and others (2019), Applied Optics 58, 3913-3920. https://doi.org/10.1364/AO.58.003913
 
     Examples
     --------
@@ -172,6 +172,7 @@ def aspls(
     References
     ----------
     Zhang and others (2020), Spectroscopy Letters 53, 222-233.
+    https://doi.org/10.1080/00387010.2020.1730908
 
     Examples
     --------

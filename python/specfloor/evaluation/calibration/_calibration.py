@@ -105,6 +105,7 @@ class Calibration(Model):
         ----------
         Lei, G'Sell, Rinaldo, Tibshirani and Wasserman (2018), Distribution-free predictive
         inference for regression, Journal of the American Statistical Association.
+        https://doi.org/10.1080/01621459.2017.1307116
         """
         table = self._table(self._spectra(X), coverage)
         return table["low"], table["high"]

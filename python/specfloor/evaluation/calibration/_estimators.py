@@ -119,7 +119,7 @@ class EnsembleRegressor(RegressorMixin, EnsembleBase):
     References
     ----------
     Caruana, Niculescu-Mizil, Crew and Ksikes (2004), Ensemble selection from libraries of models,
-    International Conference on Machine Learning.
+    International Conference on Machine Learning. https://doi.org/10.1145/1015330.1015432
 
     Examples
     --------

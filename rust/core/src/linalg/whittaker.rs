@@ -8,7 +8,7 @@ use crate::memory::{self, Grow};
 
 /// Up to this order the solver is as exact as its input; above it, each solve is checked.
 const TRUSTED_ORDER: usize = 3;
-/// How far the solves from the two ends may differ, as a share of the largest value.
+/// How far the solves from the two ends may differ, as a fraction of the largest value.
 const TOLERANCE: f64 = 1e-8;
 
 /// Minimizes `sum(w (y - z)^2) + sum(diff(z, order)^2)`. Divide the weights by `lam` first.
