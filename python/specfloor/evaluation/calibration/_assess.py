@@ -151,8 +151,8 @@ def _with_plain_pls(tried: Table, data: Data) -> Table:
     if "region" not in tried or data.has_classes:
         return tried
     rmsecv = float(PLS().fit(data.X, data.y, **data.options).rmsecv_.min())
-    row = {"correction": "none", "regression": "PLS", "rmsecv": rmsecv, "score": np.nan}
-    row |= {"chosen": False, "region": "all", "scaling": "none"}
+    row: dict[str, Any] = {"correction": "none", "regression": "PLS", "rmsecv": rmsecv}
+    row |= {"score": np.nan, "chosen": False, "region": "all", "scaling": "none"}
     at = int(np.searchsorted(tried["rmsecv"], rmsecv))
     return {
         name: np.insert(column, at, row[name])

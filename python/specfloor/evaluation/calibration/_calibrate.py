@@ -139,7 +139,7 @@ def calibrate(
     source = _source(X, x_axis, meta_column(X, labels, "labels"), groups, spectra, weights)
     for name, reason in skipped.items():
         warn(f"{name} was not fitted, and its predictions are NaN. {reason}")
-    models = {}
+    models: dict[str, Any] = {}
     for jobs in shared.values():
         told = [_tell(job.response, 0, len(columns)) for job in jobs]
         outcomes = _fit(jobs, source.x_axis, ensemble, run)
@@ -203,7 +203,7 @@ def _prepare(
         )
     if groups is None or len(set(groups[response.rows])) == len(response.rows):
         rows = response.rows[:_MOST_TO_INSPECT]
-        values = np.arange(len(rows)) if data.has_classes else response.y[: len(rows)]
+        values = np.arange(len(rows), dtype=float) if data.has_classes else response.y[: len(rows)]
         if sign := sign_of_replicates(X[rows], values):
             response.notes.append(
                 f"These spectra look like replicates: {sign}. If they are, give groups, with one "
