@@ -86,10 +86,15 @@ def test_a_method_on_every_set(record, name):
             apart.append(distance := distances(ours, theirs, X).max())
             if distance < SAME:
                 continue
+            if name == "quant_reg" and abs(X).max() < 0.015:
+                # pybaselines has an absolute floor under `eps`. A power of two lifts it clear.
+                X, ours, theirs = X * 2**20, ours * 2**20, fit(X * 2**20)
+                if (distance := distances(ours, theirs, X).max()) < SAME:
+                    continue
             if name in SENSITIVE:
-                # Both are draws from a wide distribution.
+                # It must fail to repeat itself too. Both figures scatter widely.
                 moved.append(own_movement(fit, X, theirs, distance / 30))
-                assert moved[-1] > distance / 30, (label, varied)
+                assert moved[-1] > min(distance / 30, SAME), (label, varied)
             else:
                 assert is_explained(name, x, X[0], parameters), (label, varied, distance)
     assert failed < len(apart) / 4

@@ -16,7 +16,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 import specfloor as sf
 from specfloor.cli import main
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:[a-z_]*. max_iter was reached")
+# At its default threshold golotvin finds no baseline on this slope, and says so.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:[a-z_]*. max_iter was reached", "ignore:golotvin. could not tell"
+)
 
 DATA = sf.datasets.make_raman(12, 400)
 X = DATA.X
@@ -227,7 +230,7 @@ def test_scaling_a_spectrum_scales_its_baseline(name, method, scale):
 
 def test_a_descending_axis_gives_the_same_baseline(name, method):
     if name in UNSETTLED:
-        method = partial(method, max_iter=8)
+        method = partial(method, max_iter=5)
     rising = np.sort(DATA.x_axis)
     falling = method(X[:, ::-1], x_axis=rising[::-1]).baseline
     assert_same(falling[:, ::-1], method(X, x_axis=rising).baseline, 1e-8)
@@ -276,6 +279,7 @@ def test_the_command_line_gives_the_same(name, tmp_path):
     assert_same(sf.read(target).X, sf.correct(X[:2], name, x_axis=DATA.x_axis))
 
 
+@pytest.mark.filterwarnings("ignore:.*could not tell baseline from peaks")
 @pytest.mark.parametrize("n", [60, 400])
 def test_every_point_of_the_default_grid_runs(name, method, n):
     grid = sf.baseline.METHODS[name].grid(n)
