@@ -150,7 +150,7 @@ def _with_plain_pls(tried: Table, data: Data) -> Table:
     """Put plain PLS among an ensemble's candidates, as it is among a single pipeline's."""
     if "region" not in tried or data.has_classes:
         return tried
-    rmsecv = float(PLS().fit(data.X, data.y, **data.options).rmsecv_.min())
+    rmsecv = float(np.asarray(PLS().fit(data.X, data.y, **data.options).rmsecv_).min())
     row: dict[str, Any] = {"correction": "none", "regression": "PLS", "rmsecv": rmsecv}
     row |= {"score": np.nan, "chosen": False, "region": "all", "scaling": "none"}
     at = int(np.searchsorted(tried["rmsecv"], rmsecv))

@@ -190,7 +190,7 @@ def as_matrix(X: Any) -> Floats:
     """Return any container of spectra, or of one, as a float matrix with NaN for what is masked."""
     values = X.X if isinstance(X, Spectra) else X
     if np.ma.isMaskedArray(values):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     if len(np.shape(values)) == 1:
         values = np.asarray(values)[None]
     return check_array(values, dtype=np.float64, order="C", ensure_all_finite=False, input_name="X")

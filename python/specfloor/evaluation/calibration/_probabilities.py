@@ -31,4 +31,7 @@ def probabilities(scores: Floats, sharpness: float) -> Floats:
 def likeliest(classes: np.ndarray, chances: Floats) -> np.ndarray:
     """Return each row's likeliest class. If some row is NaN, return objects, with None for it."""
     labels, missing = classes[chances.argmax(axis=1)], np.isnan(chances[:, 0])
-    return np.where(missing, None, labels.astype(object)) if missing.any() else labels  # type: ignore[call-overload]
+    if missing.any():
+        labels = labels.astype(object)
+        labels[missing] = None
+    return labels

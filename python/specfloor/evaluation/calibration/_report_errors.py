@@ -79,7 +79,7 @@ def classes(model: Any) -> Iterator[Html]:
     }
     yield from _notes_and_cards(model, cards)
     yield from _testing(model, "")
-    rows = [
+    rows: list[list[str]] = [
         [tag("strong", "This calibration"), tag("strong", f"{model.accuracy_:.1%}")],
         ["The usual method: PLS-DA on uncorrected spectra", f"{model.raw_accuracy_:.1%}"],
         ["No spectra: always guess the commonest class", f"{totals.max() / totals.sum():.1%}"],

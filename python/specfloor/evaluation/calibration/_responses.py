@@ -185,7 +185,7 @@ def arrange(
     else:
         codes = np.unique(codes, return_inverse=True)[1]
     samples = sample_codes(codes, y[kept]) if len(rows) else codes
-    totals = np.bincount(places, weights[rows])
+    totals = np.bincount(places, weights[rows]).astype(np.float64)
     return Arranged(
         Data(np.empty((len(kept), 0)), y[kept], codes, samples, totals), rows[kept], places
     )

@@ -88,4 +88,4 @@ def _votes(errors: Floats, weights: Floats, draws: Floats, barred: Mask, power: 
         total += errors[added[step]]
     squares = np.maximum(total**2 @ weights, np.finfo(float).tiny)
     votes = np.tile((squares.min() / squares) ** power, _STEPS)
-    return np.bincount(added.ravel(), votes, len(errors))
+    return np.bincount(added.ravel(), votes, len(errors)).astype(np.float64)

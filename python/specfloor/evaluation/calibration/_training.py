@@ -34,7 +34,7 @@ class Data:
     samples: Rows
     weights: Floats
 
-    def take(self, rows: Rows) -> "Data":
+    def take(self, rows: Rows | Mask) -> "Data":
         parts = self.X, self.y, self.groups, self.samples, self.weights
         return Data(*(part[rows] for part in parts))  # type: ignore[arg-type]
 
@@ -144,14 +144,14 @@ def outer_folds(data: Data, rng: np.random.Generator) -> Rows:
     holds[data.groups, data.y.argmax(axis=1)] = 1
     rarity = holds / holds.sum(axis=0)
     order = rng.permutation(n_groups)
-    held, sizes = np.zeros((n_folds, holds.shape[1])), np.zeros(n_folds)
+    held, counts = np.zeros((n_folds, holds.shape[1])), np.zeros(n_folds)
     labels = np.empty(n_groups, dtype=np.intp)
     # The rarest classes choose first, each the fold that has least of it, so that no fold takes
     # all of a class from the training set.
     for group in order[np.argsort(-rarity.max(axis=1)[order], kind="stable")]:
-        labels[group] = fold = np.lexsort((sizes, held @ rarity[group]))[0]
+        labels[group] = fold = np.lexsort((counts, held @ rarity[group]))[0]
         held[fold] += rarity[group]
-        sizes[fold] += 1
+        counts[fold] += 1
     return group_codes(labels, n_groups)[data.groups]
 
 
