@@ -306,7 +306,7 @@ impl<'e> Engine<'e> {
             || {
                 sheet::read(&layout, source, slot, &mut self.line, move |z| {
                     z * size + middle
-                })
+                });
             },
         );
         &self.line[..self.problem.channels]

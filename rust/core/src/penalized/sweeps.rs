@@ -228,8 +228,8 @@ impl<V: Vector> Point<V> {
     /// Store the totals, from this lane on.
     #[inline(always)]
     pub(super) fn store(self, totals: &mut Totals, lane: usize) {
-        for k in 0..FIGURES {
-            self.figures[k].store(&mut totals[k][lane..]);
+        for (figure, total) in self.figures.iter().zip(totals.iter_mut()) {
+            figure.store(&mut total[lane..]);
         }
         for k in 0..2 {
             self.norms[k].store(&mut totals[FIGURES + k][lane..]);

@@ -99,12 +99,12 @@ impl Design for Resample {
     }
 
     fn part(&self, channels: Range<usize>) -> Part {
-        let slack = |j: usize| match self.x.len() {
-            1 => 0.0,
-            _ => {
-                let [low, high] = cell(&self.x, j);
-                2.0 * (ROUNDING + 1e-9) * (self.x[j] - low).min(high - self.x[j])
+        let slack = |j: usize| {
+            if self.x.len() == 1 {
+                return 0.0;
             }
+            let [low, high] = cell(&self.x, j);
+            2.0 * (ROUNDING + 1e-9) * (self.x[j] - low).min(high - self.x[j])
         };
         let (start, last) = (channels.start, channels.end - 1);
         let (low, high) = (self.x[start] - slack(start), self.x[last] + slack(last));

@@ -9,7 +9,9 @@ use crate::summary::{Extent, sum_pairs, sums_of_pairs};
 pub fn running_deviation(values: &[f64], half: usize, padded: &mut Vec<f64>, out: &mut Vec<f64>) {
     Padding::REFLECT.pad(values, half, padded);
     let scale = Extent::of(values).scale();
-    padded.iter_mut().for_each(|y| *y *= scale);
+    for y in padded.iter_mut() {
+        *y *= scale;
+    }
     let width = 2 * half + 1;
     let (mut mean, mut squares) = (padded[0], 0.0);
     for (known, y) in padded[..width].iter().enumerate().skip(1) {

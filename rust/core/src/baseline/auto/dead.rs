@@ -107,7 +107,9 @@ pub fn find(values: &[f64], spare: &mut Vec<f64>) -> Vec<Range<usize>> {
         return runs;
     }
     let mut dead = memory::filled(false, n);
-    runs.iter().for_each(|run| dead[run.clone()].fill(true));
+    for run in &runs {
+        dead[run.clone()].fill(true);
+    }
     let lengths = || dead.split(|dead| !dead).map(<[bool]>::len);
     let long = lengths().filter(|&length| length >= SIDE).count();
     if long > MOST_LONG_RUNS || 2 * lengths().sum::<usize>() > n {

@@ -32,7 +32,7 @@ struct Rbe {
 }
 
 impl Rbe {
-    fn fit(&mut self, span: Span, baseline: &mut [f64], worker: &mut Worker) -> Outcome {
+    fn fit(&mut self, span: &mut Span, baseline: &mut [f64], worker: &mut Worker) -> Outcome {
         let given = span.weights.unwrap_or_default();
         update(
             span.values,
@@ -134,8 +134,8 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
     let weights = batch.detail("weights");
     each_span(settings, batch, || {
         let mut rbe = rbe.clone();
-        move |span: Span, baseline: &mut [f64], worker: &mut Worker| {
-            let outcome = rbe.fit(span, baseline, worker);
+        move |mut span: Span, baseline: &mut [f64], worker: &mut Worker| {
+            let outcome = rbe.fit(&mut span, baseline, worker);
             report(worker, weights, &rbe.weights);
             outcome
         }

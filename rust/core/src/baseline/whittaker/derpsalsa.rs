@@ -38,7 +38,9 @@ impl Rule for Derpsalsa {
         bridge(span.values);
         self.padding.pad(span.values, half, &mut smooth);
         let (middle, scale) = (start.extent.middle(), start.extent.scale());
-        smooth.iter_mut().for_each(|y| *y = (*y - middle) * scale);
+        for y in &mut smooth {
+            *y = (*y - middle) * scale;
+        }
         let (mut kernel, mut convolver) = (Kernel::mollifier(half), Convolver::default());
         for _ in 0..self.smooths {
             convolver.smooth(&mut smooth, &mut kernel, Padding::REFLECT);

@@ -4,6 +4,8 @@
 //! the solution is refined, with a residual that applies the penalty as repeated differences and
 //! loses none. A lane whose corrections do not shrink is refused.
 
+use std::cmp::Ordering;
+
 use super::super::problem::HIGHEST_ORDER;
 use super::super::sheet::PerLane;
 use super::super::sweeps::unpack;
@@ -139,13 +141,13 @@ impl<V: Vector> Banded<V> {
                     let upper = zero.load(&above[(k * span + h + m - k) * lanes..]);
                     entry = entry.minus(zero.load(&row[k * lanes..]), upper);
                 }
-                if m < h {
-                    load = load.minus(entry, zero.load(&x[m * lanes..]));
-                } else if m == h {
-                    inverse = zero.splat(1.0) / entry;
-                    entry = inverse;
-                } else {
-                    entry = entry * inverse;
+                match m.cmp(&h) {
+                    Ordering::Less => load = load.minus(entry, zero.load(&x[m * lanes..])),
+                    Ordering::Equal => {
+                        inverse = zero.splat(1.0) / entry;
+                        entry = inverse;
+                    }
+                    Ordering::Greater => entry = entry * inverse,
                 }
                 entry.store(&mut row[m * lanes..]);
             }

@@ -12,7 +12,7 @@
 //! along, it is linear. All terms of the matrix part have one sign, so no weight is lost beside a
 //! large `lam`.
 //!
-//! The way back needs no stored factors. Given `z` and `v`, the quadratic's gradient is the shear
+//! Back substitution stores no factors. Given `z` and `v`, the quadratic's gradient is the shear
 //! and the moment of a beam that the residuals load, and four running sums *march* along it.
 //! Marching amplifies rounding errors, so it starts afresh at each *checkpoint* of the front.
 

@@ -134,6 +134,10 @@ fn eliminate<O: Order, V: Vector>(
         },
     );
     let mut middle = [[0.0; MOST_LANES]; 3];
+    #[allow(
+        clippy::needless_range_loop,
+        reason = "a lane is an index into every row"
+    )]
     for lane in 0..V::WIDTH {
         let [near, far] = [lane, lane ^ 1].map(|lane| from_fn(|k| ends[k][lane]));
         [middle[0][lane], middle[1][lane], middle[2][lane]] = O::meet(near, far);

@@ -36,7 +36,9 @@ impl<'p, V: Vector> Spline<'p, V> {
     pub fn new(zero: V, problem: Problem<'p>, basis: &'p SplineBasis) -> Self {
         let (reach, mut fixed) = fixed_part(problem.form, basis);
         let factor = problem.slope_factor();
-        fixed.iter_mut().for_each(|entry| *entry *= factor);
+        for entry in &mut fixed {
+            *entry *= factor;
+        }
         let order = problem.order;
         let shape = Shape { order, reach };
         Self {

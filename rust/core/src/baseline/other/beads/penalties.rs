@@ -80,10 +80,14 @@ impl Penalties {
             }
             let penalty = if self.logarithmic {
                 let total = sum_pairs(sizes, sizes, |d, _| d.abs());
-                sizes.iter_mut().for_each(|d| *d = d.abs() + eps_1);
+                for d in sizes.iter_mut() {
+                    *d = d.abs() + eps_1;
+                }
                 total - eps_1 * sum_of_logarithms(sizes)
             } else {
-                sizes.iter_mut().for_each(|d| *d = (*d * *d + eps_1).sqrt());
+                for d in sizes.iter_mut() {
+                    *d = (*d * *d + eps_1).sqrt();
+                }
                 sum_pairs(sizes, sizes, |size, _| size)
             };
             cost += self.lams[order] * penalty;
