@@ -80,7 +80,11 @@ def run(arguments: argparse.Namespace) -> None:
     _files.check_outputs([arguments.plot], arguments.input)
     if arguments.plot:
         _picture.check_path(arguments.plot)
-    steps = [*_steps.before_baseline(arguments), *baseline, *_steps.after_baseline(arguments)]
+    steps: list[Any] = [
+        *_steps.before_baseline(arguments),
+        *baseline,
+        *_steps.after_baseline(arguments),
+    ]
     blocks = _files.input_blocks(arguments)
     if arguments.crop:
         blocks = (_cropped(block, arguments.crop) for block in blocks)

@@ -87,7 +87,7 @@ class Step:
     name: str
     make: Callable[[Block], Any]
     """Returns the fitted transformer."""
-    units: dict[str, str | None] = field(default_factory=dict)
+    units: dict[str, Any] = field(default_factory=dict)
     """The units that the step changes."""
     context: Callable[[Block], dict[str, Any]] = lambda _: {}
     """Returns the further arguments of `transform`."""

@@ -140,7 +140,7 @@ class BaselineCorrection(SpectraTransformer):
     def _learn(self, X: NDArray) -> None:
         uses_axis = check_method(self.method, self._given).uses_axis
         self._x_axis = self._axis() if uses_axis and self.x_axis is None else None
-        vars(self).pop("lam_", None)
+        self.__dict__.pop("lam_", None)
         if self.method == "auto":
             given = self._given.get("lam")
             self.lam_ = shared_lam(X, **self._common()) if given is None else given

@@ -125,7 +125,7 @@ class Despike(PassesGaps):
         else:
             raise ValueError("Despike takes groups or map_shape, but not both. Leave one out.")
         width = self.max_width or (_WIDTH if groups is None else _WIDTH_WITH_REPLICATES)
-        companions = np.require(values, np.float64, "CA"), np.require(lists, np.int64, "C")
+        companions = np.require(values, np.float64, ["C", "A"]), np.require(lists, np.int64, "C")
         return run(_core.despike, values, self.threshold, width, companions)[0]
 
 

@@ -99,7 +99,7 @@ class Splice(PassesGaps):
             steps[:, k] = ends[1] - ends[0]
         lacking = "positive values" if is_gain else "values"
         trouble = f"Splice found no {lacking} beside a joint in {{}}, and gave NaN beyond it."
-        warn_about({trouble: np.isnan(steps).any(axis=1)})
+        warn_about({trouble: np.asarray(np.isnan(steps).any(axis=1))})
         out = np.empty(X.shape, X.dtype)
         for k, ends_of_segment in enumerate(pairwise(bounds)):
             channels, kept = slice(*ends_of_segment), self._kept

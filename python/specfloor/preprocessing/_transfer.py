@@ -151,9 +151,10 @@ class Transfer(SpectraTransformer):
                     "primary's standards. Are they the same samples, in the same order?"
                 )
         self.method_, self._diagonals = best.method, best.diagonals
-        self._directions, self._loadings = (
-            (None, None) if best.loadings is None else _fewest_terms(directions, best.loadings)
-        )
+        self._directions: NDArray | None = None
+        self._loadings: NDArray | None = None
+        if best.loadings is not None:
+            self._directions, self._loadings = _fewest_terms(directions, best.loadings)
         self._offset = np.zeros(primary.shape[1])
         self._offset = primary.mean(axis=0) - self._apply(secondary.mean(axis=0)[None])[0]
         return self
@@ -231,7 +232,7 @@ class Transfer(SpectraTransformer):
         out = np.empty((len(X), len(self._offset)), X.dtype)
         for rows, block in blocks(X):
             result = band_product(self._diagonals, self._aligned(block, out.shape[1]))
-            if self._directions is not None:
+            if self._directions is not None and self._loadings is not None:
                 result += (block @ self._directions.T) @ self._loadings
             np.add(result, self._offset, out=out[rows])
         return out

@@ -152,7 +152,7 @@ class Yardstick:
     def __init__(self, primary: NDArray) -> None:
         _, sizes, directions = np.linalg.svd(primary - primary.mean(axis=0), full_matrices=False)
         # Not the number of spectra, which may be repeated to pair with the other's replicates.
-        rank = np.count_nonzero(sizes > 1e-6 * sizes[0])
+        rank = int(np.count_nonzero(sizes > 1e-6 * sizes[0]))
         last = min(_COMPONENTS_OF_A_MODEL, 3 * rank // 4)
         floor = max(sizes[last], 1e-4 * sizes[0]) or 1.0
         self._shrink = directions.T * (sizes / np.hypot(sizes, floor))
@@ -195,7 +195,9 @@ def choose(search: Search, data: Standards, errors: NDArray) -> tuple[NDArray, M
     band, loadings = np.zeros((1, data.primary.shape[1])), None
     for weight, each in zip(weights / weights.sum(), maps, strict=True):
         if weight:
-            narrow, band = sorted([band, weight * each.diagonals], key=len)
+            narrow = weight * each.diagonals
+            if len(narrow) > len(band):
+                narrow, band = band, narrow
             band[(len(band) - len(narrow)) // 2 :][: len(narrow)] += narrow
             if each.loadings is not None:
                 loadings = weight * each.loadings + (0 if loadings is None else loadings)

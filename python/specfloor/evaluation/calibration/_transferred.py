@@ -108,8 +108,8 @@ class TransferredCalibration:
 
     def predict_interval(self, X: ArrayLike, coverage: float = 0.9) -> tuple[Floats, Floats]:
         """Return the calibration's intervals, widened for `transfer_error_`."""
-        ends = self.calibration_.predict_interval(self._moved(self._spectra(X)), coverage)
-        return self._widened(*ends, self.transfer_error_, coverage)
+        low, high = self.calibration_.predict_interval(self._moved(self._spectra(X)), coverage)
+        return self._widened(low, high, self.transfer_error_, coverage)
 
     def diagnose(self, X: ArrayLike) -> Table:
         """Return the calibration's table of predictions, T², Q and outliers."""
