@@ -5,7 +5,7 @@ peers' within 1e-9 of their range, with two exceptions. No peer has `Despike`, s
 the median filter that is commonly used instead. `Transfer` chooses its ridge, window or rank by
 cross-validation, whereas chemotools fits the one that it is given, so the test only checks that
 both reduce the instruments' difference tenfold. A plain copy is `X.copy()`, which like every step
-allocates its result.
+allocates its result. The fish oil spectra fit in the cache, where a copy is much cheaper.
 """
 
 import os
@@ -17,6 +17,7 @@ from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 from scipy.spatial import ConvexHull
 
+from real_data import load
 from specfloor import preprocessing as pp
 from specfloor.datasets import make_nir, make_raman
 
@@ -71,7 +72,11 @@ def test_savgol(at_equal_results, batch):
     [("SNV", pp.SNV()), ("SavGol, window 15", pp.SavGol(15, 2, 1))],
     ids=["snv", "savgol"],
 )
-def test_over_a_plain_copy(beside, record, batch, label, step):
+@pytest.mark.parametrize("spectra", ["simulated", "fish oil"])
+def test_over_a_plain_copy(beside, record, batch, label, step, spectra):
+    if spectra == "fish oil":
+        batch = load("fish_oil")["X"].astype(np.float64)
+    label = f"{label}, {spectra}, {len(batch):,} × {batch.shape[1]}"
     ratios = beside(label, lambda: step.fit_transform(batch), {"a plain copy": batch.copy}, 7)
     record(f"{label}, over a plain copy", 1 / ratios["a plain copy"], "times")
 

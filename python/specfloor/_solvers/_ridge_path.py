@@ -17,6 +17,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dgemqrt, dgeqrt
 
 from .._validation import Floats, Rows, drop_mean, group_blocks, restore_mean, solve_blocks
@@ -68,7 +69,7 @@ class RidgePath:
     def weights(self, Y: Floats, lams: Floats) -> tuple[Floats, Floats]:
         """Return the weights on the scores, `vectors * values`, and those on the damped columns."""
         rest = self._centred(Y)
-        on_damped = np.zeros((len(lams), 0, Y.shape[1]))
+        on_damped: NDArray = np.zeros((len(lams), 0, Y.shape[1]))
         if self.damped is not None:
             root, correction = self._correction(lams)
             on_damped = np.linalg.solve(_transpose(root), _transpose(correction) @ rest)
@@ -147,7 +148,8 @@ class RidgePath:
         n_samples, rank = self.vectors.shape
         if groups is None:
             return [np.arange(n_samples)[:, None]], []
-        blocks, large = [], []
+        blocks: list[Rows] = []
+        large: list[Rows] = []
         for rows in group_blocks(groups):
             size = rows.shape[1]
             by_formula = n_lams * size**2 * (rank + size)

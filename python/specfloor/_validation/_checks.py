@@ -109,7 +109,9 @@ def name_rows(rows: NDArray[np.intp]) -> str:
 def as_numbers(values: Any, name: str) -> Any:
     """Return `values` with NaN for None, pandas.NA and what is masked. Text is refused."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float if values.dtype.kind in "fiub" else object).filled(np.nan)
+        values = np.ma.filled(
+            values.astype(float if values.dtype.kind in "fiub" else object), np.nan
+        )
     if is_instance(values, "scipy.sparse", "spmatrix"):
         return values
     array = np.asarray(values)

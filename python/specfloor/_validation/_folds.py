@@ -71,7 +71,7 @@ def make_folds(cv: Any, X: NDArray, y: NDArray, groups: ArrayLike | None = None)
         warnings.filterwarnings("ignore", "The groups parameter is ignored")
         if hasattr(cv, "split"):
             cv = cv.split(X, y, None if groups is None else np.ravel(groups))
-        folds = [_checked_fold(*pair, codes) for pair in _as_pairs(list(cv), len(X))]
+        folds = [_checked_fold(train, test, codes) for train, test in _as_pairs(list(cv), len(X))]
     if not folds:
         raise ValueError("cv gave no folds. If it is a generator, it is used up: pass a list.")
     return folds

@@ -6,6 +6,7 @@ be inv(M[g, g]) (M y)[g]. For a Gaussian process, inv(M[g, g]) is also their cov
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._checks import Floats
 from ._folds import Rows
@@ -23,7 +24,7 @@ def diagonal_blocks(M: Floats, rows: Rows) -> Floats:
     return M[rows[:, :, None], rows[:, None, :]]
 
 
-def solve_blocks(diagonal: Floats, fitted: Floats) -> Floats:
+def solve_blocks(diagonal: NDArray, fitted: NDArray) -> NDArray:
     """Return the left-out residuals, from stacks of M[g, g] and of (M Y)[g]."""
     return fitted / diagonal if diagonal.shape[-1] == 1 else np.linalg.solve(diagonal, fitted)
 

@@ -180,7 +180,7 @@ def outliers(model: Any, X: ArrayLike | None = None, *, ax: Axes | None = None) 
 def check_one_response(model: Any) -> None:
     if hasattr(model, "targets_"):
         raise TypeError(
-            f"This calibration has several responses. Draw one, such as model[{next(iter(model))!r}]."
+            f"There are several responses. Draw one, such as model[{next(iter(model))!r}]."
         )
 
 

@@ -145,7 +145,7 @@ def _runs(regions: Any, sampling: Any, n: int) -> NDArray[np.intp] | None:
         alone[start:stop] = False
     # The ends stay, so that nothing is extrapolated.
     alone[[0, -1]] = True
-    runs.append(np.flatnonzero(alone)[:, None] + [0, 1])
+    runs.append(np.flatnonzero(alone)[:, None] + np.arange(2))
     distinct = np.unique(np.vstack(runs), axis=0)
     return distinct[np.argsort(distinct.sum(axis=1), kind="stable")]
 

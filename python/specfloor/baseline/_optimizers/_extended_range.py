@@ -126,7 +126,7 @@ def optimize_extended_range(
         )
         parameters = dict(method_kwargs or {})
         for key in ("weights", "alpha"):
-            if np.ndim(parameters.get(key)) == 1:
+            if key in parameters and np.ndim(parameters[key]) == 1:
                 parameters[key] = np.pad(parameters[key], (before, after), constant_values=1)
         kind = np.int64 if name == "poly_order" else np.float64
         made = {
