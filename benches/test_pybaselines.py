@@ -35,6 +35,14 @@ def sample_for(call, X, seconds=0.1):
     return np.linspace(0, len(X) - 1, min(max(math.ceil(count), 4), len(X))).astype(int)
 
 
+def can_fit(method, y):
+    try:
+        method(y)
+    except TypeError:
+        return False
+    return True
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_a_method(beside, monkeypatch, name):
     monkeypatch.setenv("SPECFLOOR_NUM_THREADS", "1")
@@ -48,7 +56,14 @@ def test_a_method(beside, monkeypatch, name):
             return method(spectra)
         return [method(y, **parameters) for y in spectra]
 
-    rows = np.arange(len(X)) if name == "collab_pls" else sample_for(lambda X: loop(theirs, X), X)
+    if name == "cwt_br":
+        # pybaselines raises an error on some spectra, so it is timed on others.
+        able = np.array([row for row in range(0, len(X), 8) if can_fit(theirs, X[row])])
+        rows = able[sample_for(lambda X: loop(theirs, X), X[able])]
+    elif name == "collab_pls":
+        rows = np.arange(len(X))
+    else:
+        rows = sample_for(lambda X: loop(theirs, X), X)
     sample = X[rows]
     expected = their_baselines(peer, name, sample, **parameters)
     apart = distances(ours(X, **parameters)[0][rows], expected, sample)

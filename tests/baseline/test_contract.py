@@ -279,9 +279,9 @@ def test_the_command_line_gives_the_same(name, tmp_path):
     assert_same(sf.read(target).X, sf.correct(X[:2], name, x_axis=DATA.x_axis))
 
 
-@pytest.mark.filterwarnings("ignore:.*could not tell baseline from peaks")
 @pytest.mark.parametrize("n", [60, 400])
 def test_every_point_of_the_default_grid_runs(name, method, n):
+    warnings.filterwarnings("ignore", ".*could not tell baseline from peaks")
     grid = sf.baseline.METHODS[name].grid(n)
     for values in itertools.product(*grid.values()):
         assert np.isfinite(method(X[:2, :n], **dict(zip(grid, values, strict=True))).baseline).all()
