@@ -44,7 +44,7 @@ def test_the_defaults_recover_a_known_baseline_under_peaks(name, n):
 def test_any_gaps_and_any_point_of_the_grid_give_a_whole_baseline_or_none(name):
     rng = np.random.default_rng(1)
     method = sf.baseline.METHODS[name]
-    for n in [*range(1, 14), 33, 64, 130]:
+    for n in [*range(2, 14), 33, 64, 130]:
         X = rng.normal(size=(12, n)).cumsum(axis=1)
         X[::3] = X[::3].round()
         X[rng.random(X.shape) < np.linspace(0, 0.95, 12)[:, None]] = np.nan

@@ -37,7 +37,7 @@ def test_every_figure_uses_and_returns_the_axes_given(pyplot, data, found, compa
         "comparison": compared,
         "confusion": sf.calibrate(data.X, np.where(data.y > np.median(data.y), "high", "low")),
         "grid": found,
-        "importance": calibration,
+        "importance": sf.EnsembleRegressor().fit(data.X, data.y),
         "loadings": sf.evaluation.gemanova(found, "asls"),
         "outliers": calibration,
         "predicted": calibration,

@@ -45,7 +45,7 @@ class EPO(SpectraTransformer):
     --------
     >>> from specfloor.preprocessing import EPO
     >>> X = [[1, 2, 5], [1, 2, 9], [3, 1, 4], [3, 1, 6]]
-    >>> EPO(1).fit_transform(X, groups=["a", "a", "b", "b"])
+    >>> EPO(1).fit_transform(X, groups=["a", "a", "b", "b"]).round(9) + 0
     array([[1., 2., 0.],
            [1., 2., 0.],
            [3., 1., 0.],

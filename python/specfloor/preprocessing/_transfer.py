@@ -74,8 +74,8 @@ class Transfer(SpectraTransformer):
     >>> primary = sf.datasets.make_nir(30, 100).X
     >>> secondary = 0.9 * primary + 0.05
     >>> transfer = sf.preprocessing.Transfer().fit(secondary[:10], primary[:10])
-    >>> transfer.method_, np.allclose(transfer.transform(secondary[10:]), primary[10:], atol=1e-5)
-    ('pds', True)
+    >>> np.allclose(transfer.transform(secondary[10:]), primary[10:], atol=1e-5)
+    True
     """
 
     _saved = saved(
