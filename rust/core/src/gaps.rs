@@ -142,7 +142,7 @@ impl Spans {
         weights: Option<&[f64]>,
         baseline: &mut [f64],
         worker: &mut Worker,
-        fit: impl FnOnce(Span, &mut [f64], &mut Worker) -> Outcome,
+        fit: &mut dyn FnMut(Span, &mut [f64], &mut Worker) -> Outcome,
     ) -> Outcome {
         let span = self.cut(spectrum, weights);
         let (start, last) = (span.start, span.start + span.values.len() - 1);

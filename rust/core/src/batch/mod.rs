@@ -11,6 +11,8 @@ pub use workers::Worker;
 use crate::simd::Path;
 use crate::{Result, memory};
 
+type Fit<'f> = Box<dyn FnMut(&[f64], Option<&[f64]>, &mut [f64], &mut Worker) -> Outcome + 'f>;
+
 /// One call's work: the spectra, and how to spread them.
 pub struct Batch<'a> {
     pub rows: Rows<'a>,
@@ -52,8 +54,17 @@ impl Batch<'_> {
     where
         F: FnMut(&[f64], Option<&[f64]>, &mut [f64], &mut Worker) -> Outcome,
     {
+        self.each_boxed(min_points, &|| Box::new(make_fit()))
+    }
+
+    /// Not generic: a copy for each method would slow the build.
+    fn each_boxed<'f>(
+        self,
+        min_points: usize,
+        make_fit: &(dyn Fn() -> Fit<'f> + Sync),
+    ) -> Result<()> {
         let (channels, path) = (self.channels(), Path::current());
-        self.spread(1, |worker| {
+        self.spread(1, &|worker| {
             let mut fit = make_fit();
             let (mut spectrum, mut baseline) = (memory::zeros(channels), memory::zeros(channels));
             while let Some(row) = worker.next_row() {

@@ -60,7 +60,7 @@ impl<'a> Batch<'a> {
     pub fn spread(
         self,
         rows_per_thread: usize,
-        work: impl Fn(&mut Worker<'_, 'a>) + Sync,
+        work: &(dyn Fn(&mut Worker<'_, 'a>) + Sync),
     ) -> Result<()> {
         self.rows.check()?;
         let count = self.rows.len();

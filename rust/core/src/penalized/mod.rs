@@ -87,7 +87,7 @@ fn run(recipe: &Recipe, curve: Curve, settings: &Settings, batch: Batch) -> Resu
         stiffness: batch.detail("alpha"),
     };
     let layout = problem.layout(batch.rows.len());
-    batch.spread(layout.slots(), |worker| {
+    batch.spread(layout.slots(), &|worker| {
         Engine::new(recipe, &problem, layout, &progress, outputs).run(worker);
     })
 }

@@ -186,7 +186,7 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         let (mut detector, mut spans) = (Detector::default(), Spans::new(descending));
         let mut corrected = Vec::new();
         move |spectrum: &[f64], baseline: &mut [f64], worker: &mut Worker| {
-            let outcome = spans.fit(spectrum, None, baseline, worker, |mut span, out, _| {
+            let outcome = spans.fit(spectrum, None, baseline, worker, &mut |mut span, out, _| {
                 detector.take(&mut span, peak_windows, half_windows);
                 detector.fit(span.values, monotone, out);
                 Outcome::converged(ROUNDS)
