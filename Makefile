@@ -54,5 +54,6 @@ $(VENV)/.built: $(VENV)/.created $(SOURCES) | toolchain
 	@touch $@
 
 $(VENV)/.group-%: pyproject.toml | $(VENV)/.built
-	$(PIP) --no-build-isolation --group $* --editable ".[all]"
+	$(PIP) --group $*
+	$(PIP) --no-build-isolation --editable ".[all]"
 	@touch $@

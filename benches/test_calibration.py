@@ -9,6 +9,7 @@ stretch of CPU time in which Python could not act on a signal.
 import os
 import signal
 import time
+import timeit
 import tracemalloc
 from contextlib import contextmanager
 
@@ -76,6 +77,8 @@ def test_the_size_and_the_speed_of_a_model(beside, record, fish_oil, tmp_path):
     model, X = sf.load(tmp_path / "model"), np.resize(fish_oil[0], (1000, 2263))
     predict = sf.predictor(model)
     beside("predict, fish oil, 1,000 spectra", lambda: model.predict(X), {})
+    seconds = min(timeit.repeat(lambda: model.predict(X), number=1, repeat=3))
+    record(f"predict, fish oil, 1,000 spectra, on {os.cpu_count()} cores", seconds, "s")
     beside("predict_interval, fish oil, 1,000 spectra", lambda: model.predict_interval(X), {})
     beside("predictor, fish oil, one spectrum", lambda: predict(X[0]), {}, rounds=20)
 
