@@ -15,6 +15,8 @@ myst_heading_anchors = 4
 
 html_theme = "furo"
 html_title = "specfloor"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
 html_show_copyright = False
 html_copy_source = False
 toc_object_entries_show_parents = "hide"
@@ -26,4 +28,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+napoleon_use_param = False
+# Without it, fitted attributes lose their last underscore.
+strip_signature_backslash = True
 napoleon_use_rtype = False

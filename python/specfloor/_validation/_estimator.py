@@ -45,7 +45,7 @@ class SpectraEstimator(BaseEstimator):
     _saved: ClassVar[Mapping[str, str]] = saved("n_features_in_", "feature_names_in_", "x_axis_in_")
 
     x_axis_in_: Axis | None
-    """What new spectra are compared with: the labels seen in `fit`, or else the given `x_axis`."""
+    """The axis that new spectra must be on, from the labels seen in `fit` or from `x_axis`."""
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

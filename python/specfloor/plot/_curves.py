@@ -53,7 +53,7 @@ def rmsecv(
         or `Lasso` that cross-validated, or a Pipeline that ends in one.
     train, test : pair of spectra and reference values, optional
         Given both, each model is refitted to `train` along its curve, and its RMSEP on `test` is
-        drawn dotted (Skogholt, Liland and Indahl, 2018, Figure 3). `train` is what the model was
+        drawn dotted (Skogholt, Liland and Indahl, 2017, Figure 3). `train` is what the model was
         fitted to. A Pipeline's earlier steps stay as they are.
     ax : matplotlib Axes, optional
 

@@ -29,7 +29,7 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
 
     Minimizes ``|y - intercept - X b|² + lam |L b|² + mu |P b|²``, where L takes differences of the
     coefficients and P is an orthonormal basis of the trends and interferents (Skogholt, Liland and
-    Indahl, 2018). One SVD gives the model and its cross-validated error for every lam.
+    Indahl, 2017). One SVD gives the model and its cross-validated error for every lam.
 
     Parameters
     ----------
