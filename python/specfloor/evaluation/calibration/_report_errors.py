@@ -73,8 +73,8 @@ def classes(model: Any) -> Iterator[Html]:
         class_="lead",
     )
     cards = {
-        "right (accuracy)": f"{model.accuracy_:.1%}",
-        "right in the average class": f"{model.balanced_accuracy_:.1%}",
+        "accuracy": f"{model.accuracy_:.1%}",
+        "balanced accuracy": f"{model.balanced_accuracy_:.1%}",
         "classes": f"{len(counts):,}",
     }
     yield from _notes_and_cards(model, cards)
@@ -94,7 +94,7 @@ def classes(model: Any) -> Iterator[Html]:
             model.classes_, counts.diagonal(), totals, counts.sum(axis=0), strict=True
         )
     ]
-    header = ["Class", "Spectra", "Found (sensitivity)", "Right when named (precision)"]
+    header = ["Class", "Spectra", "Sensitivity", "Precision"]
     yield table(header, rows, numbers=[1, 2, 3])
 
 
