@@ -39,4 +39,8 @@ def ratios(row):
 
 
 def describe(row):
-    return f"{duration(row['seconds'])}; {ratios(row)}" if "ratios" in row else quantity(row)
+    return (
+        f"{duration(row['seconds'])}; {ratios(row)}".rstrip("; ")
+        if "ratios" in row
+        else quantity(row)
+    )

@@ -22,7 +22,8 @@ import specfloor as sf
 from real_data import load
 
 SIZES = [1000, 3000, 10_000] if os.environ.get("SPECFLOOR_BENCH_LARGE") else [1000]
-GRIDS = {"asls": {"lam": [1e5, 1e6, 1e7], "p": [0.01, 0.1]}, "arpls": {"lam": [1e5, 1e7]}}
+# Not stiffer: at lam=1e7 pybaselines' arPLS differs from itself by 4e-5 if a spectrum is reversed.
+GRIDS = {"asls": {"lam": [1e5, 1e6, 1e7], "p": [0.01, 0.1]}, "arpls": {"lam": [1e4, 1e5]}}
 
 
 def test_search_on_fish_oil(beside):
@@ -45,10 +46,7 @@ def test_search_on_fish_oil(beside):
             curves.append(ikpls_rmsecv(corrected, y, groups, algorithm=1))
         return curves
 
-    expected = peer()
-    np.testing.assert_allclose(found.curves[:-1], expected[:-1], rtol=1e-5)
-    # At lam=1e7 pybaselines' arPLS differs from itself by 4e-5 on one spectrum, if it is reversed.
-    np.testing.assert_allclose(found.curves[-1], expected[-1], rtol=1e-4)
+    np.testing.assert_allclose(found.curves, peer(), rtol=1e-5)
     label = "search, 8 AsLS and arPLS settings, fish oil"
     beside(label, ours, {"pybaselines with ikpls": peer}, rounds=1)
 

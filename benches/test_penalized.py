@@ -112,7 +112,7 @@ def test_one_spectrum_a_call(beside, fish, method):
     sample = fish[::3]
     peer = N4M[method]().fit(sample)
     beside(
-        f"`{method}`, one spectrum a call",
+        f"`{method}`, {len(sample)} spectra, one a call",
         lambda: [sf.correct(y, method) for y in sample],
         {
             "pybaselines": lambda: with_pybaselines(method, sample),

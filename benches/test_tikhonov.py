@@ -67,4 +67,4 @@ def test_memory_on_milk_maldi(record, options):
     before, after = map(float, subprocess.check_output(command).split())
     kind = "" if options == "{}" else ", with trends and half of the channels kept out"
     record(f"Memory that a fit to the MALDI spectra adds{kind}", after - before, "MB")
-    assert after < 200
+    assert after - before < 100
