@@ -70,6 +70,15 @@ def test_a_mistake_in_calibrating_is_named(specfloor, options, message):
     assert os.listdir() == ["plate.csv"]
 
 
+@pytest.mark.usefixtures("model")
+def test_a_label_named_like_an_end_of_the_interval_keeps_its_name(specfloor):
+    sf.write("new.csv", sf.Spectra(NEW.X, NEW.x_axis, {"low": ["ours"] * 60}))
+    specfloor("predict fat.specfloor new.csv -o out.csv")
+    found = table(Path("out.csv").read_text())
+    assert list(found) == ["low", "predicted", "t2", "q", "outlier", "low_6", "high"]
+    assert found["low"] == ["ours"] * 60
+
+
 def test_predictions_follow_the_labels_and_flag_what_is_strange_or_has_gaps(specfloor, model):
     X = NEW.X.copy()
     X[3, 20:24] += 1
@@ -79,7 +88,7 @@ def test_predictions_follow_the_labels_and_flag_what_is_strange_or_has_gaps(spec
     sf.write("new.csv", sf.Spectra(X, NEW.x_axis, labels))
     printed = specfloor("predict fat.specfloor new.csv -o out.csv")
     found = table(Path("out.csv").read_text())
-    assert list(found) == ["id", "q_8", "predicted", "t2", "q", "outlier", "low", "high"]
+    assert list(found) == ["id", "q_6", "predicted", "t2", "q", "outlier", "low", "high"]
     assert found["id"] == labels["id"]
     assert_allclose(numbers(found["predicted"]), expected["predicted"], rtol=1e-10)
     assert found["outlier"] == list(map(str, expected["outlier"]))

@@ -3,7 +3,7 @@
 import argparse
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ With several responses, each has these columns after its name, such as fat_predi
 examples:
   specfloor predict model.specfloor new.csv -o predictions.csv
   specfloor predict model.specfloor tonight/"""
+_YIELDING = ("low", "high", "probability")
 _REMEDY = "Export the spectra as the calibration's were, or Resample them with --resample-to."
 
 
@@ -86,10 +87,20 @@ def _tables(
             results = _predictions(model, block.X, is_whole, coverage)
         counts.update(gaps=int((~is_whole).sum()))
         counts.update(outliers=int(np.sum(results.get("outlier", 0))))
-        # Our columns keep their names, so that a script can rely on them.
-        names = distinct_names([*results, *block.meta])[len(results) :]
-        labels = dict(zip(names, block.meta.values(), strict=True))
-        yield Block(np.empty((len(block.X), 0)), None, {**labels, **results})
+        yield Block(np.empty((len(block.X), 0)), None, _side_by_side(block.meta, results))
+
+
+def _side_by_side(labels: Mapping[str, Any], results: dict[str, np.ndarray]) -> dict[str, Any]:
+    """Return the labels and then the results, all under distinct names.
+
+    A label yields its name to a result, but not to one of `_YIELDING`: scripts rely on both.
+    """
+    firm = [name for name in results if name not in _YIELDING]
+    yielding = [name for name in results if name in _YIELDING]
+    names = distinct_names([*firm, *labels, *yielding])[len(firm) :]
+    renamed = dict(zip(yielding, names[len(labels) :], strict=True))
+    columns = dict(zip(names[: len(labels)], labels.values(), strict=True))
+    return columns | {renamed.get(name, name): values for name, values in results.items()}
 
 
 def _predictions(
