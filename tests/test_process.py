@@ -76,6 +76,8 @@ def test_memory_that_runs_out_at_any_step_raises_memory_error():
     # The limit rises by less than one spectrum at a time, so that each allocation fails in turn.
     script = """
         import resource, numpy as np, specfloor as sf
+        # NumPy crashes if it cannot allocate a ufunc's buffer, so keep those too small to fail.
+        np.setbufsize(64)
         n = 60_000
         X = sf.datasets.make_raman(2, n).X
         y, out = X[0], np.empty(n)
