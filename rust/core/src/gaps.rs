@@ -93,6 +93,19 @@ pub fn bridge_from_below(values: &mut [f64], reach: impl Fn(usize) -> usize) {
     }
 }
 
+/// The channels from the first that is not NaN to the last.
+pub fn usable_span(values: &[f64]) -> Option<Range<usize>> {
+    let usable = |y: &f64| !y.is_nan();
+    Some(values.iter().position(usable)?..values.iter().rposition(usable)? + 1)
+}
+
+/// Beyond the `span`, the baseline stays level.
+pub fn hold_ends(baseline: &mut [f64], span: Range<usize>) {
+    let (left, right) = (baseline[span.start], baseline[span.end - 1]);
+    baseline[..span.start].fill(left);
+    baseline[span.end..].fill(right);
+}
+
 /// The part of a spectrum from its first usable channel to its last, along a rising axis.
 pub struct Span<'a> {
     /// A copy that the method may overwrite. It has NaN at the gaps.
@@ -125,11 +138,10 @@ impl Spans {
             self.copy.reverse();
             self.weights.reverse();
         }
-        let start = self.copy.iter().position(|y| !y.is_nan()).unwrap_or(0);
-        let last = self.copy.iter().rposition(|y| !y.is_nan()).unwrap_or(0);
+        let Range { start, end } = usable_span(&self.copy).unwrap_or(0..1);
         Span {
-            values: &mut self.copy[start..=last],
-            weights: self.weights.get(start..=last),
+            values: &mut self.copy[start..end],
+            weights: self.weights.get(start..end),
             start,
         }
     }
@@ -145,11 +157,9 @@ impl Spans {
         fit: &mut dyn FnMut(Span, &mut [f64], &mut Worker) -> Outcome,
     ) -> Outcome {
         let span = self.cut(spectrum, weights);
-        let (start, last) = (span.start, span.start + span.values.len() - 1);
-        let outcome = fit(span, &mut baseline[start..=last], worker);
-        let (left, right) = (baseline[start], baseline[last]);
-        baseline[..start].fill(left);
-        baseline[last..].fill(right);
+        let (start, end) = (span.start, span.start + span.values.len());
+        let outcome = fit(span, &mut baseline[start..end], worker);
+        hold_ends(baseline, start..end);
         self.put_back(0, baseline);
         for detail in worker.row.iter_mut().flat_map(Row::channel_details) {
             self.put_back(start, detail);

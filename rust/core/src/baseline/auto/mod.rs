@@ -18,7 +18,7 @@ use pulp::Scalar;
 
 use crate::Result;
 use crate::batch::{Batch, Outcome, Status};
-use crate::gaps::{bridge, failure};
+use crate::gaps::{bridge, failure, hold_ends, usable_span};
 use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::simd::{Lanes, Path};
@@ -71,19 +71,6 @@ impl Auto {
         self.spectrum.restore_units(baseline);
         lam
     }
-}
-
-/// The channels from the first that is not NaN to the last.
-fn usable_span(values: &[f64]) -> Option<Range<usize>> {
-    let usable = |y: &f64| !y.is_nan();
-    Some(values.iter().position(usable)?..values.iter().rposition(usable)? + 1)
-}
-
-/// Beyond the `span`, the baseline stays level.
-fn hold_ends(baseline: &mut [f64], span: Range<usize>) {
-    let (left, right) = (baseline[span.start], baseline[span.end - 1]);
-    baseline[..span.start].fill(left);
-    baseline[span.end..].fill(right);
 }
 
 /// Cut `values`, whose ends are not NaN, at the edges of filters: into the main part, and those

@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::batch::{Batch, Outcome, Status, Worker};
-use crate::gaps::{Span, bridge, each_span, failure, report};
+use crate::gaps::{Span, bridge, each_span, failure, hold_ends, report, usable_span};
 use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::summary::{Extent, combine, sums_of_pairs, update};
@@ -40,18 +40,15 @@ impl Rbe {
             |y, w| if w > 0.0 { y } else { f64::NAN },
         );
         // Ends without weight are missing ends: no window counts them, and the baseline is level.
-        let Some(first) = span.values.iter().position(|y| !y.is_nan()) else {
+        let Some(used) = usable_span(span.values) else {
             return failure(Status::TooFewPoints);
         };
-        let last = (span.values.iter().rposition(|y| !y.is_nan())).unwrap_or(first);
-        let given = given.get(first..=last).unwrap_or_default();
-        let inside = &mut baseline[first..=last];
-        let outcome = self.fit_within(&span.values[first..=last], given, inside, worker);
-        let (left, right) = (baseline[first], baseline[last]);
-        baseline[..first].fill(left);
-        baseline[last..].fill(right);
+        let given = given.get(used.clone()).unwrap_or_default();
+        let inside = &mut baseline[used.clone()];
+        let outcome = self.fit_within(&span.values[used.clone()], given, inside, worker);
+        hold_ends(baseline, used.clone());
         self.weights.resize_to(baseline.len(), 0.0);
-        self.weights.rotate_right(first);
+        self.weights.rotate_right(used.start);
         outcome
     }
 
