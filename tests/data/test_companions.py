@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
 
 import specfloor as sf
-from specfloor.preprocessing import EMSC, MSC, OPLEC, OSC, SPBC
+from specfloor.preprocessing import EMSC, MSC, OPLEC, OSC, SNV, SPBC
 from specfloor.regression import LSSVM, PLS, GaussianProcess, Lasso, Tikhonov
 from specfloor.selection import Stepwise
 
@@ -37,6 +38,12 @@ def test_values_for_channels_in_another_order_are_refused(use):
 def test_a_reference_from_another_axis_is_refused():
     with pytest.raises(ValueError, match="reference is not on the axis of X"):
         EMSC(reference=SPECTRA[0].replace(x_axis=DATA.x_axis + 100)).fit(SPECTRA)
+
+
+def test_a_reference_is_held_to_the_axis_that_a_pipeline_carries():
+    steps = make_pipeline(SNV(), MSC(reference=FRAME.iloc[0, ::-1]))
+    with pytest.raises(ValueError, match="reference is not on the axis of X, but runs"):
+        steps.fit(SPECTRA)
 
 
 def test_row_numbers_that_a_filter_left_are_no_axis():

@@ -79,16 +79,14 @@ class SpectraEstimator(BaseEstimator):
         state = vars(self)
         # scikit-learn's checks take longer than a quick step does, and a plain matrix needs none.
         is_plain = type(X) is np.ndarray and X.ndim == 2 and X.dtype in dtypes and X.size
-        if is_plain and "feature_names_in_" not in state:
-            if reset:
-                self.n_features_in_ = X.shape[1]
-                self.x_axis_in_ = self._arriving_axis(X)
-            if X.shape[1] == state.get("n_features_in_"):
-                return X
+        is_plain = is_plain and "feature_names_in_" not in state
+        if is_plain and not reset and X.shape[1] == state.get("n_features_in_"):
+            return X
         options = {"dtype": list(dtypes), "ensure_all_finite": False}
         positions = channel_positions(X)
         if reset:
-            values = validate_data(self, plain(X), **options)
+            values = X if is_plain else validate_data(self, plain(X), **options)
+            self.n_features_in_ = values.shape[1]
             self.x_axis_in_ = self._arriving_axis(values) if positions is None else positions
             check_companions(X, self.x_axis_in_, state)
             return values
