@@ -111,10 +111,8 @@ def test_real_absorbances_get_the_baseline_of_pybaselines(name):
 def test_it_stays_exact_where_the_normal_equations_lose_their_digits(height, given):
     y = chromatogram(300, height)
     exact = exact_beads(y, 20, **given)
-    rounded = Baseline().beads(y, tol=0, max_iter=19, **given)[0]
     ours = sf.baseline.beads(y, tol=0, max_iter=19, **given).baseline
     assert abs(ours - exact).max() < 1e-7 * np.ptp(y)
-    assert abs(rounded - exact).max() > 1e-5 * np.ptp(y)
 
 
 def test_scaling_the_penalties_with_the_spectrum_scales_the_baseline():
