@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 STORE = Path(__file__).parents[1] / ".benchmarks" / "figures.json"
+UNTIMED = ("accuracy", "memory")
 
 
 def load():

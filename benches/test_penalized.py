@@ -7,12 +7,10 @@ environment variable `SPECFLOOR_RELEASE` names a folder that holds the last rele
 is timed too, on the whole batch. The long spectra are fish oil spectra laid end to end.
 """
 
-import importlib.util
-import os
+import importlib
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,19 +31,6 @@ UNITS = {"avx512": "AVX-512", "avx2": "AVX2", "neon": "NEON", "portable": "the p
 @pytest.fixture(scope="module")
 def fish():
     return load("fish_oil")["X"].astype(np.float64)
-
-
-@pytest.fixture(scope="module")
-def release():
-    """The last release's package, imported under another name."""
-    if "SPECFLOOR_RELEASE" not in os.environ:
-        pytest.skip("SPECFLOOR_RELEASE is not set")
-    source = Path(os.environ["SPECFLOOR_RELEASE"], "specfloor", "__init__.py")
-    spec = importlib.util.spec_from_file_location("released", source)
-    package = sys.modules["released"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(package)
-    assert package.correct is not sf.correct
-    return package
 
 
 @pytest.fixture(params=_core.simd_paths())
