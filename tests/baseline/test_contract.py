@@ -1,8 +1,12 @@
 """The rules that every method in METHODS obeys."""
 
+import doctest
+import inspect
 import itertools
+import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import dask
@@ -54,6 +58,24 @@ def assert_same(actual, expected, tolerance=1e-12):
 def test_the_table_holds_the_public_function(name, method):
     assert getattr(sf.baseline, name) is method
     assert name in sf.baseline.__all__
+
+
+def test_the_docstring_describes_each_parameter_in_order(method):
+    section = method.__doc__.partition("Parameters\n----------\n")[2].partition("\n\nReturns")[0]
+    headings = re.findall(r"(?m)^(\w[\w, ]*?)(?: : .*)?\n    \S", section)
+    assert ", ".join(headings).split(", ") == list(inspect.signature(method).parameters)
+
+
+def test_the_example_would_notice_a_baseline_of_zeros(name, method):
+    def without_baseline(X, *args, **parameters):
+        fit = method(X, *args, **parameters)
+        return replace(fit, baseline=0 * fit.baseline, corrected=np.asarray(X, float))
+
+    names = {name: without_baseline, "np": np}
+    example = doctest.DocTestParser().get_doctest(method.__doc__, names, name, None, 0)
+    report = []
+    assert doctest.DocTestRunner(verbose=False).run(example, out=report.append).failed
+    assert "Exception raised" not in "".join(report)
 
 
 def test_a_fit_is_frozen_and_adds_up(name, method):

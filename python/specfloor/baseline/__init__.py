@@ -15,23 +15,26 @@ from . import (
 )
 from ._auto import *
 from ._classification import *
-from ._correct import correct
-from ._fit import warn_of as warn_of
-from ._methods import (
+from ._driver import (
     METHODS,
     SHORT_LIST as SHORT_LIST,
+    BaselineFit,
+    Prepared as Prepared,
     check_method as check_method,
-    fit_rows as fit_rows,
+    correct,
 )
 from ._morphological import *
 from ._optimizers import *
 from ._other import *
-from ._other._interp_pts import line_through as line_through
+from ._other import line_through as line_through
 from ._polynomial import *
-from ._prepared import Prepared as Prepared
-from ._result import BaselineFit
 from ._smoothing import *
-from ._spbc import Model as Model, check_analyte as check_analyte, fit_models as fit_models, spbc
+from ._spbc import (
+    SPBCModel as SPBCModel,
+    check_analyte as check_analyte,
+    fit_spbc_models as fit_spbc_models,
+    spbc,
+)
 from ._spline import *
 from ._whittaker import *
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import check_bool, check_choice, check_float, check_int
 
+_Value = TypeVar("_Value")
 Check = Callable[[str, Any, int], Any]
 """Takes a parameter's name, its value and the number of channels; returns the value to use."""
 
@@ -24,11 +25,13 @@ def whole(*limits: int) -> Check:
 
 
 def choice(*choices: str) -> Check:
-    """Allow one of some words."""
-    return lambda name, value, _: check_choice(name, value, choices)
+    """Allow one of some words, in any case."""
+    return lambda name, value, _: check_choice(
+        name, value.lower() if isinstance(value, str) else value, choices
+    )
 
 
-def check_channels(name: str, value: Any, needed: int, n_channels: int) -> Any:
+def check_channels(name: str, value: _Value, needed: int, n_channels: int) -> _Value:
     """Return `value`, if the spectra have the channels that it needs."""
     if needed > n_channels:
         raise ValueError(
@@ -38,22 +41,37 @@ def check_channels(name: str, value: Any, needed: int, n_channels: int) -> Any:
     return value
 
 
+def up_to_channels(low: int = 1, spare: int = 0) -> Check:
+    """Allow a whole number from `low` to `spare` below the number of channels."""
+
+    def check(name: str, value: Any, n_channels: int) -> int:
+        count = check_int(name, value, low)
+        return check_channels(name, count, count + spare, n_channels)
+
+    return check
+
+
+def per_end(check: Check) -> Check:
+    """Allow one value or a pair, for the low and the high end of the axis; give a pair."""
+
+    def both(name: str, value: Any, n_channels: int) -> tuple[Any, Any]:
+        ends = np.ravel(np.asarray(value, dtype=object)).tolist()
+        if len(ends) not in (1, 2):
+            raise ValueError(
+                f"{name}={value!r} is not allowed: {name} must be one number or a pair."
+            )
+        return check(name, ends[0], n_channels), check(name, ends[-1], n_channels)
+
+    return both
+
+
 def check_half_window(name: str, value: Any, n_channels: int, low: int = 1) -> int:
     """Return the half width of a window that fits in the spectra."""
     half = check_int(name, value, low)
     return half and check_channels(name, half, 2 * half + 1, n_channels)
 
 
-def check_half_windows(name: str, value: Any, n_channels: int) -> tuple[int, int]:
-    """As `check_half_window`, for one half width or a pair of them."""
-    given = value if np.iterable(value) and not isinstance(value, str) else (value, value)
-    halves = [check_half_window(name, each, n_channels) for each in given]
-    if len(halves) != 2:
-        raise ValueError(f"{name}={value!r} is not allowed: {name} must be one number or a pair.")
-    return halves[0], halves[1]
-
-
-def fractions(n_channels: int, *divisors: int, low: int = 1) -> list[Any]:
+def grid_sizes(n_channels: int, *divisors: int, low: int = 1) -> list[int] | list[None]:
     """Return the distinct sizes `n_channels // divisor` for a grid; the default if none fits."""
     if n_channels < 2 * low + 1:
         return [None]
@@ -63,13 +81,15 @@ def fractions(n_channels: int, *divisors: int, low: int = 1) -> list[Any]:
 Positive = Annotated[float, number(0, strict=True)]
 NonNegative = Annotated[float, number(0)]
 Fraction = Annotated[float, number(0, 1, strict=True)]
+Proportion = Annotated[float, number(0, 1)]
 Count = Annotated[int, whole(0)]
 PositiveCount = Annotated[int, whole(1)]
 DiffOrder = Annotated[int, whole(1, 100)]
 Flag = Annotated[bool, lambda name, value, _: check_bool(name, value)]
 HalfWindow = Annotated[int, check_half_window]
 SmoothHalfWindow = Annotated[int, lambda name, value, n: check_half_window(name, value, n, 0)]
-HalfWindows = Annotated[int | tuple[int, int], check_half_windows]
+HalfWindows = Annotated[int | tuple[int, int], per_end(check_half_window)]
 """One half window or a pair. The method always gets a pair."""
+Side = Annotated[str, choice("both", "left", "right")]
 Weights = ArrayLike | None
-Peaks = Literal["up", "down"]
+PeakDirection = Literal["up", "down"]

@@ -11,7 +11,7 @@ from .._core import spbc_ils
 from .._data import as_floats, is_lazy, meta_column, unwrap
 from .._runtime import check_choice, check_float, check_int, name_spectra, thread_count
 from ..linalg import whittaker
-from ._result import BaselineFit
+from ._driver import BaselineFit
 
 
 def spbc(
@@ -25,7 +25,7 @@ def spbc(
     max_iter: int = 10,
     tol: float = 1e-3,
     threads: int | None = None,
-) -> Any:
+) -> BaselineFit | list[BaselineFit]:
     """Supervised penalized baseline correction (SPBC): baselines that use a known analyte.
 
     The corrected spectra carry the analyte's values. That is fair where the analyte is known for
@@ -66,11 +66,13 @@ def spbc(
 
     Examples
     --------
+    >>> import numpy as np
     >>> import specfloor as sf
     >>> data = sf.datasets.make_nir(30)
     >>> water = data.concentrations[:, 1]
-    >>> sf.baseline.spbc(data.X, water).corrected.shape
-    (30, 700)
+    >>> corrected = sf.baseline.spbc(data.X, water).corrected
+    >>> [float(np.corrcoef(X.mean(axis=1), water)[0, 1].round(1)) for X in (data.X, corrected)]
+    [0.3, 1.0]
     >>> len(sf.baseline.spbc(data.X, water, lam=[1e2, 1e4, 1e6]))
     3
     """
@@ -101,7 +103,7 @@ def spbc(
     lams = list(lam) if many else [lam]  # type: ignore[arg-type]
 
     fits = []
-    for model in fit_models(values, analytes, variant, lams, diff_order, ridge, max_iter, tol):
+    for model in fit_spbc_models(values, analytes, variant, lams, diff_order, ridge, max_iter, tol):
         baseline, corrected = (
             spectra.wrap(result.reshape(shape).astype(spectra.result_dtype, copy=False))
             for result in model.apply(values, analytes, threads)
@@ -112,7 +114,7 @@ def spbc(
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class SPBCModel:
     """All that the baseline of a new spectrum needs. Arrays are analytes by channels."""
 
     weights: NDArray
@@ -159,16 +161,16 @@ def check_analyte(analyte: ArrayLike, batch: tuple[int, ...]) -> NDArray:
     return values.reshape(-1, values.shape[-1])
 
 
-def fit_models(
+def fit_spbc_models(
     X: NDArray,
     analytes: NDArray,
     variant: str,
-    lams: list[Any],
+    lams: Sequence[Any],
     diff_order: int,
     ridge: float,
     max_iter: int,
     tol: float,
-) -> list[Model]:
+) -> list[SPBCModel]:
     """Check the parameters, and return a model for each of `lams`."""
     check_choice("variant", variant, ("nipals", "ils"))
     lams = [check_float("lam", lam, 0, strict=True) for lam in lams]
@@ -176,7 +178,7 @@ def fit_models(
     ridge = check_float("ridge", ridge, 1e-6, 1)
     max_iter, tol = check_int("max_iter", max_iter, 1), check_float("tol", tol, 0)
     if not analytes.shape[1]:
-        return [Model(X[:0].copy(), None, lam, diff_order) for lam in lams]
+        return [SPBCModel(X[:0].copy(), None, lam, diff_order) for lam in lams]
     if len(X) <= analytes.shape[1]:
         raise ValueError(
             f"SPBC needs more spectra than analytes, but has n_samples={len(X)} and "
@@ -193,7 +195,7 @@ def fit_models(
         return _fit_ils(X, analytes, lams, diff_order, ridge, max_iter, tol)
     # From Z = 0 one step gives Z'A = 0, so that the next finds the same weights: a fixed point.
     weights = (Vt.T / sizes / lengths[:, None]) @ U.T @ X
-    return [Model(weights, None, lam, diff_order) for lam in lams]
+    return [SPBCModel(weights, None, lam, diff_order) for lam in lams]
 
 
 def _fit_ils(
@@ -204,7 +206,7 @@ def _fit_ils(
     ridge: float,
     max_iter: int,
     tol: float,
-) -> list[Model]:
+) -> list[SPBCModel]:
     """Bring the spectra into the form that the loop in Rust needs, once for all of `lams`."""
     n_channels = X.shape[1]
     if n_channels <= diff_order:
@@ -232,5 +234,5 @@ def _fit_ils(
         W, G, n_iter, converged = spbc_ils(
             [*arrays, null_space], ridge, lam / ratio**2, max_iter, tol
         )
-        models.append(Model(W.T * ratio, G.T / ratio, lam, diff_order, n_iter, converged))
+        models.append(SPBCModel(W.T * ratio, G.T / ratio, lam, diff_order, n_iter, converged))
     return models

@@ -3,10 +3,37 @@
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any
 
-import numpy as np
-
 from .._runtime import check_choice, check_float, check_int, suggest
-from ._recipe import COUNT, Detail, Recipe
+from ._driver import COUNT, Detail, Setup
+from ._parameters import choice, number, per_end, whole
+
+WINDOW_TEXT = """
+Parameters
+----------
+half_window : int, optional
+    At least half the width of the widest peak at its foot, in channels. By default each
+    spectrum gets the first at which three more channels no longer change its opening.
+smooth_half_window : int, optional
+    The half window of the final mean; 0 for none. By default it is `half_window`.
+max_iter : int
+    The most passes after the first.
+tol : float
+    The fit stops when the baseline changes by less than this fraction of its norm.
+pad_kwargs : dict, optional
+    How the spectrum is extended beyond its ends. The default ``mode``, "extrapolate", follows
+    the line through the nearest ``extrapolate_window`` channels (one number, or one for each
+    end; by default as many as are added). The other modes, and their keys, are those of
+    `numpy.pad`, except "empty" and functions.
+window_kwargs : dict, optional
+    How the default `half_window` is found. Half windows from ``min_half_window`` (1) up to
+    ``max_half_window`` (half of the channels) are tried in steps of ``increment`` (1), until
+    ``max_hits`` (3) steps in a row change the opening by less than ``window_tol`` (1e-6) of its
+    norm.
+
+Notes
+-----
+Windows count channels, whatever their positions.
+"""
 
 # The key that each mode takes.
 _MODES = {
@@ -46,19 +73,11 @@ def _check_keys(name: str, given: Mapping[str, Any], known: list[str], context: 
             )
 
 
-def _both_ends(name: str, value: Any) -> list[Any]:
-    ends = np.ravel(np.asarray(value, dtype=object)).tolist()
-    if len(ends) not in (1, 2):
-        raise ValueError(f"{name}={value!r} is not allowed: {name} must be one number or a pair.")
-    return [ends[0], ends[-1]]
-
-
 def _check_padding(name: str, value: Any, n_channels: int) -> _Settings:
     if isinstance(value, _Settings):
         return value
     given = _check_dict(name, value)
-    mode = given.get("mode", "extrapolate")
-    mode = check_choice(f"{name}['mode']", mode.lower() if isinstance(mode, str) else mode, _MODES)
+    mode = choice(*_MODES)(f"{name}['mode']", given.get("mode", "extrapolate"), n_channels)
     key = _MODES[mode]
     known = dict.fromkeys(["mode", "extrapolate_window", key or "mode"])
     _check_keys(name, given, list(known), f" with the mode {mode!r}")
@@ -68,9 +87,9 @@ def _check_padding(name: str, value: Any, n_channels: int) -> _Settings:
         if key == "reflect_type":
             odd = check_choice(label, option, ("even", "odd")) == "odd"
         elif key.endswith("_values"):
-            values = [check_float(label, each) for each in _both_ends(label, option)]
+            values = per_end(number())(label, option, n_channels)
         else:
-            lengths = [check_int(label, each, 1) for each in _both_ends(label, option)]
+            lengths = per_end(whole(1))(label, option, n_channels)
     return _Settings(
         pad_mode=mode,
         pad_odd=odd,
@@ -103,7 +122,7 @@ PadKwargs = Annotated[Mapping[str, Any] | None, _check_padding]
 WindowKwargs = Annotated[Mapping[str, Any] | None, _check_search]
 
 
-def recipe(
+def window_setup(
     pad_kwargs: Mapping[str, Any] | None = None,
     window_kwargs: Mapping[str, Any] | None = None,
     *,
@@ -111,8 +130,8 @@ def recipe(
     omit: Collection[str] = (),
     details: Mapping[str, Detail] | None = None,
     passes: int | None = None,
-) -> Recipe:
-    """Return the recipe of a method that has some of these parameters, as they were checked.
+) -> Setup:
+    """Return the setup of a method that has some of these parameters, as they were checked.
 
     With `window_kwargs` the method reports its `half_window`. `passes` is the most that its
     `max_iter` allows, and makes it report its `tol_history`.
@@ -129,4 +148,4 @@ def recipe(
         settings["passes"] = passes
         left_out.append("max_iter")
         outputs.setdefault("tol_history", Detail(passes))
-    return Recipe(settings, left_out, outputs)
+    return Setup(settings, left_out, outputs)

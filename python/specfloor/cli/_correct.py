@@ -128,7 +128,7 @@ class _Baseline:
                 self._parameters["x_axis"] = block.x_axis
             else:
                 warn("the axis does not run one way, so the channels are taken as evenly spaced.")
-        return block._replace(X=METHODS[self.name].fit(block.X, {**self._parameters}, whole=False))
+        return block._replace(X=METHODS[self.name].correct(block.X, {**self._parameters}))
 
     def draw(self, path: str) -> None:
         assert self._shown is not None

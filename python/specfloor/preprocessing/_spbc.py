@@ -12,7 +12,7 @@ from sklearn.utils.metadata_routing import MetadataRequest
 from .._data import meta_column
 from .._runtime import check_bool, check_choice, thread_count, warn
 from .._validation import saved
-from ..baseline import Model, check_analyte, fit_models
+from ..baseline import SPBCModel, check_analyte, fit_spbc_models
 from ..regression import PLS
 from ._base import SpectraTransformer
 
@@ -126,7 +126,7 @@ class SPBC(SpectraTransformer):
         analyte = meta_column(X, analyte, "analyte")
         spectra = self._read(X, reset=True).astype(np.float64, copy=False)
         analytes = spectra[:, :0] if analyte is None else check_analyte(analyte, spectra.shape[:1])
-        (model,) = fit_models(
+        (model,) = fit_spbc_models(
             spectra,
             analytes,
             self.variant,
@@ -213,7 +213,7 @@ class SPBC(SpectraTransformer):
                 f"SPBC was fitted with {len(self.weights_)} analytes, but got {analytes.shape[1]}. "
                 "Pass the same analytes to fit and to transform."
             )
-        model = Model(self.weights_, self.shapes_, *self._penalty)
+        model = SPBCModel(self.weights_, self.shapes_, *self._penalty)
         return model.apply(spectra, analytes, self.threads)[1].astype(X.dtype, copy=False)
 
 

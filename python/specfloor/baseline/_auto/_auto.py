@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._data import check_orientation, is_lazy, unwrap
 from ..._runtime import thread_count
-from .._methods import fit_rows, method
-from .._parameters import Peaks, Positive
-from .._recipe import MASK, NUMBER, Plan, Recipe
+from .._driver import MASK, NUMBER, Family, Setup, fit_rows
+from .._parameters import PeakDirection, Positive
 
 _MOST_SAMPLED = 1000
 
@@ -33,7 +32,7 @@ def _sample(values: Any) -> NDArray[np.float64]:
     return np.ascontiguousarray(np.ma.filled(taken.astype(np.float64), np.nan))
 
 
-@method(_grid)
+@Family("auto").method(_grid)
 def auto(
     X: ArrayLike,
     lam: Positive | None = None,
@@ -41,9 +40,9 @@ def auto(
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
-    peaks: Peaks = "up",
+    peaks: PeakDirection = "up",
     details: bool = False,
-) -> Plan:
+) -> Setup:
     """Automatic baseline: a reweighted penalized spline that chooses its own stiffness.
 
     Each spectrum is fitted at eight stiffnesses. The one is taken at which the baseline changes
@@ -53,13 +52,9 @@ def auto(
 
     Parameters
     ----------
-    X : array-like
-        Spectra, with channels along the last axis.
     lam : float, optional
         The stiffness, in place of the choice: the baseline bends over about ``lam ** 0.25``
         channels, as that of `arpls` does. `shared_lam` gives one for a whole batch.
-    x_axis, exclude, threads, peaks
-        As in `specfloor.correct`. The method counts channels, whatever their positions.
     details : bool
         Whether to report the dead channels and the edges too.
 
@@ -69,6 +64,10 @@ def auto(
         ``details["lam"]`` holds each spectrum's stiffness; passing it as `lam` gives the same
         baseline. With ``details=True``, ``details["dead"]`` marks the dead channels, and
         ``details["edge"]`` those on a filter's edge, where the baseline is the spectrum itself.
+
+    Notes
+    -----
+    The method counts channels, whatever their positions.
 
     References
     ----------
@@ -85,7 +84,7 @@ def auto(
     >>> bool(abs(fit.baseline - background).max() < 0.01), list(fit.details)
     (True, ['lam'])
     """
-    return Recipe(details={"lam": NUMBER, "dead": MASK, "edge": MASK})
+    return Setup(details={"lam": NUMBER, "dead": MASK, "edge": MASK})
 
 
 def shared_lam(
@@ -93,7 +92,7 @@ def shared_lam(
     *,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
-    peaks: Peaks = "up",
+    peaks: PeakDirection = "up",
 ) -> float:
     """One stiffness for a batch: the median of those that `auto` chooses for its spectra.
 

@@ -11,15 +11,23 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._data import Axis
-from .._methods import method
+from .._driver import (
+    CHANNELS,
+    Array,
+    BlockFit,
+    Detail,
+    Setup,
+    SetupForAxis,
+    SpectraBlock,
+)
 from .._parameters import (
-    Peaks,
+    PeakDirection,
     Weights,
     number,
+    per_end,
     whole,
 )
-from .._recipe import CHANNELS, Array, Detail, Fitted, Plan, Recipe, Rows
-from ._inner import Keywords, blanks, falls, inner_details, needing, per_end
+from ._inner import Keywords, blanks, falls, family, inner_details, needing
 
 # The paper's two orders, by the range of the baseline over that of the signal.
 _RATIOS = (0.2, 0.75, 8.5, 55, 240, 517)
@@ -28,10 +36,10 @@ _ORDERS = np.array([(1, 2), (2, 3), (3, 4), (4, 5), (5, 6), (6, 7), (6, 8)])
 
 def _check_orders(name: str, value: Any, n_channels: int) -> tuple[int, int]:
     low, high = per_end(whole(0, 99))(name, value, n_channels)
-    return low, high if np.ndim(value) else high + 1
+    return low, high if np.size(value) == 2 else high + 1
 
 
-@method(
+@family.method(
     lambda n: {"poly_order": [each for each in (1, 2, 3, 4, 6) if each + 1 < n] or [None]},
     axis="both",
 )
@@ -48,17 +56,15 @@ def adaptive_minmax(
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
-    peaks: Peaks = "up",
+    peaks: PeakDirection = "up",
     details: bool = False,
-) -> Plan:
+) -> SetupForAxis:
     """Adaptive min-max: the highest of four polynomial baselines at each channel.
 
     Two orders are fitted, each once freely and once held to the ends of the spectrum.
 
     Parameters
     ----------
-    X : array-like
-        Spectra, with channels along the last axis.
     poly_order : int or pair of int, optional
         The two orders; one number stands for itself and the next. By default they rise with each
         spectrum's ratio of background to signal.
@@ -73,8 +79,6 @@ def adaptive_minmax(
         The order of the fit that estimates the ratio of background to signal.
     method_kwargs : dict, optional
         Further parameters of the method.
-    x_axis, exclude, threads, peaks
-        As in `specfloor.correct`. The baseline is a polynomial in `x_axis`.
     details : bool
         Whether to return ``"weights"``, ``"constrained_weights"``, and the method's own details
         for each of the four fits, with ``method_`` before their names.
@@ -91,22 +95,23 @@ def adaptive_minmax(
 
     Examples
     --------
-    >>> adaptive_minmax([2, 1, 2, 1, 9, 1, 2, 1, 2]).details["poly_order"]
-    array([1, 2])
+    >>> fit = adaptive_minmax([1, 2, 3, 4, 15, 6, 7, 8, 9])
+    >>> fit.baseline.round(), fit.details["poly_order"]
+    (array([1., 2., 3., 4., 5., 6., 7., 8., 9.]), array([3, 4]))
     """
     own: Any = poly_order
     parameters = dict(method_kwargs or {})
 
-    def plan(axis: Axis) -> Recipe:
+    def for_axis(axis: Axis) -> Setup:
         n = len(axis)
         made = {"weights": CHANNELS, "constrained_weights": CHANNELS}
         made["poly_order"] = Detail(2, np.int64, always=True)
         highest = parameters | {"poly_order": max(own) if own else int(_ORDERS.max())}
         for key, each in inner_details(method, highest, axis).items():
             made[key] = replace(each, size=(4, *each.tail(n)))
-        return Recipe(details=made, compute=partial(compute, made))
+        return Setup(details=made, compute=partial(compute, made))
 
-    def compute(made: Mapping[str, Detail], rows: Rows) -> Fitted:
+    def compute(made: Mapping[str, Detail], rows: SpectraBlock) -> BlockFit:
         count, n = rows.y.shape
         free = np.ones(n) if rows.weights is None else rows.weights
         held = _hold_ends(free, constrained_fraction, constrained_weight, falls(rows.axis))
@@ -121,7 +126,7 @@ def adaptive_minmax(
         if rows.details:
             found["weights"][:], found["constrained_weights"][:] = free, held
         baseline = np.full((count, n), -np.inf)
-        best = Fitted(baseline, np.zeros(count, int), np.zeros(count, int), found)
+        best = BlockFit(baseline, np.zeros(count, int), np.zeros(count, int), found)
         for index, (column, given) in enumerate(product(orders.T, (rows.weights, held))):
             for order in set(column.tolist()):
                 at: Any = slice(None) if (column == order).all() else column == order
@@ -135,7 +140,7 @@ def adaptive_minmax(
                     found[f"method_{key}"][(at, index, *map(slice, values.shape[1:]))] = values
         return best
 
-    return plan
+    return for_axis
 
 
 def _hold_ends(weights: Array, fractions: Any, heavy: Any, descending: bool) -> Array:

@@ -9,16 +9,15 @@ from numpy.typing import ArrayLike
 
 from ..._data import check_orientation, find_axis, unwrap
 from ..._runtime import check_bool
-from .._methods import METHODS
-from .._parameters import Peaks
-from .._recipe import Array
-from .._result import BaselineFit
+from .._driver import METHODS, Array, BaselineFit, documented
+from .._parameters import PeakDirection
 from ._inner import check_keywords, needing
 
 # With this tolerance, a method stops after its first fit.
 _ANY_CHANGE = 1e300
 
 
+@documented
 def collab_pls(
     X: ArrayLike,
     average_dataset: bool = True,
@@ -28,7 +27,7 @@ def collab_pls(
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
-    peaks: Peaks = "up",
+    peaks: PeakDirection = "up",
     details: bool = False,
 ) -> BaselineFit:
     """Collaborative penalized least squares: one set of weights for all the spectra.
@@ -48,8 +47,6 @@ def collab_pls(
         A method that has `lam` and gives weights: a Whittaker or spline method, "mpls" or "fabc".
     method_kwargs : dict, optional
         Further parameters of the method.
-    x_axis, exclude, threads, peaks
-        As in `specfloor.correct`.
     details : bool
         Whether to return the large details of the last fit, with ``method_`` before their names.
 

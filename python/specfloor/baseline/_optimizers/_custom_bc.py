@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._data import Axis
 from ..._runtime import check_int
-from .._methods import method
-from .._parameters import DiffOrder, NonNegative, Peaks
-from .._recipe import Array, Detail, Fitted, Plan, Recipe, Rows
-from ._inner import Keywords, falls, inner_details, needing
+from .._driver import Array, BlockFit, Detail, Setup, SetupForAxis, SpectraBlock
+from .._parameters import DiffOrder, NonNegative, PeakDirection
+from ._inner import Keywords, falls, family, inner_details, needing
 
 
 def _check_regions(name: str, value: Any, n_channels: int) -> list[tuple[int, int]]:
@@ -38,7 +37,7 @@ def _check_sampling(name: str, value: Any, n_channels: int) -> list[int]:
     return [check_int(name, each, 1) for each in (value if np.ndim(value) else [value])]
 
 
-@method(
+@family.method(
     lambda n: {"sampling": [each for each in (1, 2, 4, 8) if each == 1 or 8 * each <= n]},
     axis="both",
 )
@@ -54,9 +53,9 @@ def custom_bc(
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
-    peaks: Peaks = "up",
+    peaks: PeakDirection = "up",
     details: bool = False,
-) -> Plan:
+) -> SetupForAxis:
     """Customized baseline correction: a stiffness that differs from region to region.
 
     Within each region, runs of channels are replaced by their means. The method is fitted to what
@@ -64,8 +63,6 @@ def custom_bc(
 
     Parameters
     ----------
-    X : array-like
-        Spectra, with channels along the last axis.
     method : str
         Any method but an optimizer.
     regions : sequence of (start, stop)
@@ -79,15 +76,9 @@ def custom_bc(
         The order of the differences that `lam` penalizes.
     method_kwargs : dict, optional
         Further parameters of the method.
-    x_axis, exclude, threads, peaks
-        As in `specfloor.correct`.
     details : bool
         Whether to return the shortened spectra along a rising axis (``"x_fit"``, ``"y_fit"`` and
         ``"baseline_fit"``), and the method's details there, with ``method_`` before their names.
-
-    Returns
-    -------
-    BaselineFit
 
     References
     ----------
@@ -96,13 +87,16 @@ def custom_bc(
 
     Examples
     --------
-    >>> fit = custom_bc([2, 1, 2, 1, 9, 1, 2, 1, 2], regions=[(0, 4)], sampling=2)
-    >>> fit.corrected.argmax().item()
-    4
+    >>> y = [2, 2, 2, 2, 9, 2, 2, 2, 2]
+    >>> fit = custom_bc(y, regions=[(0, 4)], sampling=2, details=True)
+    >>> fit.details["x_fit"]
+    array([0. , 0.5, 2.5, 4. , 5. , 6. , 7. , 8. ])
+    >>> fit.baseline.round()
+    array([2., 2., 2., 2., 2., 2., 2., 2., 2.])
     """
     parameters = dict(method_kwargs or {})
 
-    def plan(axis: Axis) -> Recipe:
+    def for_axis(axis: Axis) -> Setup:
         rising = axis[::-1] if falls(axis) else axis
         runs = _runs(regions, sampling, len(axis))
         x = rising if runs is None else _means(rising[None], runs)[0]
@@ -110,9 +104,9 @@ def custom_bc(
         made["y_fit"] = made["baseline_fit"] = Detail(len(x), signed=True)
         for key, each in inner_details(method, parameters, x).items():
             made[key] = replace(each, size=each.tail(len(x)))
-        return Recipe(details=made, compute=partial(compute, runs, x))
+        return Setup(details=made, compute=partial(compute, runs, x))
 
-    def compute(runs: Any, x: Axis, rows: Rows) -> Fitted:
+    def compute(runs: NDArray[np.intp] | None, x: Axis, rows: SpectraBlock) -> BlockFit:
         along = slice(None, None, -1 if falls(rows.axis) else 1)
         y = rows.y[:, along] if runs is None else _means(rows.y[:, along], runs)
         fitted = rows.fit(method, y, x_axis=x, details=rows.details, **parameters)
@@ -124,12 +118,12 @@ def custom_bc(
             baseline, status = smooth.baseline, np.maximum(status, smooth.status)
         found = {f"method_{key}": values for key, values in fitted.details.items()}
         found |= {"x_fit": x[None], "y_fit": y, "baseline_fit": fitted.baseline}
-        return Fitted(baseline[:, along], fitted.n_iter, status, found)
+        return BlockFit(baseline[:, along], fitted.n_iter, status, found)
 
-    return plan
+    return for_axis
 
 
-def _runs(regions: Any, sampling: Any, n: int) -> NDArray[np.intp] | None:
+def _runs(regions: Sequence[Any], sampling: Any, n: int) -> NDArray[np.intp] | None:
     """Return the start and the stop of each mean, in order; None if each is one channel."""
     if len(sampling) not in (1, len(regions)):
         raise ValueError(

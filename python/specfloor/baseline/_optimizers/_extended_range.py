@@ -9,28 +9,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._data import Axis
-from ..._runtime import check_choice, check_float, check_int
-from .._methods import METHODS, method
+from ..._runtime import check_float, check_int
+from .._driver import (
+    METHODS,
+    NUMBER,
+    Array,
+    BlockFit,
+    Detail,
+    Setup,
+    SetupForAxis,
+    SpectraBlock,
+)
 from .._parameters import (
-    Peaks,
+    PeakDirection,
     Positive,
+    Side,
     check_channels,
     number,
+    per_end,
     whole,
 )
-from .._recipe import NUMBER, Array, Detail, Fitted, Plan, Recipe, Rows
-from ._inner import Keywords, blanks, bridged, falls, inner_details, needing, per_end
+from ._inner import Keywords, blanks, bridged, falls, family, inner_details, needing
 
 _HIGHEST_POWER = 15
 
 
-def _check_side(name: str, value: Any, n_channels: int) -> str:
-    return check_choice(
-        name, value.lower() if isinstance(value, str) else value, ("both", "left", "right")
-    )
-
-
-def _check_limit(name: str, value: Any, n_channels: int) -> Any:
+def _check_limit(name: str, value: Any, n_channels: int) -> float:
     checked = check_float(name, value, -100, 100)
     return int(checked) if checked.is_integer() else checked
 
@@ -38,11 +42,11 @@ def _check_limit(name: str, value: Any, n_channels: int) -> Any:
 _Limit = Annotated[float, _check_limit]
 
 
-@method(lambda n: {"side": ["both", "left", "right"]}, axis="both")
+@family.method(lambda n: {"side": ["both", "left", "right"]}, axis="both")
 def optimize_extended_range(
     X: ArrayLike,
     method: Annotated[str, needing("poly_order", "lam")] = "asls",
-    side: Annotated[str, _check_side] = "both",
+    side: Side = "both",
     width_scale: Annotated[float, number(0, 100, strict=True)] = 0.1,
     height_scale: Annotated[float, number()] = 1.0,
     sigma_scale: Positive = 1 / 12,
@@ -55,9 +59,9 @@ def optimize_extended_range(
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
-    peaks: Peaks = "up",
+    peaks: PeakDirection = "up",
     details: bool = False,
-) -> Plan:
+) -> SetupForAxis:
     """Extended range penalized least squares (erPLS): choose `lam` or `poly_order` by a test peak.
 
     The spectrum is extended by straight lines, each with a Gaussian peak on it. The value that
@@ -65,8 +69,6 @@ def optimize_extended_range(
 
     Parameters
     ----------
-    X : array-like
-        Spectra, with channels along the last axis.
     method : str
         A method that has `poly_order` or `lam`.
     side : {"both", "left", "right"}
@@ -85,8 +87,6 @@ def optimize_extended_range(
         many as are added. Another ``mode`` than "extrapolate" goes to `numpy.pad`, with the rest.
     method_kwargs : dict, optional
         Further parameters of the method.
-    x_axis, exclude, threads, peaks
-        As in `specfloor.correct`.
     details : bool
         Whether to return the details of the chosen fit, with ``method_`` before their names.
 
@@ -102,15 +102,17 @@ def optimize_extended_range(
 
     Examples
     --------
-    >>> import specfloor as sf
-    >>> fit = optimize_extended_range(sf.datasets.make_raman(3).X)
-    >>> fit.details["optimal_parameter"].shape
-    (3,)
+    >>> import numpy as np
+    >>> y = np.random.default_rng(0).normal(5, 0.05, 400)
+    >>> y[200] += 10
+    >>> fit = optimize_extended_range(y, "arpls")
+    >>> print(fit.baseline[200].round(1), f"{fit.details['optimal_parameter']:.0e}")
+    5.0 4e+05
     """
     name = "poly_order" if "poly_order" in METHODS[method].defaults else "lam"
     values = _values(name, min_value, max_value, step)
 
-    def plan(axis: Axis) -> Recipe:
+    def for_axis(axis: Axis) -> Setup:
         n = len(axis)
         check_channels("width_scale", width_scale, math.ceil(1 / width_scale), n)
         added = max(int(n * width_scale), 1)
@@ -148,9 +150,9 @@ def optimize_extended_range(
             dict(pad_kwargs or {}),
             made,
         )
-        return Recipe(details=made, compute=search)
+        return Setup(details=made, compute=search)
 
-    return plan
+    return for_axis
 
 
 def _values(name: str, first: Any, last: Any, step: Any) -> list[Any]:
@@ -183,7 +185,7 @@ class _Search:
     padding: dict[str, Any]
     made: Mapping[str, Detail]
 
-    def __call__(self, rows: Rows) -> Fitted:
+    def __call__(self, rows: SpectraBlock) -> BlockFit:
         count, n = rows.y.shape
         along = slice(None, None, -1 if falls(rows.axis) else 1)
         edges = _edges(bridged(rows.y[:, along]), len(self.peak), **self.padding)
@@ -193,7 +195,7 @@ class _Search:
         y = np.hstack([start + peak[:, : self.before], rows.y, end + peak[:, : self.after]])
         known, own = np.hstack([start, end]), slice(self.before, self.before + n)
         found = blanks(self.made, rows)
-        best = Fitted(np.full((count, n), np.nan), 0, np.zeros(count, int), found)
+        best = BlockFit(np.full((count, n), np.nan), 0, np.zeros(count, int), found)
         for index, value in enumerate(self.values):
             options = {self.name: value, "x_axis": self.axis, "details": rows.details}
             fitted = rows.fit(self.method, y, **self.parameters | options)
@@ -215,7 +217,11 @@ class _Search:
 
 
 def _edges(
-    y: Array, added: int, mode: Any = "extrapolate", extrapolate_window: Any = None, **options: Any
+    y: Array,
+    added: int,
+    mode: Any = "extrapolate",
+    extrapolate_window: Any = None,
+    **options: Any,
 ) -> list[Array]:
     """Return what is added before and after each row."""
     mode = mode.lower() if isinstance(mode, str) else mode

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 import numpy as np
 
 from ..._data import Axis
-from .._methods import METHODS, Method, check_method
+from .._driver import METHODS, Array, Detail, Family, Method, SpectraBlock, check_method
 from .._parameters import Check
-from .._recipe import Array, Detail, Rows
+
+family = Family("optimizers")
 
 
 def needing(*parameters: str) -> Check:
@@ -45,25 +46,13 @@ def check_keywords(name: str, value: Any, n_channels: int) -> dict[str, Any]:
 Keywords = Annotated[Mapping[str, Any], check_keywords]
 
 
-def per_end(check: Check) -> Check:
-    """Allow one value or a pair, for the low and the high end of the axis; give a pair."""
-
-    def both(name: str, value: Any, n_channels: int) -> tuple[Any, ...]:
-        pair = list(value) if np.ndim(value) else [value, value]
-        if len(pair) != 2:
-            raise ValueError(f"{name}={value!r} is not allowed: give one number or a pair.")
-        return tuple(check(name, each, n_channels) for each in pair)
-
-    return both
-
-
 def inner_details(name: str, parameters: Mapping[str, Any], axis: Axis) -> dict[str, Detail]:
     """Check a method's parameters; return its details, under the names that an optimizer uses."""
-    details = METHODS[name].plan(parameters, axis, len(axis))[0].details or {}
+    details = METHODS[name].setup(parameters, axis, len(axis))[0].details or {}
     return {f"method_{key}": replace(each, always=False) for key, each in details.items()}
 
 
-def blanks(details: Mapping[str, Detail], rows: Rows) -> dict[str, Any]:
+def blanks(details: Mapping[str, Detail], rows: SpectraBlock) -> dict[str, Any]:
     """Return an array of NaN for each of the details that the caller wants."""
     count, n = rows.y.shape
     wanted = {key: each for key, each in details.items() if rows.details or each.always}

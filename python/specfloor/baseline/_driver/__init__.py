@@ -1,0 +1,46 @@
+"""Runs any baseline method: checks its parameters, feeds the core, and gives back the fit."""
+
+from ._correct import correct
+from ._docstrings import documented
+from ._methods import METHODS, SHORT_LIST, Family, Method, check_method, fit_rows
+from ._prepared import Prepared
+from ._result import BaselineFit
+from ._setup import (
+    CHANNELS,
+    COUNT,
+    MASK,
+    NUMBER,
+    SIGNAL,
+    Array,
+    BlockFit,
+    Detail,
+    Setup,
+    SetupForAxis,
+    SpectraBlock,
+    history,
+)
+
+__all__ = [
+    "CHANNELS",
+    "COUNT",
+    "MASK",
+    "METHODS",
+    "NUMBER",
+    "SHORT_LIST",
+    "SIGNAL",
+    "Array",
+    "BaselineFit",
+    "BlockFit",
+    "Detail",
+    "Family",
+    "Method",
+    "Prepared",
+    "Setup",
+    "SetupForAxis",
+    "SpectraBlock",
+    "check_method",
+    "correct",
+    "documented",
+    "fit_rows",
+    "history",
+]
