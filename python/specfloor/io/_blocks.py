@@ -1,19 +1,19 @@
 """The unit in which every format is read and written, so that no file need fit in memory."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
+from .._data import Spectra
 from .._runtime import warn
+from ._labels import Column as Column, typed
 
 BLOCK_VALUES = 1 << 19
 # `read` maps a cube of this size into memory, rather than loading it.
 MAPPED_BYTES = 1 << 28
-
-# A list holds the cells of a text file as they were typed; an array, values that came with a type.
-Column = list[str] | np.ndarray
 
 
 class About(NamedTuple):
@@ -42,6 +42,14 @@ class Block(NamedTuple):
     def positions(self) -> np.ndarray:
         """The axis or, without one, the numbers of the channels."""
         return np.arange(float(self.X.shape[1])) if self.x_axis is None else self.x_axis
+
+    def to_spectra(self, labels: bool = True) -> Spectra:
+        """Return these spectra, with their `labels` or without. Part of a map has no shape."""
+        meta = {name: typed(cells) for name, cells in self.meta.items()} if labels else {}
+        about = self.about
+        if math.prod(about.map_shape or ()) != len(self.X):
+            about = about._replace(map_shape=None)
+        return Spectra(self.X, self.x_axis, meta, **about._asdict())
 
 
 def block_rows(n_channels: int) -> int:

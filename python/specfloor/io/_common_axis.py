@@ -80,11 +80,24 @@ def _common_axis(pieces: Iterator[Piece]) -> np.ndarray:
         if not _is_sparse(piece.block):
             covered &= (x_axis.min() <= axis) & (axis <= x_axis.max())
         if not is_same and covered.sum() < 2:
-            raise ValueError(
-                f"{piece} has {describe_axis(x_axis)}, and {first} has {describe_axis(axis)}. "
-                "No range is common to all the spectra: read them apart."
-            )
+            raise _no_common_range(piece, first)
     return axis if is_same else axis[covered]
+
+
+def check_overlap(piece: Piece, other: Piece) -> None:
+    """Refuse spectra that have no range in common with the `other`."""
+    new, old = _axis_of(piece), _axis_of(other)
+    if not (_is_sparse(piece.block) or _is_sparse(other.block)) and (
+        new.min() >= old.max() or new.max() <= old.min()
+    ):
+        raise _no_common_range(piece, other)
+
+
+def _no_common_range(piece: Piece, first: Piece) -> ValueError:
+    return ValueError(
+        f"{piece} has {describe_axis(_axis_of(piece))}, and {first} has "
+        f"{describe_axis(_axis_of(first))}. No range is common to all the spectra: read them apart."
+    )
 
 
 def _every_position(first: Piece, others: Iterator[Piece]) -> np.ndarray:

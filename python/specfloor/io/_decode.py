@@ -3,11 +3,13 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import BinaryIO
 
 from .._core import unix_line_ends
 from .._runtime import warn
 from ._options import ReadOptions
+from ._unread import note_unread
 
 CHUNK_BYTES = 4 << 20
 LONGEST_LINE = 64 << 20
@@ -20,6 +22,14 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
+# Exports pad their cells and their end with NUL. Within a word, or by the hundred, it is binary.
+_STRAY_NUL = re.compile(rb'(?<=[^\0\s,;"])\0+(?=[^\0\s,;"\x1a])')
+_LONGEST_PADDING = 512
+_MOST_STRAYS = 8
+_BINARY = (
+    "this is not a text file, nor in a known binary format. If it is not damaged, export the "
+    "spectra from the instrument's software as text, SPC or JCAMP-DX."
+)
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 
@@ -28,7 +38,7 @@ def text_chunks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[byt
     start = file.read(4096)
     encoding = options.encoding or _wide_encoding(start)
     if encoding is None:
-        _refuse_binary(start)
+        refuse_binary(start)
     pieces = _pieces(file, start)
     if encoding is None:
         chunks = _repaired(_whole_lines(pieces), name)
@@ -40,13 +50,25 @@ def text_chunks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[byt
         if index == 0:
             chunk = chunk.removeprefix(codecs.BOM_UTF8)
         if skip:
+            note_unread(
+                _left_out([chunk[: end_of_lines(chunk, skip)]], "before", options.first_line)
+            )
             skip, chunk = max(0, skip - chunk.count(b"\n")), chunk[end_of_lines(chunk, skip) :]
         if keep is not None:
-            keep, chunk = max(0, keep - chunk.count(b"\n")), chunk[: end_of_lines(chunk, keep)]
+            end = end_of_lines(chunk, keep)
+            keep, chunk, rest = max(0, keep - chunk.count(b"\n")), chunk[:end], chunk[end:]
+            if keep == 0:
+                note_unread(_left_out(chain([rest], chunks), "after", options.last_line))
         if chunk:
+            _refuse_binary_part(chunk)
             yield chunk
         if keep == 0:
             return
+
+
+def _left_out(chunks: Iterable[bytes], side: str, line: int | None) -> Iterator[str]:
+    if any(chunk.strip(b" \t\n,;\0\x1a") for chunk in chunks):
+        yield f"the lines {side} line {line}"
 
 
 def end_of_lines(text: bytes, count: int, start: int = 0) -> int:
@@ -76,12 +98,24 @@ def _wide_encoding(start: bytes) -> str | None:
     return None
 
 
-def _refuse_binary(start: bytes) -> None:
-    if len(start.translate(None, _CONTROLS)) < 0.98 * len(start) - 1:
-        raise ValueError(
-            "this is not a text file, nor in a known binary format. Export the spectra from the "
-            "instrument's software as text, SPC or JCAMP-DX."
-        )
+def refuse_binary(start: bytes) -> None:
+    """Refuse a file by its first bytes, unless they are text in some encoding."""
+    if _wide_encoding(start) is None and _n_strays(start) > 0.02 * len(start.rstrip(b"\0")) + 1:
+        raise ValueError(_BINARY)
+
+
+def _refuse_binary_part(chunk: bytes) -> None:
+    """Refuse numbers that follow a header of text, or are mostly zeros. Both have a NUL."""
+    if (first := chunk.find(b"\0")) >= 0:
+        rest = chunk[max(0, first - 1) :].rstrip(b"\0\x1a\n")
+        if b"\0" * _LONGEST_PADDING in rest or _n_strays(rest[: 1 << 16]) > _MOST_STRAYS:
+            raise ValueError(_BINARY)
+
+
+def _n_strays(text: bytes) -> int:
+    """Count the bytes, or the runs of NUL, that text does not have."""
+    n_controls = len(text) - len(text.translate(None, _CONTROLS))
+    return n_controls + (len(_STRAY_NUL.findall(text)) if b"\0" in text else 0)
 
 
 def _transcoded(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:

@@ -1,32 +1,86 @@
-"""The blocks of one file, and the files of a folder."""
+"""Open one file, unpacked if need be, and read its blocks."""
 
-import re
-from collections import Counter
+import gzip
+import shutil
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 
-from .._runtime import warn
 from ._blocks import Block
-from ._formats import START_BYTES, TEXT, Format, by_signature, by_suffix, format_of, function
+from ._decode import refuse_binary
+from ._formats import TEXT, Format, function
+from ._formats._binary import damaged
 from ._formats._companions import header_of
+from ._formats._recognize import START_BYTES, format_of
 from ._options import ReadOptions
+from ._scratch import scratch_file
 
-_BACKUPS = (".bak", ".old", ".orig", ".tmp", ".part", "~")
-_CHOOSE = "To choose the files yourself, pass a list of them."
+_GZIP = b"\x1f\x8b\x08"
 
 
 def file_format(path: Path) -> Format:
     with open(path, "rb") as file, _named(path):
-        return format_of(path, file.read(START_BYTES))
+        start = file.peek()[:START_BYTES]
+        if _is_gzipped(path, start):
+            with _unpacking(file) as packed:
+                return _format_inside(path, packed.read(START_BYTES), None)
+        return format_of(path, start, file if file.seekable() else None)
+
+
+def companions(path: Path) -> list[Path]:
+    """Return the other files that are opened to read `path`, as far as they can be found."""
+    with suppress(OSError, ValueError):
+        if path.is_file() and (name := file_format(path).companions):
+            return function(name)(path)
+    return []
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[tuple[BinaryIO, Format]]:
+    """Yield the content of a file, and its format. Errors name the file."""
+    with open(path, "rb") as file, _named(path):
+        start = file.peek()[:START_BYTES]
+        if not _is_gzipped(path, start):
+            yield file, format_of(path, start, file if file.seekable() else None)
+            return
+        # Readers seek, which in a packed file means starting over.
+        with scratch_file(1) as content:
+            with _unpacking(file) as packed:
+                content.write(start := packed.read(START_BYTES))
+                # What cannot be read is refused before it is unpacked.
+                if _format_inside(path, start, None) is TEXT:
+                    refuse_binary(start)
+                shutil.copyfileobj(packed, content)
+            content.seek(0)
+            yield content, _format_inside(path, start, content)
+
+
+def _is_gzipped(path: Path, start: bytes) -> bool:
+    return start.startswith(_GZIP) and header_of(path) is None
+
+
+@contextmanager
+def _unpacking(file: BinaryIO) -> Iterator[gzip.GzipFile]:
+    try:
+        with gzip.GzipFile(fileobj=file) as packed:
+            yield packed
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise damaged(f"it cannot be unpacked ({error})") from None
+
+
+def _format_inside(path: Path, start: bytes, content: BinaryIO | None) -> Format:
+    if (kind := format_of(path, start, content)).companions:
+        raise ValueError(f"{kind.name} takes several files, which cannot be packed. Unpack them.")
+    return kind
 
 
 def file_blocks(path: Path, options: ReadOptions) -> Iterator[tuple[Block, Format]]:
-    """Yield the blocks of one file, each with the file's format. Errors name the file."""
-    with open(path, "rb") as file, _named(path):
-        kind = format_of(path, file.peek()[:START_BYTES])
+    """Yield the blocks of one file, each with the file's format."""
+    with opened(path) as (file, kind):
         _check_options(kind, options)
         blocks = None
         while True:
@@ -70,51 +124,3 @@ def _with_checked_axis(block: Block) -> Block:
     if not np.isfinite(x_axis).all():
         raise ValueError("the file is damaged: its axis has missing or infinite values.")
     return block._replace(x_axis=x_axis)
-
-
-def files_in(folder: Path) -> list[Path]:
-    """Return the files of spectra in `folder`, with "run2" before "run10"."""
-
-    def natural(path: Path) -> tuple[list[str | int], str]:
-        parts = re.split(r"([0-9]+)", path.name.lower())
-        return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
-
-    visible = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    files = sorted((path for path in visible if path.is_file()), key=natural)
-    if any(path.suffix.lower() in (".hdr", ".imzml") for path in files):
-        files = [path for path in files if not header_of(path)]
-    if not files:
-        raise ValueError(f"{folder}: the folder has no files.")
-    formats = {path: kind for path in files if (kind := _format_in_folder(path)) is not None}
-    if formats and (others := [path.name for path in files if path not in formats]):
-        warn(
-            f"{folder}: {len(others)} of the files are left out by their suffix, such as "
-            f"{others[0]!r}. {_CHOOSE}"
-        )
-    if twins := _exported(formats):
-        warn(
-            f"{folder}: {len(twins)} of the files are left out because an export of the same name "
-            f"is read, such as {next(iter(twins)).name!r}. {_CHOOSE}"
-        )
-    return [path for path in formats if path not in twins] or files
-
-
-def _exported(formats: dict[Path, Format]) -> dict[Path, None]:
-    """Return the files that lie beside their export: "a.spc" and "a.txt", "a.0" and "a.0.dpt"."""
-    exports = {path.stem for path, kind in formats.items() if not kind.is_native}
-    native = [path for path, kind in formats.items() if kind.is_native]
-    stems = Counter(path.stem for path in native)
-    return dict.fromkeys(
-        p for p in native if p.name in exports or (p.stem in exports and stems[p.stem] == 1)
-    )
-
-
-def _format_in_folder(path: Path) -> Format | None:
-    """Return the format of a file that is wanted. Text is known by its suffix alone."""
-    if (named := by_suffix(path)) is not None:
-        return named
-    if path.name.lower().endswith(_BACKUPS):
-        return None
-    with open(path, "rb") as file:
-        signed = by_signature(file.read(START_BYTES))
-    return signed if signed is not None and signed.is_native else None

@@ -6,7 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from .._core import Dialect
-from ._blocks import Column
+
+# A list holds the cells of a text file as they were typed; an array, values that came with a type.
+Column = list[str] | np.ndarray
 
 _MISSING = frozenset(["", "NA", "NaN", "nan", "n/a", "N/A", "#N/A", "null", "NULL"])
 # Not "007", a 20-digit barcode or the well "2E3", which a number could not give back.

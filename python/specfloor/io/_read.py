@@ -1,11 +1,9 @@
 """Read spectra from a file of any known format, a folder or a list of files."""
 
 import math
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +12,14 @@ from .._data import Spectra
 from . import _blocks
 from ._blocks import Block, join, spool
 from ._common_axis import resampled
-from ._files import files_in, mapped_file
-from ._labels import typed
+from ._files import mapped_file
 from ._options import ReadOptions
 from ._scratch import scratch_file
+from ._skipping import Check, GoodFiles, Skip
+from ._sources import Listed, PathLike, Source, listed_files, lone_file
 from ._stack import Piece, alike, pieces_of_file, pieces_of_files, stacked
 
-PathLike = str | os.PathLike[str]
+_BYTES_IN_MEMORY = 32 << 20
 
 
 def read(
@@ -49,7 +48,8 @@ def read(
     Parameters
     ----------
     source : path, or list of paths
-        A file, or a folder or list of files on one axis. Their names become ``meta["file"]``.
+        A file, which may be packed with gzip. Or files on one axis: a folder, a pattern such as
+        ``"runs/**/*.spc"``, or a list. Their names become ``meta["file"]``.
     layout : {"rows", "columns", "long"}, optional
         Whether each row is a spectrum, or each column, or they follow each other down one column.
     has_axis : bool, default True
@@ -109,11 +109,9 @@ def read(
         resample,
     )
     whole = None
-    if isinstance(source, str | os.PathLike) and options.resample is False:
-        whole = mapped_file(Path(source).expanduser(), options)
-    whole = whole or _gathered(read_blocks(source, options))
-    meta = {name: typed(cells) for name, cells in whole.meta.items()}
-    return Spectra(whole.X, whole.x_axis, meta, **whole.about._asdict())
+    if options.resample is False and (path := lone_file(source)) is not None:
+        whole = mapped_file(path, options)
+    return (whole or _gathered(read_blocks(source, options))).to_spectra()
 
 
 def _gathered(blocks: Iterator[Block]) -> Block:
@@ -128,32 +126,53 @@ def _gathered(blocks: Iterator[Block]) -> Block:
         return rest._replace(X=np.memmap(file, dtype, "r+", shape=(len(rest.X), n_channels)))
 
 
-def read_blocks(source: PathLike | Iterable[PathLike], options: ReadOptions) -> Iterator[Block]:
-    """Yield at least one block. All have the same axis and the same names of labels."""
-    return stacked(_pieces(source, options))
+def read_blocks(
+    source: Source,
+    options: ReadOptions,
+    *,
+    recursive: bool = False,
+    leave_out: Iterable[PathLike] = (),
+    skip: Skip | None = None,
+    check: Check | None = None,
+) -> Iterator[Block]:
+    """Yield at least one block. All have the same axis and the same names of labels.
+
+    Of several files, `skip` is given each that is damaged, that `check` refuses, or that is unlike
+    most others, and the rest are read.
+    """
+    if (path := lone_file(source)) is not None:
+        return stacked(_resampled(partial(pieces_of_file, path, options), options))
+    files = listed_files(source, recursive, leave_out)
+    if skip is None:
+        return stacked(_resampled(partial(_pieces, files, options), options))
+    return _good_blocks(files, options, skip, check)
 
 
-def blocks_on_any_axis(source: PathLike, options: ReadOptions) -> Iterator[Block]:
+def blocks_on_any_axis(
+    source: Source, options: ReadOptions, *, recursive: bool = False
+) -> Iterator[Block]:
     """As `read_blocks`, but each block keeps its own axis."""
-    return (piece.block for piece in alike(_pieces(source, options)))
-
-
-def _pieces(source: PathLike | Iterable[PathLike], options: ReadOptions) -> Iterator[Piece]:
-    if not isinstance(source, str | os.PathLike):
-        pieces = partial(pieces_of_files, _listed(source), options)
-    elif (path := Path(source).expanduser()).is_dir():
-        pieces = partial(pieces_of_files, files_in(path), options)
-    else:
+    if (path := lone_file(source)) is not None:
         pieces = partial(pieces_of_file, path, options)
+    else:
+        pieces = partial(_pieces, listed_files(source, recursive), options)
+    return (piece.block for piece in alike(_resampled(pieces, options)))
+
+
+def _good_blocks(
+    files: list[Listed], options: ReadOptions, skip: Skip, check: Check | None
+) -> Iterator[Block]:
+    with scratch_file(_BYTES_IN_MEMORY) as scratch:
+        good = GoodFiles((each.path for each in files), scratch, options, skip, check)
+        pieces = partial(pieces_of_files, [f for f in files if f.path in good], good.pieces)
+        yield from stacked(_resampled(pieces, options))
+
+
+def _pieces(files: list[Listed], options: ReadOptions) -> Iterator[Piece]:
+    return pieces_of_files(files, partial(pieces_of_file, options=options))
+
+
+def _resampled(pieces: Callable[[], Iterator[Piece]], options: ReadOptions) -> Iterator[Piece]:
     if options.resample is False:
         return pieces()
     return resampled(pieces, None if options.resample is True else options.resample)
-
-
-def _listed(source: Iterable[PathLike]) -> list[Path]:
-    paths = list(source) if isinstance(source, Iterable) and not hasattr(source, "read") else None
-    if paths is None or not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise TypeError(f"source must be a path or a list of paths, not {type(source).__name__}.")
-    if not paths:
-        raise ValueError("The list of files is empty.")
-    return [Path(path).expanduser() for path in paths]

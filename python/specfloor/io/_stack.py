@@ -1,6 +1,6 @@
 """Make one table of spectra that come from several files, or each with an axis of its own."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from .._runtime import warn
 from ._blocks import About, Block, Column, block_rows, join
 from ._files import file_blocks
 from ._options import ReadOptions
+from ._sources import Listed
 from ._text._axis import check_stackable
 
 # What `info` says of a lone spectrum tells it from the others in a folder.
@@ -42,26 +43,27 @@ def pieces_of_file(path: Path, options: ReadOptions) -> Iterator[Piece]:
         start += len(block.X)
 
 
-def pieces_of_files(paths: list[Path], options: ReadOptions) -> Iterator[Piece]:
+def pieces_of_files(
+    files: list[Listed], pieces_of: Callable[[Path], Iterator[Piece]]
+) -> Iterator[Piece]:
     """Yield the blocks of each file, with its name as a label."""
-    names = [path.name for path in paths]
-    if len(set(names)) < len(set(paths)):
-        names = [str(path) for path in paths]
     own: list[str] | None = None
-    for index, (path, name) in enumerate(zip(paths, names, strict=True)):
-        for piece in pieces_of_file(path, options):
+    for index, (path, name, stated) in enumerate(files):
+        for piece in pieces_of(path):
             X, _, labels, done, about = piece.block
             if own is None:
                 own = [key for key in _OWN_SETTINGS if key in about.info and key not in labels]
             key = "file"
             while key in labels:
                 key = f"source_{key}"
-            shared = {key: name, **{each: str(about.info.get(each, "")) for each in own}}
+            shared = stated
+            if name is not None:
+                shared = {key: name, **{each: str(about.info.get(each, "")) for each in own}}
             meta: dict[str, Column] = {each: [value] * len(X) for each, value in shared.items()}
             block = piece.block._replace(
                 meta=meta | labels,
-                done=(index + done) / len(paths),
-                about=about if len(paths) == 1 else about._replace(map_shape=None),
+                done=(index + done) / len(files),
+                about=about if len(files) == 1 else about._replace(map_shape=None),
             )
             yield piece._replace(block=block, is_small=True)
 
@@ -70,7 +72,7 @@ def stacked(pieces: Iterable[Piece]) -> Iterator[Block]:
     """Yield blocks of the usual size, all on the first one's axis and with its labels."""
     waiting: list[Block] = []
     n_waiting = 0
-    for piece in _on_one_axis(alike(pieces)):
+    for piece in on_one_axis(alike(pieces)):
         if not piece.is_small:
             yield piece.block
             continue
@@ -100,7 +102,7 @@ def alike(pieces: Iterable[Piece]) -> Iterator[Piece]:
         yield piece._replace(block=piece.block._replace(about=about))
 
 
-def _on_one_axis(pieces: Iterator[Piece]) -> Iterator[Piece]:
+def on_one_axis(pieces: Iterator[Piece]) -> Iterator[Piece]:
     first = next(pieces)
     if not first.block.X.shape[1]:
         raise ValueError(f"{first}: its first spectrum has no points. {_SUM_PEAKS}")

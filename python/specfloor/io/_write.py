@@ -9,10 +9,11 @@ from .._data import Spectra
 from .._runtime import atomic_write, check_choice, suggest
 from ._blocks import About, Block, split
 from ._containers import as_spectra
-from ._formats import FORMATS, function
+from ._formats import ENVI, FORMATS, function
 from ._formats._companions import header_of
+from ._formats._envi_writer import envi_data_paths
 from ._options import check_separator
-from ._read import PathLike
+from ._sources import PathLike
 from ._tables import in_columns, in_rows, write_text
 
 _SEPARATORS = {
@@ -70,6 +71,12 @@ def write(
     write_blocks(path, split(whole.X, x_axis, whole.meta, about), layout, separator, decimal)
 
 
+def files_written(path: PathLike) -> list[Path]:
+    """Return the files that writing spectra to `path` makes, or may replace."""
+    path = Path(path).expanduser()
+    return [path, *envi_data_paths(path)] if path.suffix.lower() in ENVI.suffixes else [path]
+
+
 def write_blocks(
     path: PathLike,
     blocks: Iterable[Block],
@@ -106,6 +113,6 @@ def write_blocks(
         if suffix in _SEPARATORS:
             write_text(file, lay_out(blocks), separator, decimal)
         else:
-            from ._excel import write_excel
+            from ._workbooks._writer import write_excel
 
             write_excel(file, lay_out(blocks))

@@ -5,6 +5,7 @@ a cube stored band by band, each block would touch pages all over the file.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, Literal, NamedTuple
 
@@ -15,6 +16,7 @@ from ..._runtime import warn
 from .. import _blocks
 from .._blocks import About, Block, Column, block_rows
 from .._options import ReadOptions
+from .._unread import note_unread
 from ._binary import Binary, ByteOrder
 from ._companions import ENVI_DATA, beside, envi_header_of
 from ._envi_header import MOST_BYTES, items, parse_header, settings_of, unit_of
@@ -62,6 +64,13 @@ def envi_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Blo
             if cube.ignored is not None:
                 X[dtype.type(cube.ignored) == X] = np.nan
             yield Block(X, cube.x_axis, cube.labels(start, stop), stop / count, cube.about)
+
+
+def envi_files(path: Path) -> list[Path]:
+    header = envi_header_of(path) or path
+    with suppress(OSError, ValueError):
+        return [header, described(path, quiet=True).data]
+    return [header, *beside(header, ENVI_DATA)]
 
 
 def _pixels(source: Binary, cube: Cube, start: int, stop: int) -> np.ndarray:
@@ -118,8 +127,11 @@ def described(path: Path, quiet: bool = False) -> Cube:
         sizes = f"{data.name} has {size:,} bytes, but the header describes {length:,}"
         if size < length:
             raise ValueError(f"the cube is cut off, or its header is wrong: {sizes}.")
+        note_unread(f"the last {size - length:,} bytes of {data.name}")
         if not quiet:
             warn(f"{path}: {sizes}. The rest is left out; check the header's sizes and data type.")
+    if offset:
+        note_unread(f"the first {offset:,} bytes of {data.name}")
 
     shape: tuple[int, int] | None = (lines, samples)
     names = []

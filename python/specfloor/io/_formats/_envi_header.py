@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._blocks import About
 from ._binary import decoded
 
 MOST_BYTES = 1 << 26
@@ -20,6 +21,9 @@ LAYOUT = (
     *("byte order", "wavelength", "wavelength units", "data units", "spectra names"),
     *("data ignore value", "file compression", "major frame offsets", "minor frame offsets"),
 )
+# Other programs apply these to the stored numbers.
+_GAINS = ("reflectance scale factor", "data gain values", "data reflectance gain values")
+_OFFSETS = ("data offset values", "data reflectance offset values")
 UNITS = {"nm": "Nanometers", "um": "Micrometers", "mm": "Millimeters", "cm-1": "Wavenumber"}
 _ALIASES = {"microns": "um", "µm": "um", "nanometres": "nm", "unknown": None, "index": None}
 _TEXTS = ("description", "coordinate system string")
@@ -68,6 +72,14 @@ def settings_of(fields: Mapping[str, str]) -> dict[str, Any]:
         return items(text) if key == "band names" else list(map(_number, items(text)))
 
     return {key: value(key, text) for key, text in fields.items() if key not in LAYOUT}
+
+
+def without_scaling(about: About, offsets_only: bool = False) -> About:
+    """Drop the settings that turn stored numbers into reflectance, once the numbers are others."""
+    stale = _OFFSETS if offsets_only else _GAINS + _OFFSETS
+    if not any(key in about.info for key in stale):
+        return about
+    return about._replace(info={key: each for key, each in about.info.items() if key not in stale})
 
 
 def _number(text: str) -> Any:

@@ -59,12 +59,17 @@ def write_envi(path: Path, blocks: Iterable[Block]) -> None:
         warn(f"{path}: ENVI has no place for the labels {lost}. To keep them, write .npz.")
 
 
-def _data_path(header: Path, is_cube: bool) -> Path:
-    """Return the data file of the cube that is replaced, or else a name that destroys nothing."""
+def envi_data_paths(header: Path) -> list[Path]:
+    """Return the data file of the cube that is replaced, or else those of a cube and a library."""
     try:
-        return described(header, quiet=True).data
+        return [described(header, quiet=True).data]
     except (OSError, ValueError):
-        path = header.with_suffix(".img" if is_cube else ".sli")
+        return [header.with_suffix(".img"), header.with_suffix(".sli")]
+
+
+def _data_path(header: Path, is_cube: bool) -> Path:
+    """Return a name for the numbers that destroys nothing but the cube that is replaced."""
+    path = envi_data_paths(header)[0 if is_cube else -1]
     if path in beside(header, ENVI_DATA) and not header.exists():
         raise ValueError(
             f"{header} would keep its numbers in {path.name}, which exists and belongs to no "

@@ -67,6 +67,11 @@ def imzml_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
             yield Block(read(*intensities)[None], x_axis, meta, done / len(order), about)
 
 
+def imzml_files(path: Path) -> list[Path]:
+    header = imzml_of(path) or path
+    return [header, *beside(header, (".ibd",))]
+
+
 def _index(document: Document) -> tuple[np.ndarray, list[Terms], bool]:
     """Return a row for each pixel: z, y, x, and the place and encoding of its two arrays."""
     rows, centroided = [], False

@@ -11,6 +11,7 @@ import numpy as np
 from ..._runtime import atomic_write
 from .._blocks import About, Block, join
 from .._options import ReadOptions
+from .._unread import note_unread
 from ._binary import stated, unreadable_as
 from ._matlab_check import check_elements
 from ._matlab_hdf5 import load_hdf5
@@ -52,7 +53,9 @@ def _flattened(struct: dict[str, Any], prefix: str, data_sets: dict[str, About])
     for name, value in struct.items():
         if isinstance(value, dict):
             yield from _flattened(value, f"{prefix}{name}.", data_sets)
-        elif not name.startswith("__") and not isinstance(value, list):
+        elif isinstance(value, list) and not name.startswith("__"):
+            note_unread(f"the variable {prefix + name!r}")
+        elif not name.startswith("__"):
             array = np.atleast_1d(value)
             if array.dtype.kind == "U":
                 yield prefix + name, np.char.rstrip(array)
@@ -61,6 +64,8 @@ def _flattened(struct: dict[str, Any], prefix: str, data_sets: dict[str, About])
             elif all(np.size(cell) <= 1 for cell in array.flat):
                 cells = [str(cell) if np.size(cell) else "" for cell in array.flat]
                 yield prefix + name, np.array(cells, dtype=str).reshape(array.shape)
+            else:
+                note_unread(f"the variable {prefix + name!r}")
 
 
 def _is_cell(value: Any) -> bool:

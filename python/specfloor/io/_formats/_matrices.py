@@ -11,6 +11,7 @@ from .._blocks import NOTHING_KNOWN, About, Block, Column, as_text, split
 from .._labels import distinct_names, typed
 from .._options import ReadOptions
 from .._text._axis import FEW, is_counter, is_ordered
+from .._unread import note_unread
 from ._about import KEY, from_json, to_json
 from ._grid import index_labels
 
@@ -42,6 +43,7 @@ def variable_blocks(
         candidates = {k: others[own + k] for k in ("x_axis", "column_names") if own + k in others}
         axes = {key.removesuffix("data") + "x_axis" for key in data_sets}
         others = {key: value for key, value in others.items() if key not in axes}
+        note_unread(f"the dataset object {key.removesuffix('.data')!r}" for key in data_sets)
     is_turned = options.layout == "columns"
     X = X.T if is_turned else X
     lengths = {X.shape[-1]} if options.layout or X.ndim > 2 else set(X.shape)
@@ -51,6 +53,7 @@ def variable_blocks(
         x_axis = _axis_in_text(candidates, X.shape)
     may_be_pair = options.has_axis and not options.layout and options.columns is None
     if x_axis is None and may_be_pair and (pair := two_columns(X)):
+        note_unread(f"the variable {key!r}" for key in others)
         return iter([pair])
     if x_axis is not None and len(x_axis) != X.shape[-1]:
         if axis_name != "x_axis" and len(x_axis) < X.shape[-1]:
@@ -98,7 +101,10 @@ def column_indices(columns: Sequence[str | int], names: Sequence[str] | int) -> 
             raise ValueError(f"a matrix has no column {column!r}. Give numbers, counted from 1.")
         return names.index(check_choice("columns", column, names))
 
-    return list(map(index, columns))
+    chosen = list(map(index, columns))
+    if isinstance(names, int):
+        note_unread(f"column {at + 1}" for at in sorted({*range(names)} - {*chosen}))
+    return chosen
 
 
 def checked(array: np.ndarray, name: str) -> np.ndarray:
@@ -179,6 +185,7 @@ def _labels(others: dict[str, np.ndarray], shape: tuple[int, ...]) -> dict[str, 
     """Return what has a value, or a few, for each spectrum. A list of words may name the few."""
     names: list[str] = []
     columns: list[np.ndarray] = []
+    unused = dict.fromkeys(others)
     for name, value in others.items():
         if value.dtype.kind == "S":
             value = np.array(as_text(value.ravel())).reshape(value.shape)
@@ -190,13 +197,16 @@ def _labels(others: dict[str, np.ndarray], shape: tuple[int, ...]) -> dict[str, 
             columns += list(value.T)
         else:
             continue
+        unused.pop(name, None)
         count = value.size // shape[0]
-        words = [v for v in others.values() if v.dtype.kind == "U" and v.shape == (count,)]
+        words = [k for k, v in others.items() if v.dtype.kind == "U" and v.shape == (count,)]
         own = others.get(name.removesuffix("data") + "column_names")
         if own is not None and own.shape == (count,):
             names[-count:] = as_text(own)
         elif len(words) == 1 and count != shape[0] and (count > 1 or name == "Y"):
-            names[-count:] = words[0].tolist()
+            names[-count:] = others[words[0]].tolist()
+            unused.pop(words[0], None)
+    note_unread(f"the variable {name!r}" for name in unused)
     return dict(zip(distinct_names(names), columns, strict=True))
 
 

@@ -2,9 +2,7 @@
 
 import base64
 import binascii
-import gzip
 import os
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from typing import IO, BinaryIO
@@ -25,15 +23,6 @@ _MINUTES = ("UO:0000031", "MS:1000038")
 def mzml_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
     Binary(file)
     return _blocks(Document(file), file, name, options.variable)
-
-
-def gzipped_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
-    file.seek(0)
-    try:
-        with gzip.open(file) as unzipped:
-            yield from _blocks(Document(unzipped), file, name, options.variable)  # type: ignore[arg-type]
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise damaged(f"it cannot be unpacked ({error})") from None
 
 
 def _blocks(

@@ -15,6 +15,7 @@ import numpy as np
 from ..._runtime import atomic_write, warn
 from .._blocks import About, Block, block_rows, spool
 from .._options import ReadOptions
+from .._unread import note_unread
 from ._binary import unreadable_as
 from ._grid import index_labels
 from ._matrices import (
@@ -31,7 +32,11 @@ from ._matrices import (
 def npy_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
     def mapped() -> np.ndarray:
         with unreadable_as(".npy"):
-            array = np.lib.format.open_memmap(name, mode="r")
+            file.seek(0)
+            shape, is_fortran, dtype = _array_header(file)
+            if dtype.hasobject:
+                raise ValueError("it holds Python objects, which are not safe to load.")
+            array = np.memmap(file, dtype, "r", file.tell(), shape, "F" if is_fortran else "C")
         return checked(array.T if in_columns else array, "the array")
 
     in_columns = options.layout == "columns"
@@ -61,10 +66,12 @@ def npz_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
     with unreadable_as(".npz"), zipfile.ZipFile(file) as archive:
         for entry in archive.infolist():
             if not entry.filename.endswith(".npy"):
+                note_unread(f"the member {entry.filename!r}")
                 continue
             key = entry.filename.removesuffix(".npy")
             with archive.open(entry) as member:
                 if _holds_objects(member, entry):
+                    note_unread(f"the variable {key!r}")
                     warn(
                         f"{name}: {key!r} is left out, because it holds Python objects, which "
                         "are not safe to load. Save it with .astype(str)."
@@ -75,11 +82,15 @@ def npz_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
     return variable_blocks(variables, options)
 
 
+def _array_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype]:
+    is_first = np.lib.format.read_magic(file) == (1, 0)
+    read = np.lib.format.read_array_header_1_0 if is_first else np.lib.format.read_array_header_2_0
+    return read(file)
+
+
 def _holds_objects(member: IO[bytes], entry: zipfile.ZipInfo) -> bool:
     """Read an array's header, and refuse one that promises more than the archive holds."""
-    is_first = np.lib.format.read_magic(member) == (1, 0)
-    read = np.lib.format.read_array_header_1_0 if is_first else np.lib.format.read_array_header_2_0
-    shape, _, dtype = read(member)
+    shape, _, dtype = _array_header(member)
     if not dtype.hasobject and math.prod(shape) * dtype.itemsize > entry.file_size:
         raise ValueError(f"{entry.filename} is too short for its shape {shape}.")
     return dtype.hasobject

@@ -91,3 +91,8 @@ def text_blocks(file: BinaryIO, name: str, size: int, options: ReadOptions) -> I
     if has_sections(sample, layout):
         return section_blocks(sample, layout)
     return (long_blocks if layout.is_long else column_blocks)(sample, layout)
+
+
+def has_spectra_in_rows(file: BinaryIO, name: str, size: int, options: ReadOptions) -> bool:
+    """Tell how a table of `size` bytes is laid out, from a `file` that holds its start."""
+    return isinstance(find_layout(Sample(file, name, size, options), options), RowLayout)

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from .._unread import note_remarks, note_unread
 from ._sample import Sample
 
 T = TypeVar("T")
@@ -62,12 +63,14 @@ def table_rows(
         where = _misfit(sample, is_number, *footer) if footer else "the table has no rows."
         raise ValueError(where)
     if footer:
+        note_remarks()
         # It may be a row whose first cell is damaged, or one that is cut off among its labels.
         is_cut = is_open and footer[0] == line and sample.width > 4
         # Several lines of a word and a number are results or settings.
         is_like_data = n_misfits < 3 or sample.width > 2 or footer[1][0][:1].isdigit()
         is_next = footer[0] == last_data + 1 and count_numbers(sample, footer[1])
         if is_cut or (is_next and is_like_data):
+            note_unread(f"line {footer[0]}")
             sample.warn(f"line {footer[0]}, which starts with {footer[1][0][:40]!r}, is left out.")
 
 

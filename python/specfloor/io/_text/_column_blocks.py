@@ -9,6 +9,7 @@ import numpy as np
 from .._blocks import Block, Column, block_rows
 from .._labels import from_text
 from .._scratch import scratch_file
+from .._unread import note_unread
 from ._axis import FEW, axis_length, check_stackable, remedy_for_turn, repeat_note
 from ._body import Rows, count_numbers, table_rows
 from ._column_head import ColumnHead
@@ -77,6 +78,8 @@ def column_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
                 is_few = 1 < n_spectra <= MOST_STAGES
                 X = spool.take(0, n_spectra)[is_kept] if is_few else np.empty((0, 0))
                 doubt_stages(sample, kept, np.nan_to_num(X, copy=False), head.titles)
+        read = {layout.axis, *layout.repeats, *np.array(layout.spectra)[is_kept].tolist()}
+        note_unread(sample.filled_columns(at for at in range(sample.width) if at not in read))
         is_doubted = bool(layout.chosen)
         size = block_rows(n_channels)
         for start in range(0, n_spectra, size):
@@ -153,6 +156,7 @@ def _placed_rows(sample: Sample, layout: ColumnLayout) -> Iterator[tuple[np.ndar
         if size:
             yield rows.values[:size], rows.lines[:size]
     if n_above or n_below:
+        note_unread("the lines that have no value for the axis")
         sample.warn(
             f"lines that have no value for the axis, in column {layout.axis + 1}, are left out: "
             f"{n_above} at the start and {n_below} at the end."
@@ -163,6 +167,7 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra of a table in which they follow each other down one column."""
     head = ColumnHead(sample, layout)
     names, stated = head.names_of_keys(), head.about()
+    note_unread(sample.filled_columns(layout.aside))
     x_axis, first_line, last_checked = None, 0, np.empty(0)
     X: list[np.ndarray] = []
     keys: list[list[str]] = []

@@ -8,6 +8,7 @@ from ..._runtime import suggest
 from .._blocks import About
 from .._labels import unguarded
 from .._units import x_unit_in, y_unit_in
+from .._unread import note_remarks
 from ._sample import Sample
 
 _MOST_LINES_OF_NAMES = 100
@@ -80,6 +81,8 @@ def about(sample: Sample, below: int, x_titles: list[str], y_titles: list[list[s
     Each list in `y_titles` is a line, with a cell for each spectrum.
     """
     info = _settings(sample, below)
+    if below > 0:
+        note_remarks()
     x_units = {x_unit_in(title) for title in x_titles if title}
     y_units: set[str | None] = set()
     for line in y_titles:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._blocks import About, Block, Column
 from .._labels import from_text
+from .._unread import note_unread
 from ._axis import FEW, is_counter
 from ._body import Rows, count_numbers, table_rows, with_last
 from ._doubts import doubt_labels, summary_name, surely_an_axis
@@ -25,6 +26,9 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
     is_number[layout.channels] = True
     stated, kept = _about(sample, layout), layout.kept
     x_axis = layout.x_axis if layout.x_axis is None or kept is None else layout.x_axis[kept]
+
+    unchosen = [] if kept is None else (layout.channels.start + np.flatnonzero(~kept)).tolist()
+    note_unread(sample.filled_columns(sorted([*layout.skipped, *unchosen])))
 
     def is_data(cells: list[str]) -> bool:
         # A word and a number may be a setting.
@@ -84,6 +88,7 @@ def _without_notes(sample: Sample, rows: Rows) -> int:
     while size - 1 in hollow:
         size -= 1
     if size < len(rows.values):
+        note_unread(f"the rows without spectra from line {rows.lines[size]} on")
         sample.warn(f"from line {rows.lines[size]} on, the rows have no spectra and are left out.")
     return size
 

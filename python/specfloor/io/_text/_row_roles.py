@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from .._options import ReadOptions
+from .._unread import note_unread
 from ._affixes import positions
 from ._axis import FEW, is_axis, is_conversion, is_counter, is_nearly_ordered, never_turns, restarts
 from ._header import chosen_columns
@@ -109,6 +110,8 @@ def _past_further_axes(sample: Sample, layout: RowLayout) -> None:
                 )
             return
         layout.notes.append(f"line {line} {note}")
+        if layout.x_axis is not values:
+            note_unread(f"line {line}")
         layout.start += 1
 
 

@@ -1,7 +1,7 @@
 """The start of a text file: its dialect, and the width of the table in it."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import BinaryIO
 
@@ -91,6 +91,11 @@ class Sample:
     def spread(self, count: int) -> np.ndarray:
         """Return up to `count` typical rows from all over the sample."""
         return self.typical[np.unique(np.linspace(0, len(self.typical) - 1, count).astype(int))]
+
+    def filled_columns(self, columns: Iterable[int]) -> Iterator[str]:
+        """Name those of `columns` that are not empty."""
+        rows = [self.cells(row) for row in self.spread(64)]
+        return (f"column {at + 1}" for at in columns if any(any(row[at : at + 1]) for row in rows))
 
     def scaled(self, count: int) -> float:
         """Estimate how many rows the file has, if the sample has `count`."""
