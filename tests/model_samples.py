@@ -17,6 +17,7 @@ ESTIMATORS = {
     for module in (sf.preprocessing, sf.regression, sf.selection, sf.evaluation)
     for name in module.__all__
     if isinstance(cls := getattr(module, name), type) and issubclass(cls, BaseEstimator)
+    if cls is not sf.Recipe
 }
 SPLITTERS = [
     model_selection.KFold(3, shuffle=True, random_state=np.random.RandomState(4)),

@@ -9,7 +9,17 @@ from pathlib import Path
 
 import specfloor
 
-LAYERS = ["_core", "_runtime", "_data", "_batch", "_validation", "_solvers", "linalg", "baseline"]
+LAYERS = [
+    "_core",
+    "_runtime",
+    "_data",
+    "_batch",
+    "_base",
+    "_validation",
+    "_solvers",
+    "linalg",
+    "baseline",
+]
 LAYERS += ["compat", "regression", "preprocessing", "selection", "plot", "evaluation", "io"]
 LAYERS += ["datasets", "cli", "__main__"]
 ROOT = Path(specfloor.__file__).parent

@@ -22,10 +22,12 @@ if _typing.TYPE_CHECKING:
     from .baseline import correct
     from .evaluation import EnsembleClassifier, EnsembleRegressor, calibrate, predictor, transfer
     from .io import Spectra, load, read, save, write
+    from .preprocessing import Recipe
 
 __all__ = [
     "EnsembleClassifier",
     "EnsembleRegressor",
+    "Recipe",
     "SpecfloorWarning",
     "Spectra",
     "__version__",
@@ -52,6 +54,7 @@ __all__ = [
 _HOME_OF = {
     "EnsembleClassifier": "evaluation",
     "EnsembleRegressor": "evaluation",
+    "Recipe": "preprocessing",
     "Spectra": "_data",
     "calibrate": "evaluation",
     "correct": "baseline",

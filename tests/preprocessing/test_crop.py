@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -25,7 +27,11 @@ def test_keeps_both_limits_and_the_order_wherever_the_axis_comes_from(low, high,
 
 @pytest.mark.parametrize("spectra", [X, pd.DataFrame(X), pd.DataFrame(X).add_prefix("V")])
 def test_counts_channels_without_an_axis(spectra):
-    assert np.array_equal(Crop(1, 3).fit_transform(spectra), X[:, 1:4])
+    with pytest.warns(SpecfloorWarning, match=r"counts channels.*x_axis=range\(5\)"):
+        assert np.array_equal(Crop(1, 3).fit_transform(spectra), X[:, 1:4])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert np.array_equal(Crop(1, 3, x_axis=range(5)).fit_transform(spectra), X[:, 1:4])
 
 
 def test_limits_that_cannot_be_channel_numbers_ask_for_the_axis():

@@ -14,7 +14,8 @@ from sklearn.utils import estimator_checks, estimator_html_repr, get_tags
 from specfloor import SpecfloorWarning, Spectra, load, preprocessing as pp, save
 
 AXIS = np.linspace(1800.0, 400.0, 60)
-DEFAULTS = [getattr(pp, name)() for name in pp.__all__ if name not in ("EMSCFit", "AnalyteScorer")]
+_NO_STEPS = ("EMSCFit", "AnalyteScorer", "Recipe")
+DEFAULTS = [getattr(pp, name)() for name in pp.__all__ if name not in _NO_STEPS]
 OTHERS = [pp.EMSC(1, n_references=2), pp.SavGol(7, 3, 2), pp.Crop(600, 1500, x_axis=AXIS)]
 
 

@@ -1,26 +1,47 @@
 """Spectra, their axis, and the way in and out of every container."""
 
-from ._arrays import Unwrapped, as_floats, check_exclude, check_weights, unwrap
-from ._axis import (
-    Axis,
-    as_axis,
-    channel_positions,
+from ._axis import as_axis, check_same_axis, describe_axis, is_same_axis
+from ._channels import (
     check_axis,
     check_companions,
-    check_same_axis,
+    check_exclude,
+    check_spectra,
+    check_vector,
+    check_weights,
     find_axis,
-    is_same_axis,
+    legendre_rows,
 )
-from ._channels import check_spectra, check_vector, legendre_rows
+from ._containers import (
+    LOST_IN,
+    Unwrapped,
+    as_floats,
+    channel_labels,
+    channel_positions,
+    describe,
+    rewrap,
+    unwrap,
+)
+from ._description import Change, Description
 from ._error_grid import choose_method, error_grid
-from ._labels import channel_labels, label_numbers, only_count
-from ._libraries import is_instance, is_lazy
+from ._labels import label_numbers, only_count
+from ._libraries import is_frame, is_instance, is_lazy
 from ._orientation import check_orientation
-from ._spectra import Spectra, describe_axis, meta_column
+from ._per_spectrum import meta_column
+from ._region import Region
+from ._spectra import Spectra
 from ._tables import Table, describe_error, describe_params, to_frame, to_text
+from ._types import Axis, Floats, Mask, Rows
+from ._units import same_unit, unit_name, x_unit_in, y_unit_in
 
 __all__ = [
+    "LOST_IN",
     "Axis",
+    "Change",
+    "Description",
+    "Floats",
+    "Mask",
+    "Region",
+    "Rows",
     "Spectra",
     "Table",
     "Unwrapped",
@@ -37,11 +58,13 @@ __all__ = [
     "check_vector",
     "check_weights",
     "choose_method",
+    "describe",
     "describe_axis",
     "describe_error",
     "describe_params",
     "error_grid",
     "find_axis",
+    "is_frame",
     "is_instance",
     "is_lazy",
     "is_same_axis",
@@ -49,7 +72,12 @@ __all__ = [
     "legendre_rows",
     "meta_column",
     "only_count",
+    "rewrap",
+    "same_unit",
     "to_frame",
     "to_text",
+    "unit_name",
     "unwrap",
+    "x_unit_in",
+    "y_unit_in",
 ]

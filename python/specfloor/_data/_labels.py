@@ -1,4 +1,4 @@
-"""The labels that a container gives its channels, and the numbers in them."""
+"""The numbers in the labels of channels."""
 
 import re
 from collections.abc import Sequence
@@ -8,40 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._libraries import is_instance
-from ._spectra import Spectra
-
 # A hyphen is a sign unless it follows a letter, as in "Wave-350".
 _START_OF_NUMBER = re.compile(r"((?<![^\W_])[-+])?(\d+[.,]?\d*)?$")
 _END_OF_NUMBER = re.compile(r"^\d*([.,]\d+)?([eE][-+]?\d+)?")
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?\s*")
-
-
-def channel_labels(X: Any) -> NDArray[Any] | None:
-    """Return the labels along the last axis of `X`, or None if it has none."""
-    if type(X) is np.ndarray:
-        return None
-    if isinstance(X, Spectra):
-        return X.x_axis
-    if is_instance(X, "pandas", "DataFrame") or is_instance(X, "pandas", "Series"):
-        labels = X.axes[-1]
-        return np.asarray(labels if labels.nlevels > 1 else labels.infer_objects())
-    if is_instance(X, "polars", "DataFrame"):
-        return np.array(X.columns, dtype=object)
-    if is_instance(X, "xarray", "DataArray") and X.ndim:
-        return _coordinate(X)
-    return None
-
-
-def _coordinate(X: Any) -> NDArray[Any] | None:
-    """Return the last dimension's own coordinate, or else the only other that could be an axis."""
-    dim = X.dims[-1]
-    along = {name: each.to_numpy() for name, each in X.coords.items() if each.dims == (dim,)}
-    own = along.pop(dim, None)
-    if own is not None and not only_count(own):
-        return own
-    others = [each for each in along.values() if each.dtype.kind in "fiu" and not only_count(each)]
-    return others[0] if len(others) == 1 else own
 
 
 def label_numbers(labels: NDArray[Any]) -> NDArray[np.float64] | None:

@@ -16,3 +16,8 @@ def is_instance(value: Any, module: str, name: str) -> bool:
 def is_lazy(values: Any) -> bool:
     """Tell whether `values` is a Dask array."""
     return is_instance(values, "dask.array", "Array")
+
+
+def is_frame(X: Any) -> bool:
+    """Tell whether `X` is a DataFrame, of pandas or of polars."""
+    return is_instance(X, "pandas", "DataFrame") or is_instance(X, "polars", "DataFrame")

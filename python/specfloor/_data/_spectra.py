@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._runtime import check_choice, check_int, require, warn
-from ._libraries import is_instance
+from .._runtime import check_choice, check_int, require
+from ._axis import describe_axis
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -162,34 +162,6 @@ class Spectra:
         return xarray.DataArray(cube, coords, (*dims, "x_axis"), attrs=attrs)
 
 
-def meta_column(X: Any, value: Any, name: str) -> Any:
-    """Return the argument `value`, or the column of the `meta` of `X` if it names one."""
-    if not isinstance(value, str):
-        _check_row_order(X, value, name)
-        return value
-    if not (isinstance(X, Spectra) and X.meta):
-        raise TypeError(
-            f"{name}={value!r} names a column, but X is no Spectra with meta columns. Pass the "
-            "values themselves, one for each spectrum."
-        )
-    return X.meta[check_choice(name, value, X.meta)]
-
-
-def _check_row_order(X: Any, value: Any, name: str) -> None:
-    """Values pair with spectra by position, which pandas' users do not expect of a sorted table."""
-    if not is_instance(X, "pandas", "DataFrame") or not (
-        is_instance(value, "pandas", "Series") or is_instance(value, "pandas", "DataFrame")
-    ):
-        return
-    ours, theirs = X.index, value.index
-    if len(ours) == len(theirs) and not ours.equals(theirs) and set(ours) == set(theirs):
-        warn(
-            f"{name} has the index of X in another order, but is paired with the spectra by "
-            f"position. Pass {name}.loc[X.index] to pair by label, or {name}.to_numpy() if the "
-            "order is right."
-        )
-
-
 def _index(key: Any, size: int) -> Any:
     """Return a slice or a vector, so that the dimension stays."""
     if key is Ellipsis or isinstance(key, slice):
@@ -230,9 +202,3 @@ def _real(name: str, values: Any) -> np.ndarray:
     if isinstance(values, np.ma.MaskedArray):
         return np.where(values.mask, array.dtype.type(np.nan), array)
     return array
-
-
-def describe_axis(x_axis: np.ndarray) -> str:
-    """Return, for example, "700 channels from 1100 to 2498"."""
-    span = f" from {x_axis[0]:g} to {x_axis[-1]:g}" if len(x_axis) else ""
-    return f"{len(x_axis)} channels{span}"

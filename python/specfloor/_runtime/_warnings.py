@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from string import Formatter
 from types import FrameType
 
@@ -31,8 +31,8 @@ class Finding:
         """Fill in the words for the spectra, and each parameter's name as `spell` gives it."""
         parts = Formatter().parse(self.template)
         return "".join(
-            text + ("" if field is None else spell(field) if field else which)
-            for text, field, _, _ in parts
+            text + ("" if name is None else spell(name) if name else which)
+            for text, name, _, _ in parts
         )
 
 
@@ -86,6 +86,37 @@ def muted() -> Iterator[None]:
         _MUTED.reset(token)
 
 
+@dataclass
+class Gathered:
+    """The troubles of an array that is being worked through in blocks of rows."""
+
+    shape: tuple[int, ...]
+    start: int = 0
+    """The first row of the block in hand."""
+    troubles: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+    def placed(self, hit: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Return a block's flags at their place in the array."""
+        whole = np.zeros(self.shape, bool)
+        whole.reshape(-1)[self.start : self.start + hit.size] = hit.ravel()
+        return whole
+
+
+_GATHERED: ContextVar[Gathered | None] = ContextVar("gathered", default=None)
+
+
+@contextmanager
+def gathering(shape: tuple[int, ...], origin: tuple[int, ...] | None = None) -> Iterator[Gathered]:
+    """Number spectra by their place in an array of `shape`, and warn of each trouble once."""
+    token = _GATHERED.set(gathered := Gathered(shape))
+    try:
+        yield gathered
+    finally:
+        _GATHERED.reset(token)
+    for template, hit in gathered.troubles.items():
+        warn_about({template: hit}, origin)
+
+
 def warn(message: str | SpecfloorWarning) -> None:
     """Issue a `SpecfloorWarning` from the first frame outside the package."""
     if _MUTED.get():
@@ -105,6 +136,14 @@ def warn_about(
     Each is the template of a `Finding`, with a flag for each spectrum. `origin` places a block of
     spectra in its array.
     """
+    if _MUTED.get():
+        return
+    if (gathered := _GATHERED.get()) is not None:
+        for template, hit in troubles.items():
+            if hit.any():
+                earlier = gathered.troubles.get(template, False)
+                gathered.troubles[template] = earlier | gathered.placed(hit)
+        return
     findings, sentences = [], []
     for template, hit in troubles.items():
         if hit.any():
@@ -118,6 +157,8 @@ def warn_about(
 
 def name_spectra(hit: NDArray[np.bool_], origin: tuple[int, ...] | None = None) -> str:
     """Name the first few spectra at which `hit` is true, for a message."""
+    if (gathered := _GATHERED.get()) is not None:
+        hit = gathered.placed(hit)
     if hit.ndim == 0:
         return "the spectrum"
     found = np.argwhere(hit) + (origin or 0)

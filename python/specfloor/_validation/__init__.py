@@ -1,8 +1,8 @@
 """What everything that learns shares: checks of input, folds and leave-group-out algebra."""
 
-from ._channel_map import ChannelMap
+from .._base import SpectraEstimator, saved
+from .._data import Floats, Rows
 from ._checks import (
-    Floats,
     as_numbers,
     as_responses,
     as_spectra,
@@ -13,8 +13,15 @@ from ._checks import (
     name_rows,
 )
 from ._classes import class_codes, class_folds, fit_sharpness, keeping_classes
-from ._estimator import SpectraEstimator, saved
-from ._folds import MOST_LEFT_OUT_SINGLY, Folds, Rows, folds_from_labels, group_codes, make_folds
+from ._folds import (
+    MOST_LEFT_OUT_SINGLY,
+    Folds,
+    folds_from_labels,
+    group_codes,
+    make_folds,
+    random_generator,
+    spread_labels,
+)
 from ._left_out import (
     diagonal_blocks,
     drop_mean,
@@ -36,7 +43,6 @@ from ._weights import (
 
 __all__ = [
     "MOST_LEFT_OUT_SINGLY",
-    "ChannelMap",
     "Floats",
     "Folds",
     "Rows",
@@ -65,10 +71,12 @@ __all__ = [
     "make_folds",
     "merge_repeats",
     "name_rows",
+    "random_generator",
     "replicate_codes",
     "restore_mean",
     "saved",
     "solve_blocks",
+    "spread_labels",
     "tuning_codes",
     "weighted_folds",
     "weighted_rows",

@@ -6,10 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.validation import check_array, column_or_1d
 
-from .._data import is_instance, meta_column
-from ._estimator import SpectraEstimator, plain
-
-Floats = NDArray[np.float64]
+from .._base import SpectraEstimator, plain
+from .._data import Floats, is_instance, meta_column
 
 _AS_FLOATS = {"dtype": np.float64, "ensure_all_finite": False}
 

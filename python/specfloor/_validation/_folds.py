@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import GroupKFold, KFold
 
+from .._data import Rows
 from .._runtime import check_int
 
-Rows = NDArray[np.intp]
 Folds = list[tuple[Rows, Rows]]
 
 MOST_LEFT_OUT_SINGLY = 200
@@ -114,3 +114,23 @@ def _checked_fold(train: ArrayLike, test: ArrayLike, codes: Rows) -> tuple[Rows,
             "follows groups, such as GroupKFold."
         )
     return fitted, tested
+
+
+def spread_labels(codes: Rows, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> Rows:
+    """Assign the groups to folds at random, so that each fold spans the range of `y`."""
+    means = np.bincount(codes, y) / np.bincount(codes)
+    shuffled = rng.permutation(len(means))
+    order = shuffled[np.argsort(means[shuffled], kind="stable")]
+    draws = [rng.permutation(n_folds) for _ in range(0, len(means), n_folds)]
+    labels = np.empty(len(means), dtype=np.intp)
+    labels[order] = np.concatenate(draws)[: len(means)]
+    return labels[codes]
+
+
+def random_generator(random_state: Any) -> np.random.Generator:
+    """Return a generator from a seed, None, or either kind of NumPy generator."""
+    if isinstance(random_state, np.random.RandomState):
+        random_state = int(random_state.randint(2**31 - 1))
+    if not (random_state is None or isinstance(random_state, np.random.Generator)):
+        random_state = check_int("random_state", random_state, 0, 2**64 - 1)
+    return np.random.default_rng(random_state)

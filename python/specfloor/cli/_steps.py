@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import io
-from .._data import Spectra
+from .._data import Description, Spectra
 from .._runtime import warn, warn_about
 from ..io import Block, is_ordered
 from . import _files
@@ -96,6 +96,8 @@ class Step:
     def __call__(self, block: Block) -> Block:
         from sklearn.utils import get_tags
 
+        from .._base import describe_after
+
         incomplete = ~np.isfinite(block.X).all(axis=1)
         if self._transformer is None:
             self._transformer = self.make(block)
@@ -104,7 +106,7 @@ class Step:
         X = np.asarray(step.transform(_spectra(_filled(block, incomplete)), **self.context(block)))
         X[incomplete] = np.nan
         warn_about({f"{self.name} needs every channel, and gave NaN for {{}}.": incomplete})
-        axis = step._axis_after(block.x_axis) if hasattr(step, "_axis_after") else block.x_axis
+        axis = describe_after(step, Description(block.X.shape[1], block.x_axis)).x_axis
         return block._replace(X=X, x_axis=axis, about=block.about._replace(**self.units))
 
 

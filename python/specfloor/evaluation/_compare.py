@@ -13,11 +13,11 @@ from sklearn.pipeline import Pipeline
 
 from .._data import Table, describe_error, find_axis, to_frame, to_text
 from .._runtime import check_choice, spread, warn
-from .._validation import Floats, Folds, Rows
+from .._validation import Floats, Folds, Rows, random_generator
 from ._fitting import as_rows, check_regressor, take
 from ._metrics import rmsep
 from ._routing import PerSample, apply_routed, estimates_analyte, fit_routed, takes
-from ._splits import random_generator, repeated_splits
+from ._splits import repeated_splits
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._data import Table, choose_method, describe_params, error_grid, to_frame, to_text
 from .._runtime import check_int, warn
-from .._validation import Floats
+from .._validation import Floats, random_generator
 from ._search_result import SearchResult
-from ._splits import random_generator
 
 _Levels = dict[str, list[Any]]
 _RESPONSE = "response"

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import check_float, check_int
-from .._validation import Folds, Rows, group_codes
+from .._validation import Folds, group_codes, random_generator
 
 
 def repeated_splits(
@@ -59,23 +59,3 @@ def repeated_splits(
     draws = range(check_int("n_splits", n_splits, 1))
     tested = (rng.permutation(n_groups)[codes] < n_test for _ in draws)
     return [(np.flatnonzero(~mask), np.flatnonzero(mask)) for mask in tested]
-
-
-def spread_labels(codes: Rows, y: np.ndarray, n_folds: int, rng: np.random.Generator) -> Rows:
-    """Assign the groups to folds at random, so that each fold spans the range of `y`."""
-    means = np.bincount(codes, y) / np.bincount(codes)
-    shuffled = rng.permutation(len(means))
-    order = shuffled[np.argsort(means[shuffled], kind="stable")]
-    draws = [rng.permutation(n_folds) for _ in range(0, len(means), n_folds)]
-    labels = np.empty(len(means), dtype=np.intp)
-    labels[order] = np.concatenate(draws)[: len(means)]
-    return labels[codes]
-
-
-def random_generator(random_state: Any) -> np.random.Generator:
-    """Return a generator from a seed, None, or either kind of NumPy generator."""
-    if isinstance(random_state, np.random.RandomState):
-        random_state = int(random_state.randint(2**31 - 1))
-    if not (random_state is None or isinstance(random_state, np.random.Generator)):
-        random_state = check_int("random_state", random_state, 0, 2**64 - 1)
-    return np.random.default_rng(random_state)

@@ -1,7 +1,6 @@
 """scikit-learn transformers that correct spectra: baselines, scatter, smoothing and cropping.
 
-Each learns in `fit` only, and treats every spectrum alone in `transform`. float32 stays float32,
-and a pandas DataFrame keeps its index and column labels.
+Each learns in `fit` only. float32 stays float32, and a frame keeps its labels.
 """
 
 from ._absorbance import Absorbance
@@ -14,6 +13,7 @@ from ._emsc import EMSC, MSC, EMSCFit
 from ._epo import EPO
 from ._oplec import OPLEC
 from ._osc import OSC
+from ._recipe import Recipe
 from ._resample import Resample
 from ._savgol import SavGol
 from ._scaling import SNV, Normalize
@@ -38,6 +38,7 @@ __all__ = [
     "Detrend",
     "EMSCFit",
     "Normalize",
+    "Recipe",
     "Resample",
     "SavGol",
     "Splice",

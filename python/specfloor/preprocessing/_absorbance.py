@@ -3,11 +3,13 @@
 from numpy.typing import NDArray
 
 from .. import _core
+from .._data import unit_name
 from .._runtime import check_choice, warn
 from ._kernels import PassesGaps, run, warn_about_rows
 
 # The value at which nothing is absorbed. Kubelka-Munk takes no logarithm.
 SOURCES = {"transmittance": 1.0, "percent": 100.0, "reflectance": 1.0, "kubelka-munk": None}
+_UNIT_AFTER = {"kubelka-munk": "Kubelka-Munk", "reflectance": "log(1/R)"}
 _SPECTRA_JUDGED = 100
 
 
@@ -36,19 +38,33 @@ class Absorbance(PassesGaps):
     array([[0., 1., 2.]])
     """
 
+    _learns = False
+    _changes = "scale"
     _compares_channels = False
 
     def __init__(self, source: str = "transmittance") -> None:
         self.source = source
 
+    def _y_unit_after(self, y_unit: str | None) -> str:
+        return _UNIT_AFTER.get(self.source, "absorbance")
+
     def _learn(self, X: NDArray) -> None:
         check_choice("source", self.source, SOURCES)
-        some = X[:: -(-len(X) // _SPECTRA_JUDGED)]
-        if self.source != "percent" and (some > 2).sum() > (some <= 2).sum():
-            remedy = "divide them by 100" if SOURCES[self.source] is None else "use 'percent'"
+        unit = unit_name(self.y_unit_in_) or ""
+        if unit in ("absorbance", "Kubelka-Munk"):
             warn(
-                f"Absorbance takes {self.source!r} from 0 to 1, but most values are above 2. If "
-                f"they are in per cent, {remedy}; if counts, divide them by a reference spectrum."
+                f"The values of X are in {self.y_unit_in_} already, so converting them from "
+                f"{self.source!r} gives numbers that mean nothing. Leave Absorbance out."
+            )
+            return
+        some = X[:: -(-len(X) // _SPECTRA_JUDGED)]
+        is_large = (some > 2).sum() > (some <= 2).sum()
+        if self.source != "percent" and (is_large or unit.endswith("(%)")):
+            remedy = "divide them by 100" if SOURCES[self.source] is None else "use 'percent'"
+            sign = "most values are above 2" if is_large else f"X is in {self.y_unit_in_}"
+            warn(
+                f"Absorbance takes {self.source!r} from 0 to 1, but {sign}. If the values are in "
+                f"per cent, {remedy}; if counts, divide them by a reference spectrum."
             )
 
     def _apply(self, X: NDArray) -> NDArray:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import get_tags
 
-from .._data import check_orientation, is_instance
+from .._base import Step
+from .._data import Description, check_orientation, describe, is_frame, rewrap
 from .._runtime import name_spectra
-from .._validation import ChannelMap
 
 _Self = TypeVar("_Self", bound="SpectraTransformer")
 
@@ -30,7 +30,7 @@ def sums_of_squares(block: NDArray) -> NDArray:
         return (block[:, None, :] @ block[:, :, None]).ravel()
 
 
-class SpectraTransformer(ChannelMap):
+class SpectraTransformer(Step):
     """A subclass gives `_learn` and `_apply`, which see checked float arrays, and `_saved`."""
 
     _compares_channels = True
@@ -74,17 +74,17 @@ class SpectraTransformer(ChannelMap):
     def _learn(self, X: NDArray) -> None:
         raise NotImplementedError
 
-    def _apply(self, X: NDArray) -> NDArray:
-        raise NotImplementedError
-
     def _read(self, X: Any, *, reset: bool = False) -> NDArray:
         """Return `X` as a float matrix; remember its channels, or compare them with `fit`'s."""
         values = self._matrix(X, reset=reset)
         if reset and self._compares_channels:
             check_orientation(values)
-        if not get_tags(self).input_tags.allow_nan:
-            self._check_finite(values)
+        self._check_values(values)
         return values
+
+    def _check_values(self, X: NDArray) -> None:
+        if not get_tags(self).input_tags.allow_nan:
+            self._check_finite(X)
 
     def _check_finite(self, X: NDArray) -> None:
         with np.errstate(all="ignore"):
@@ -99,9 +99,6 @@ class SpectraTransformer(ChannelMap):
             )
 
     def _labelled(self, values: NDArray, X: Any) -> Any:
-        if is_instance(X, "pandas", "DataFrame"):
-            return type(X)(values, index=X.index, columns=self._labels_after(X.columns), copy=False)
-        if is_instance(X, "polars", "DataFrame"):
-            labels = self._labels_after(np.array(X.columns, dtype=object))
-            return type(X)(values, [str(label) for label in labels], orient="row")
-        return values
+        if not is_frame(X):
+            return values
+        return rewrap(X, values, Description(labels=self._labels_after(describe(X).labels)))

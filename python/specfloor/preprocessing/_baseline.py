@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._validation import saved
+from .._base import saved
 from ..baseline import METHODS, Prepared, check_method, correct, shared_lam
 from ._base import SpectraTransformer
 
@@ -59,6 +59,7 @@ class BaselineCorrection(SpectraTransformer):
     BaselineCorrection(lam=100000.0)
     """
 
+    _changes = "offset"
     _saved = saved("n_iter_", "lam_", "_x_axis")
 
     def __init__(
@@ -136,6 +137,10 @@ class BaselineCorrection(SpectraTransformer):
             check_is_fitted(self, "lam_")
             arguments["lam"] = self.lam_
         return arguments
+
+    @property
+    def _learns(self) -> bool:  # type: ignore[override]
+        return self.method == "auto" and self._given.get("lam") is None
 
     def _learn(self, X: NDArray) -> None:
         uses_axis = check_method(self.method, self._given).uses_axis

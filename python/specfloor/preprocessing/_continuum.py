@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base import saved
 from .._runtime import warn_about
-from .._validation import saved
 from ..baseline import rubberband
 from ._kernels import PassesGaps
 from ._spacing import own_axis
@@ -34,10 +34,15 @@ class ContinuumRemoval(PassesGaps):
     array([[1. , 0.5, 1. , 0.8, 1. ]])
     """
 
+    _learns = False
+    _changes = "scale"
     _saved = saved("_positions")
 
     def __init__(self, x_axis: ArrayLike | None = None) -> None:
         self.x_axis = x_axis
+
+    def _y_unit_after(self, y_unit: str | None) -> None:
+        return None
 
     def _learn(self, X: NDArray) -> None:
         self._positions = own_axis(self, X.shape[1])

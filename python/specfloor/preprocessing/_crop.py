@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
-from .._data import channel_labels, check_vector, label_numbers, only_count
-from .._runtime import check_float, warn
-from .._validation import saved
+from .._base import saved
+from .._data import Region, channel_labels, check_vector, label_numbers, only_count
+from .._runtime import warn
 from ._base import SpectraTransformer
 
 
@@ -16,9 +16,9 @@ class Crop(SpectraTransformer):
     """Keep the channels from `low` to `high`, both included, in their own order.
 
     The limits are in the units of `x_axis`, or else of the spectra's own axis, also where that has
-    come through the earlier steps of a Pipeline. Spectra without labels are cropped by channel
-    number, counted from 0; those whose labels hold no numbers are refused. Missing values pass
-    through.
+    come through the earlier steps of a Recipe. Spectra without an axis are cropped by channel
+    number, counted from 0, with a warning unless `x_axis` is ``range(n_channels)``. Those whose
+    labels hold no numbers are refused. Missing values pass through.
 
     Parameters
     ----------
@@ -41,6 +41,7 @@ class Crop(SpectraTransformer):
     array([[2., 3.]])
     """
 
+    _learns = False
     _saved = saved("channels_", "x_axis_")
     _compares_channels = False
 
@@ -67,30 +68,23 @@ class Crop(SpectraTransformer):
         if labels is not None and label_numbers(labels) is None:
             raise ValueError(
                 f"Crop's limits are in units of the axis, but the labels of X ({labels[0]}, ..., "
-                f"{labels[-1]}) are no axis. Pass x_axis=; to count channels, pass a plain array."
+                f"{labels[-1]}) are no axis. Pass x_axis=; to count channels, x_axis=range(n)."
             )
         return values
 
     def _learn(self, X: NDArray) -> None:
-        low = -np.inf if self.low is None else check_float("low", self.low)
-        high = np.inf if self.high is None else check_float("high", self.high)
-        if low > high:
-            raise ValueError(f"low={low:g} is above high={high:g}. Swap them, whatever the axis.")
-        n_channels = X.shape[1]
-        axis = self._known_axis(n_channels)
-        counted = axis is None
+        region, n_channels = Region.of((self.low, self.high), "Crop"), X.shape[1]
+        axis, counting = self._known_axis(n_channels), ""
         if axis is None:
             axis = np.arange(n_channels, dtype=np.float64)
-        remedy = " Crop has no axis here, so it counts channels: pass x_axis=." if counted else ""
-        channels = np.flatnonzero((axis >= low) & (axis <= high))
-        if not channels.size:
-            raise ValueError(
-                f"No channel lies from low={low:g} to high={high:g}: the axis runs from "
-                f"{axis.min():g} to {axis.max():g} (n_features={n_channels}).{remedy}"
+            counting = (
+                "Crop has no axis here, so it counts channels: pass x_axis=, or use it in a Recipe "
+                f"on a Spectra. If channel numbers are meant, pass x_axis=range({n_channels})."
             )
-        if counted and n_channels < high < np.inf:
-            warn(f"high={high:g} is beyond the {n_channels} channels of X.{remedy}")
-        self.channels_, self.x_axis_ = channels, axis[channels]
+        self.channels_ = region.channels(axis, counting)
+        self.x_axis_ = axis[self.channels_]
+        if counting and region != Region():
+            warn(counting)
 
     def _known_axis(self, n_channels: int) -> NDArray | None:
         if self.x_axis is not None:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._data import Spectra, meta_column
-from .._runtime import check_float, check_int, warn_about
+from .._data import Spectra, describe, meta_column
+from .._runtime import check_bool, check_float, check_int, warn_about
 from .._validation import group_codes
 from ._kernels import PassesGaps, run
 
@@ -24,7 +24,7 @@ class Despike(PassesGaps):
     neighbours, and these do not rise towards it as a band's shoulders do. So bands that are three
     or more channels wide at half height survive, however strong. Missing values pass through.
 
-    Each spectrum is treated alone, unless `transform` is told of its replicates or of its
+    Each spectrum is treated alone, unless the step or its `transform` is told of replicates or of
     neighbours in a map. What it shares with them is then kept, however narrow, and a spike on top
     of a band is found too. Without them, a warning tells if many spectra have a spike at one
     channel, which is then no cosmic ray.
@@ -36,6 +36,10 @@ class Despike(PassesGaps):
     max_width : int, optional
         The most channels in a spike: by default 3, and 9 among replicates. A band that is less wide
         than this at half height can be taken for a spike, so lower it for narrow lines.
+    neighbours : bool, default False
+        Compare each spectrum with those around it in its map, or else with the rows beside it.
+    replicates : str, optional
+        Compare it with those that have the same label in this column of `meta`.
 
     Examples
     --------
@@ -48,9 +52,20 @@ class Despike(PassesGaps):
     array([120, 121])
     """
 
-    def __init__(self, threshold: float = 8.0, max_width: int | None = None) -> None:
+    _learns = False
+
+    def __init__(
+        self,
+        threshold: float = 8.0,
+        max_width: int | None = None,
+        *,
+        neighbours: bool = False,
+        replicates: str | None = None,
+    ) -> None:
         self.threshold = threshold
         self.max_width = max_width
+        self.neighbours = neighbours
+        self.replicates = replicates
 
     def transform(
         self,
@@ -104,8 +119,14 @@ class Despike(PassesGaps):
         values = self._read(X)
         return (self._clean(X, values, groups, map_shape) != values) & ~np.isnan(values)
 
+    @property
+    def _needs_neighbours(self) -> bool:  # type: ignore[override]
+        return bool(self.neighbours) or self.replicates is not None
+
     def _learn(self, X: NDArray) -> None:
         check_float("threshold", self.threshold, 0, strict=True)
+        if check_bool("neighbours", self.neighbours) and self.replicates is not None:
+            raise ValueError("Despike takes neighbours or replicates, but not both. Leave one out.")
         if self.max_width is not None:
             check_int("max_width", self.max_width, 1, _WIDEST)
 
@@ -116,6 +137,9 @@ class Despike(PassesGaps):
         return out
 
     def _clean(self, X: Any, values: NDArray, groups: Any, map_shape: Any) -> NDArray:
+        if groups is None and map_shape is None:
+            groups = self.replicates
+            map_shape = (describe(X).map_shape or (len(values),)) if self.neighbours else None
         if groups is None and map_shape is None:
             return self._apply(values)
         if map_shape is None:

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base import saved
 from .._data import legendre_rows
 from .._runtime import check_int, warn
-from .._validation import saved
 from ._base import SpectraTransformer, blocks
 from ._basis import orthonormalize
 
@@ -36,6 +36,8 @@ class Detrend(SpectraTransformer):
     array([[ 1., -1., -1.,  1.]])
     """
 
+    _learns = False
+    _changes = "offset"
     _saved = saved("basis_")
 
     def __init__(self, degree: int = 2, *, x_axis: ArrayLike | None = None) -> None:

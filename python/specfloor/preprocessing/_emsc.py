@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base import saved
 from .._data import check_spectra, check_vector, legendre_rows
 from .._runtime import check_choice, check_int, warn, warn_about
-from .._validation import saved
 from ._base import SpectraTransformer, blocks, sums_of_squares
 from ._basis import COLLINEAR, leading_directions, orthonormalize
 
@@ -51,6 +51,7 @@ class _SignalCorrection(SpectraTransformer):
     the orthonormalized basis, and all else is a small matrix times those scores.
     """
 
+    _changes = "scale"
     _saved = saved(
         "basis_",
         "weights_",
@@ -150,6 +151,10 @@ class _SignalCorrection(SpectraTransformer):
         self._first_reference = first_reference
         self._ends = ends
         self.basis_, self.weights_ = basis, weights
+
+    @property
+    def _learns(self) -> bool:  # type: ignore[override]
+        return self.reference is None or isinstance(self.reference, str)
 
     def _apply(self, X: NDArray) -> NDArray:
         return self._correct(X)[0]

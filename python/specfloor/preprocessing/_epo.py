@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base import saved
 from .._data import meta_column
 from .._runtime import check_int, warn
-from .._validation import group_codes, saved
+from .._validation import group_codes
 from ._base import SpectraTransformer, blocks, sums_of_squares
 from ._basis import leading_directions
 
@@ -52,6 +53,7 @@ class EPO(SpectraTransformer):
            [3., 1., 0.]])
     """
 
+    _changes = "offset"
     _saved = saved("components_", "explained_variance_ratio_")
 
     def __init__(self, n_components: int = 2) -> None:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
 from .. import regression
+from .._base import saved
 from .._data import meta_column
-from .._validation import saved
 from ._base import SpectraTransformer
 
 
@@ -48,6 +48,7 @@ class OPLEC(SpectraTransformer):
     True
     """
 
+    _changes = "scale"
     _saved = saved("model_", "path_lengths_", "basis_")
 
     def __init__(

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import orth
 from sklearn.utils import Tags, check_array, check_consistent_length
 
+from .._base import saved
 from .._data import meta_column
 from .._runtime import check_int
-from .._validation import as_numbers, saved
+from .._validation import as_numbers
 from ._base import SpectraTransformer, blocks
 from ._basis import leading_directions
 
@@ -51,6 +52,7 @@ class OSC(SpectraTransformer):
            [2., 7.]])
     """
 
+    _changes = "offset"
     _saved = saved("mean_", "weights_", "loadings_")
     _compares_channels = False
 

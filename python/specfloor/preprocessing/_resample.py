@@ -7,9 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from .._data import Axis, as_floats, check_axis, describe_axis, find_axis
+from .._base import saved
+from .._data import (
+    Axis,
+    Description,
+    as_floats,
+    check_axis,
+    describe,
+    describe_axis,
+    find_axis,
+    same_unit,
+)
 from .._runtime import check_bool, check_choice, warn
-from .._validation import saved
 from ._kernels import PassesGaps, run
 from ._spacing import cells, own_axis, required_axis, stretches
 
@@ -58,6 +67,11 @@ def new_axis(to: Any) -> Axis:
         raise ValueError(str(error).replace("x_axis", "to")) from None
 
 
+def axis_unit(to: Any) -> str | None:
+    """Return the unit of the parameter `to`, if it states one."""
+    return describe(to).x_unit if np.ndim(to) > 1 else getattr(to, "attrs", {}).get("units")
+
+
 class Resample(PassesGaps):
     """Interpolate or bin spectra onto another axis.
 
@@ -93,6 +107,7 @@ class Resample(PassesGaps):
     array([[2.25, 6.25]])
     """
 
+    _learns = False
     _saved = saved("x_axis_", "_source")
 
     def __init__(
@@ -114,6 +129,11 @@ class Resample(PassesGaps):
         n_channels = X.shape[1]
         if self.to is not None:
             to, source = new_axis(self.to), required_axis(self, n_channels, "to")
+            if not same_unit(self.x_unit_in_, unit := axis_unit(self.to)):
+                raise ValueError(
+                    f"The axis of X is in {self.x_unit_in_}, but `to` is in {unit}. Convert the "
+                    f"spectra first, with to_unit({unit!r})."
+                )
         else:
             axis = own_axis(self, n_channels)
             if axis is None:
@@ -140,5 +160,8 @@ class Resample(PassesGaps):
     def _labels_after(self, labels: Any) -> Any:
         return self.x_axis_.copy()
 
-    def _axis_after(self, axis: Axis | None) -> Axis | None:
-        return None if self.to is None and self.x_axis_in_ is None else self.x_axis_
+    def _describe(self, arriving: Description) -> Description:
+        leaving = super()._describe(arriving)
+        if self.to is None and self.x_axis_in_ is None:
+            return leaving
+        return leaving.replace(x_axis=self.x_axis_, x_unit=leaving.x_unit or axis_unit(self.to))

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
 from .. import _core
-from .._data import Axis, check_axis
+from .._base import saved
+from .._data import Axis, Change, check_axis
 from .._runtime import check_float, check_int, warn
-from .._validation import saved
 from ._base import blocks
 from ._kernels import CheckedByKernel, run, warn_about_rows
 from ._spacing import stretches
@@ -80,6 +80,7 @@ class SavGol(CheckedByKernel):
     array([[14.,  8.,  4.,  2.]])
     """
 
+    _learns = False
     _saved = saved("basis_", "projection_", "_positions", "_is_even")
 
     def __init__(
@@ -101,6 +102,13 @@ class SavGol(CheckedByKernel):
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.x_axis is not None
         return tags
+
+    @property
+    def _changes(self) -> Change:  # type: ignore[override]
+        return "offset" if self.deriv else "nothing"
+
+    def _y_unit_after(self, y_unit: str | None) -> str | None:
+        return None if self.deriv else y_unit
 
     def _learn(self, X: NDArray) -> None:
         window = check_int("window", self.window, 1)

@@ -44,8 +44,14 @@ class SNV(CheckedByKernel):
            [-1.,  1., -1.,  1.]])
     """
 
+    _learns = False
+    _changes = "scale"
+
     def __init__(self, *, ddof: int = 0) -> None:
         self.ddof = ddof
+
+    def _y_unit_after(self, y_unit: str | None) -> None:
+        return None
 
     def _learn(self, X: NDArray) -> None:
         check_int("ddof", self.ddof, 0, 1)
@@ -78,8 +84,14 @@ class Normalize(SpectraTransformer):
     array([[0.6, 0. , 0.8]])
     """
 
+    _learns = False
+    _changes = "scale"
+
     def __init__(self, norm: str = "l2") -> None:
         self.norm = norm
+
+    def _y_unit_after(self, y_unit: str | None) -> None:
+        return None
 
     def _learn(self, X: NDArray) -> None:
         check_choice("norm", self.norm, _NORMS)

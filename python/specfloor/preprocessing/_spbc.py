@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.metrics import root_mean_squared_error
 from sklearn.utils.metadata_routing import MetadataRequest
 
+from .._base import saved
 from .._data import meta_column
 from .._runtime import check_bool, check_choice, thread_count, warn
-from .._validation import saved
 from ..baseline import SPBCModel, check_analyte, fit_spbc_models
 from ..regression import PLS
 from ._base import SpectraTransformer
@@ -68,6 +68,7 @@ class SPBC(SpectraTransformer):
     ((1, 700), (1, 700))
     """
 
+    _changes = "offset"
     _saved = saved("weights_", "shapes_", "analyte_models_", "n_iter_", "_penalty", "_scheme")
 
     __metadata_request__fit: ClassVar = {"analyte": True, "groups": True}
@@ -172,11 +173,8 @@ class SPBC(SpectraTransformer):
         ndarray, or DataFrame if `X` is one
         """
         spectra = self._read(X)
-        if analyte is None and self._scheme == "auto" and self.analyte_models_ and _in_scorer():
-            warn(
-                "This scorer does not pass the analyte to SPBC, so it scores the partial scheme. "
-                "Use preprocessing.AnalyteScorer for the full one, or set scheme='partial'."
-            )
+        if analyte is None:
+            self._warn_in_scorer()
         known = None if self._scheme == "partial" else meta_column(X, analyte, "analyte")
         return self._labelled(self._correct(spectra, known), X)
 
@@ -192,6 +190,17 @@ class SPBC(SpectraTransformer):
         self.fit(X, y, analyte, groups=groups)
         analyte = meta_column(X, analyte, "analyte")
         return self._labelled(self._correct(self._read(X), analyte), X)
+
+    def _warn_in_scorer(self) -> None:
+        if self._scheme == "auto" and self.analyte_models_ and _in_scorer():
+            warn(
+                "This scorer does not pass the analyte to SPBC, so it scores the partial scheme. "
+                "Use preprocessing.AnalyteScorer for the full one, or set scheme='partial'."
+            )
+
+    def _transform_block(self, X: NDArray) -> NDArray:
+        self._warn_in_scorer()
+        return super()._transform_block(X)
 
     def _apply(self, X: NDArray) -> NDArray:
         return self._correct(X, None)

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._base import saved
 from .._data import Axis, as_floats, describe_axis
 from .._runtime import check_choice, check_int, warn, warn_about
-from .._validation import saved
 from ._kernels import PassesGaps
 from ._spacing import required_axis
 
@@ -47,6 +47,8 @@ class Splice(PassesGaps):
     array([[1., 2., 3., 4., 5., 6.]])
     """
 
+    # The spectra only settle on which side of a joint one channel lies, and any block shows that.
+    _learns = False
     _saved = saved("joints_", "_positions", "_kept")
 
     def __init__(

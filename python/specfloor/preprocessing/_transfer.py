@@ -6,11 +6,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
-from .._data import Axis, as_floats, check_spectra, describe_axis, find_axis, meta_column
+from .._base import saved
+from .._data import (
+    Axis,
+    Description,
+    as_floats,
+    check_spectra,
+    describe,
+    describe_axis,
+    find_axis,
+    meta_column,
+    same_unit,
+)
 from .._runtime import check_choice, check_int, one_blas_thread, warn
-from .._validation import folds_from_labels, group_codes, saved
+from .._validation import folds_from_labels, group_codes
 from ._base import SpectraTransformer, blocks
-from ._resample import new_axis, resample, unmeasured
+from ._resample import axis_unit, new_axis, resample, unmeasured
 from ._spacing import own_axis
 from ._transfer_maps import METHODS, Map, Search, Standards, band_product, choose, cross_validate
 
@@ -59,6 +70,8 @@ class Transfer(SpectraTransformer):
         in cross-validation. NaN with fewer than three standards.
     x_axis_ : ndarray or None
         The axis of the transformed spectra.
+    x_unit_, y_unit_ : str or None
+        Their units, which are the primary's.
 
     References
     ----------
@@ -78,6 +91,7 @@ class Transfer(SpectraTransformer):
     True
     """
 
+    _changes = "scale"
     _saved = saved(
         "method_",
         "cv_errors_",
@@ -89,7 +103,11 @@ class Transfer(SpectraTransformer):
         "_diagonals",
         "_directions",
         "_loadings",
+        "x_unit_",
+        "y_unit_",
     )
+    x_unit_: str | None = None
+    y_unit_: str | None = None
 
     def __init__(
         self,
@@ -179,9 +197,19 @@ class Transfer(SpectraTransformer):
             raise ValueError(
                 f"to has {len(to)} positions, but the primary has {n_primary} channels."
             )
+        primary = describe(y)
+        self._keep(x_unit_=axis_unit(self.to) or primary.x_unit, y_unit_=primary.y_unit)
         self._source: Axis | None = None
         self._nearest: NDArray | None = None
         self.x_axis_ = None if to is None else to.copy()
+        if not same_unit(self.x_unit_in_, self.x_unit_):
+            apart = (
+                f"the secondary's axis is in {self.x_unit_in_}, and the primary's in {self.x_unit_}"
+            )
+            if self.method != "ds":
+                raise ValueError(f"Convert the secondary with to_unit({self.x_unit_!r}): {apart}.")
+            self._source = source
+            return apart
         if source is None or to is None or np.array_equal(source, to):
             if n_channels == n_primary:
                 return None
@@ -242,10 +270,15 @@ class Transfer(SpectraTransformer):
             return self.x_axis_.copy()
         return labels if len(labels) == len(self._offset) else np.arange(len(self._offset))
 
-    def _axis_after(self, axis: Axis | None) -> Axis | None:
-        return (
-            self.x_axis_ if self.x_axis_ is not None or axis is None else self._labels_after(axis)
-        )
+    def _y_unit_after(self, y_unit: str | None) -> str | None:
+        return self.y_unit_
+
+    def _describe(self, arriving: Description) -> Description:
+        leaving = super()._describe(arriving)
+        if self.x_axis_ is not None:
+            return leaving.replace(x_axis=self.x_axis_, x_unit=self.x_unit_, lost_in=None)
+        is_same = len(self._offset) == self.n_features_in_
+        return leaving if is_same else leaving.replace(x_axis=None, x_unit=None)
 
 
 def _fewest_terms(directions: NDArray, loadings: NDArray) -> tuple[NDArray, NDArray]:

@@ -8,7 +8,8 @@ from sklearn.base import RegressorMixin
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, Rows, meta_column
 from .._solvers import (
     WIDTH_DECADES,
     check_optional_positive,
@@ -22,16 +23,12 @@ from .._solvers import (
     typical_distance,
 )
 from .._validation import (
-    Floats,
-    Rows,
-    SpectraEstimator,
     check_new,
     check_training,
     group_blocks,
     left_out_residuals,
     left_out_variances,
     replicate_codes,
-    saved,
 )
 
 # Below this fraction of the kernel's unit diagonal, noise drowns in the factorization's rounding.

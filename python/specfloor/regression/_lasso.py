@@ -9,17 +9,10 @@ from sklearn.base import RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, meta_column
 from .._runtime import check_float, warn
-from .._validation import (
-    Floats,
-    Folds,
-    SpectraEstimator,
-    check_new,
-    check_training,
-    few_folds,
-    saved,
-)
+from .._validation import Folds, check_new, check_training, few_folds
 
 # Fractions of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts
 # the best alpha far below the thousandth at which scikit-learn's own path ends.

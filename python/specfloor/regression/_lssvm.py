@@ -4,18 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, meta_column
 from .._solvers import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
-from .._validation import (
-    Floats,
-    SpectraEstimator,
-    check_new,
-    check_training,
-    merge_repeats,
-    saved,
-    tuning_codes,
-    weighted_rows,
-)
+from .._validation import check_new, check_training, merge_repeats, tuning_codes, weighted_rows
 
 
 class LSSVM(RegressorMixin, SpectraEstimator):

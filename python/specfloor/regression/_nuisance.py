@@ -4,9 +4,8 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-from .._data import check_spectra, legendre_rows
+from .._data import Floats, check_spectra, legendre_rows
 from .._runtime import check_int
-from .._validation import Floats
 
 
 def nuisance_basis(

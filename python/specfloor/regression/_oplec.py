@@ -6,18 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, meta_column
 from .._runtime import check_int, warn, warn_about
 from .._solvers import compress, fit_components, rounding_level
-from .._validation import (
-    Floats,
-    Folds,
-    SpectraEstimator,
-    check_new,
-    check_training,
-    few_folds,
-    saved,
-)
+from .._validation import Folds, check_new, check_training, few_folds
 from ._nuisance import nuisance_basis
 from ._path_lengths import estimate_path_lengths
 

@@ -12,8 +12,8 @@ function, which Newton's method does exactly in a few steps.
 import numpy as np
 from scipy.optimize import brentq
 
+from .._data import Floats
 from .._runtime import warn
-from .._validation import Floats
 
 _MAX_STEPS = 200
 

@@ -11,18 +11,11 @@ from sklearn.base import (
     TransformerMixin,
 )
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, meta_column
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
-from .._validation import (
-    Floats,
-    SpectraEstimator,
-    check_new,
-    check_training,
-    saved,
-    weighted_folds,
-    weighted_rows,
-)
+from .._validation import check_new, check_training, weighted_folds, weighted_rows
 
 
 class PLS(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dtbtrs
 
-from .._validation import Floats
+from .._data import Floats
 
 
 class Roughness:

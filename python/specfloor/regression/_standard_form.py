@@ -4,8 +4,8 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
+from .._data import Floats
 from .._solvers import RidgePath
-from .._validation import Floats
 from ._roughness import Roughness
 
 

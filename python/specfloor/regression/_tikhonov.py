@@ -7,19 +7,11 @@ import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import MultiOutputMixin, RegressorMixin
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, Rows, meta_column
 from .._runtime import check_bool, check_choice, check_float, check_int, warn
 from .._solvers import RidgePath
-from .._validation import (
-    Floats,
-    Rows,
-    SpectraEstimator,
-    check_new,
-    check_training,
-    saved,
-    tuning_codes,
-    weighted_rows,
-)
+from .._validation import check_new, check_training, tuning_codes, weighted_rows
 from ._nuisance import nuisance_basis
 from ._standard_form import StandardForm
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
-from .._data import meta_column
+from .._base import saved
+from .._data import Floats, Rows, meta_column
 from .._runtime import check_bool, check_int, progress_bar
 from .._solvers import pls_rmsecv
-from .._validation import Floats, Folds, Rows, check_training, few_folds, saved
+from .._validation import Folds, check_training, few_folds
 from ._selector import Mask, Selector
 
 # A first generation has about this many intervals in each member, or half of them if that is fewer.

@@ -5,9 +5,10 @@ import scipy.linalg
 from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
-from .._data import meta_column
+from .._base import saved
+from .._data import Floats, Rows, meta_column
 from .._runtime import check_float, check_int, warn
-from .._validation import Floats, Rows, check_training, replicate_codes, saved
+from .._validation import check_training, replicate_codes
 from ._selector import Selector
 
 # Of a channel or of y, a smaller fraction of its length than this is rounding error.

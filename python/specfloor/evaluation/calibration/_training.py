@@ -11,8 +11,7 @@ from sklearn.pipeline import Pipeline
 
 from ..._data import Table
 from ..._runtime import one_blas_thread, spread
-from ..._validation import Floats, Rows, group_codes
-from .._splits import spread_labels
+from ..._validation import Floats, Rows, group_codes, spread_labels
 from ._replicates import replicate_ranks
 
 LEAST_GROUPS = 5

@@ -9,10 +9,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from ..._data import x_unit_in
 from ..._runtime import warn
 from .._blocks import About, Block
 from .._options import ReadOptions
-from .._units import x_unit_in
 from ._binary import Binary, chosen, damaged, decoded, even_axis, iso_time, stated
 from ._grid import blocks_in_order
 

@@ -10,13 +10,13 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..._data import x_unit_in, y_unit_in
 from ..._runtime import check_choice
 from .._blocks import About, Block, Column
 from .._decode import text_chunks
 from .._labels import distinct_names, typed
 from .._options import ReadOptions
 from .._text._axis import check_stackable
-from .._units import x_unit_in, y_unit_in
 from ._records import TABLES, Record, records_in
 from ._tables import spectrum_of
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..._data import x_unit_in, y_unit_in
 from ..._runtime import suggest
 from .._blocks import About
 from .._labels import unguarded
-from .._units import x_unit_in, y_unit_in
 from .._unread import note_remarks
 from ._sample import Sample
 
