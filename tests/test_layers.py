@@ -13,6 +13,7 @@ LAYERS = [
     "_core",
     "_runtime",
     "_data",
+    "_monitoring",
     "_batch",
     "_base",
     "_validation",
