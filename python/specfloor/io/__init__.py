@@ -15,6 +15,7 @@ from ._in_place import left_unread as left_unread
 from ._labels import distinct_names as distinct_names, typed as typed
 from ._model import load, save
 from ._options import LAYOUTS as LAYOUTS, ReadOptions as ReadOptions
+from ._pipe import piped_blocks as piped_blocks
 from ._read import blocks_on_any_axis as blocks_on_any_axis, read, read_blocks as read_blocks
 from ._reference_sheet import read_table as read_table
 from ._sources import files_read as files_read, same_file as same_file

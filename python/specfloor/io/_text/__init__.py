@@ -16,7 +16,8 @@ The steps
    may be none. Only that warning looks at words, such as "Dark".
 
 Two kinds of file are not one table. `_bare_list` reads a column that states its axis by its ends
-alone, and `_sections` reads spectra that each stand under a heading.
+alone, and `_sections` reads spectra that each stand under a heading. `_arriving` reads the
+rows of a pipe one by one.
 
 The thresholds
 --------------
@@ -71,6 +72,7 @@ from typing import BinaryIO
 
 from .._blocks import Block
 from .._options import ReadOptions
+from ._arriving import arriving_rows as arriving_rows, waiting_for_rows as waiting_for_rows
 from ._bare_list import listed_spectrum
 from ._column_blocks import column_blocks, long_blocks
 from ._orientation import find_layout

@@ -12,7 +12,7 @@ from ._sample import Sample
 T = TypeVar("T")
 
 
-class Rows(NamedTuple):
+class ParsedRows(NamedTuple):
     """The rows of the table in one chunk; `text::Table` in the Rust core describes the fields."""
 
     values: np.ndarray
@@ -27,7 +27,7 @@ def table_rows(
     is_number: np.ndarray,
     is_data: Callable[[list[str]], bool],
     axis: int | None = None,
-) -> Iterator[Rows]:
+) -> Iterator[ParsedRows]:
     """Yield the table from the row `start`. `is_data` tells a damaged row from a footer's first.
 
     A row whose number at the place `axis` is missing may belong to a footer.
@@ -50,17 +50,17 @@ def table_rows(
             cells = dialect.cells(text, offset)
             is_first, footer = footer is None, footer or (line + at, cells)
             if (is_first and is_data(cells)) or count_numbers(sample, cells) > many:
-                raise ValueError(_misfit(sample, is_number, *footer))
+                raise ValueError(describe_misfit(sample, is_number, *footer))
         if footer and last_data > footer[0]:
-            raise ValueError(_misfit(sample, is_number, *footer))
+            raise ValueError(describe_misfit(sample, is_number, *footer))
         if is_open and last_data == line + n_lines and is_number[-1]:
             check_last_number(sample, text, last_data)
         if size := int(np.searchsorted(lines, footer[0])) if footer else len(lines):
-            yield Rows(values[:size], lines[:size], hollow, labels)
+            yield ParsedRows(values[:size], lines[:size], hollow, labels)
         n_misfits += len(misfits)
         line, rest = line + n_lines, text[n_bytes:]
     if last_data < sample.line(start):
-        where = _misfit(sample, is_number, *footer) if footer else "the table has no rows."
+        where = describe_misfit(sample, is_number, *footer) if footer else "the table has no rows."
         raise ValueError(where)
     if footer:
         note_remarks()
@@ -89,7 +89,7 @@ def count_numbers(sample: Sample, cells: list[str]) -> int:
     return sum(bool(cell) and sample.dialect.number(cell) is not None for cell in cells)
 
 
-def _misfit(sample: Sample, is_number: np.ndarray, line: int, cells: list[str]) -> str:
+def describe_misfit(sample: Sample, is_number: np.ndarray, line: int, cells: list[str]) -> str:
     """Say what is wrong with a line that is no row of the table."""
     remedy = (
         f"Mend the line, or read around it with last_line={line - 1} or first_line={line + 1}."

@@ -11,7 +11,7 @@ from .._labels import from_text
 from .._scratch import scratch_file
 from .._unread import note_unread
 from ._axis import FEW, axis_length, check_stackable, remedy_for_turn, repeat_note
-from ._body import Rows, count_numbers, table_rows
+from ._body import ParsedRows, count_numbers, table_rows
 from ._column_head import ColumnHead
 from ._column_roles import own_axes
 from ._columns import ColumnLayout
@@ -251,7 +251,9 @@ def _check_own_axis(layout: ColumnLayout, column: int, own: np.ndarray, x_axis: 
     check_stackable(own, x_axis, subject=subject, owner=owner, remedy=remedy)
 
 
-def _check_other_columns(layout: ColumnLayout, rows: Rows, size: int, usual: list[str]) -> None:
+def _check_other_columns(
+    layout: ColumnLayout, rows: ParsedRows, size: int, usual: list[str]
+) -> None:
     others = np.flatnonzero(~layout.is_number)
     for index in np.flatnonzero(others > max(layout.axis, layout.spectra[0])):
         for row, labels in rows.labels:

@@ -8,11 +8,45 @@ from .._blocks import About, Block, Column
 from .._labels import from_text
 from .._unread import note_unread
 from ._axis import FEW, is_counter
-from ._body import Rows, count_numbers, table_rows, with_last
+from ._body import ParsedRows, count_numbers, table_rows, with_last
 from ._doubts import doubt_labels, summary_name, surely_an_axis
 from ._header import about
 from ._rows import RowLayout
 from ._sample import Sample
+
+
+class RowTable:
+    """Makes blocks of the parsed rows of one table."""
+
+    def __init__(self, sample: Sample, layout: RowLayout) -> None:
+        self._sample, self._layout = sample, layout
+        self.is_number = np.zeros(len(layout.names), bool)
+        self.is_number[layout.channels] = True
+        self._about = _about(sample, layout)
+        is_whole = layout.x_axis is None or layout.kept is None
+        self._x_axis = layout.x_axis if is_whole else layout.positions[layout.kept]
+
+    def block(self, rows: ParsedRows, size: int) -> tuple[Block, np.ndarray]:
+        """Return the spectra among the first `size` rows, and their lines."""
+        sample, layout = self._sample, self._layout
+        X, lines = rows.values[:size], rows.lines[:size]
+        labels = [column[:size] for column in _label_columns(rows)]
+        if (is_spectrum := _without_headers(sample, layout, X, lines, labels)) is not None:
+            X, lines = X[is_spectrum], lines[is_spectrum]
+            labels = [[column[at] for at in np.flatnonzero(is_spectrum)] for column in labels]
+        doubt_labels(sample, lines.tolist(), labels, "rows")
+        with np.errstate(all="ignore"):
+            at = surely_an_axis(X, layout.x_axis) if sample.options.layout is None else None
+        if at is not None:
+            sample.warn(
+                f"line {lines[at]} is read as a spectrum, but it counts the channels or is the "
+                'axis in other units. Remove it, or confirm it with layout="rows".'
+            )
+        meta: dict[str, Column] = {
+            name: from_text(labels[at], sample.dialect) for at, name in layout.label_names.items()
+        }
+        X = X if layout.kept is None else X.compress(layout.kept, 1)
+        return Block(X, self._x_axis, meta, sample.done(), self._about), lines
 
 
 def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
@@ -22,11 +56,7 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
             f"line {sample.line(layout.header or 0)} holds an axis, but no spectra follow it. "
             "If it is a spectrum, pass has_axis=False."
         )
-    is_number = np.zeros(len(layout.names), bool)
-    is_number[layout.channels] = True
-    stated, kept = _about(sample, layout), layout.kept
-    x_axis = layout.x_axis if layout.x_axis is None or kept is None else layout.x_axis[kept]
-
+    table, kept = RowTable(sample, layout), layout.kept
     unchosen = [] if kept is None else (layout.channels.start + np.flatnonzero(~kept)).tolist()
     note_unread(sample.filled_columns(sorted([*layout.skipped, *unchosen])))
 
@@ -34,36 +64,21 @@ def row_blocks(sample: Sample, layout: RowLayout) -> Iterator[Block]:
         # A word and a number may be a setting.
         return count_numbers(sample, cells[:1] + cells[min(2, layout.channels.start) :]) > 0
 
-    total, count = np.zeros(is_number.sum()), 0
-    for rows, is_last in with_last(table_rows(sample, layout.start, is_number, is_data)):
+    total, count = np.zeros(1), 0
+    for rows, is_last in with_last(table_rows(sample, layout.start, table.is_number, is_data)):
         size = _without_notes(sample, rows) if is_last else len(rows.values)
-        X, lines = rows.values[:size], rows.lines[:size]
-        labels = [column[:size] for column in _label_columns(rows)]
-        if (is_spectrum := _without_headers(sample, layout, X, lines, labels)) is not None:
-            X, lines = X[is_spectrum], lines[is_spectrum]
-            labels = [[column[at] for at in np.flatnonzero(is_spectrum)] for column in labels]
-        doubt_labels(sample, lines.tolist(), labels, "rows")
+        block, lines = table.block(rows, size)
+        X = block.X
         with np.errstate(all="ignore"):
-            if (
-                sample.options.layout is None
-                and (at := surely_an_axis(X, layout.x_axis)) is not None
-            ):
-                sample.warn(
-                    f"line {lines[at]} is read as a spectrum, but it counts the channels or is the "
-                    'axis in other units. Remove it, or confirm it with layout="rows".'
-                )
             total, count = total + X.sum(axis=0), count + len(X)
             is_checked = is_last and len(X) and count > 2
-            summary = is_checked and summary_name(X[-1], total - X[-1], count - 1, layout.x_axis)
+            summary = is_checked and summary_name(X[-1], total - X[-1], count - 1, block.x_axis)
         if summary:
             sample.warn(
                 f"line {lines[-1]} is read as a spectrum, but it is the {summary} of those above "
                 f"it. To leave it out, pass last_line={lines[-1] - 1}."
             )
-        meta: dict[str, Column] = {
-            name: from_text(labels[at], sample.dialect) for at, name in layout.label_names.items()
-        }
-        yield Block(X if kept is None else X.compress(kept, 1), x_axis, meta, sample.done(), stated)
+        yield block
 
 
 def _about(sample: Sample, layout: RowLayout) -> About:
@@ -73,7 +88,7 @@ def _about(sample: Sample, layout: RowLayout) -> About:
     return about(sample, top, [affixes], [[affixes], *filter(None, units)])
 
 
-def _label_columns(rows: Rows) -> list[list[str]]:
+def _label_columns(rows: ParsedRows) -> list[list[str]]:
     starts, labels = zip(*rows.labels, strict=True)
     columns = zip(*labels, strict=True)
     if len(starts) == len(rows.values):
@@ -82,7 +97,7 @@ def _label_columns(rows: Rows) -> list[list[str]]:
     return [[column[run] for run in runs] for column in columns]
 
 
-def _without_notes(sample: Sample, rows: Rows) -> int:
+def _without_notes(sample: Sample, rows: ParsedRows) -> int:
     """Count the rows above any notes that a spreadsheet has padded to the table's width."""
     size, hollow = len(rows.values), set(rows.hollow)
     while size - 1 in hollow:
