@@ -3,11 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
+from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 
 import specfloor as sf
+from specfloor._data import meta_column
+from specfloor.evaluation import compare, rmsecv, search
 from specfloor.preprocessing import EMSC, MSC, OPLEC, OSC, SNV, SPBC
 from specfloor.regression import LSSVM, PLS, GaussianProcess, Lasso, Tikhonov
 from specfloor.selection import Stepwise
@@ -64,8 +68,71 @@ def test_reference_values_in_another_order_get_a_warning():
 def test_meta_columns_are_named_in_fit(model):
     named = clone(model).fit(SPECTRA, "fat", groups="sample")
     given = clone(model).fit(SPECTRA, DATA.y, groups=DATA.groups)
+    if hasattr(model, "score"):
+        assert named.score(SPECTRA, "fat") == given.score(SPECTRA, DATA.y)
     method = "predict" if hasattr(model, "predict") else "transform"
     assert_array_equal(getattr(named, method)(SPECTRA), getattr(given, method)(SPECTRA))
+
+
+NAMES = np.array([f"s{k}" for k in range(24)])
+BY_NAME = pd.Series(DATA.y, NAMES)
+LEARNERS = {
+    "PLS": lambda X, y: PLS(2).fit(X, y),
+    "Stepwise": lambda X, y: Stepwise().fit(X, y),
+    "Recipe": lambda X, y: sf.Recipe([SNV(), PLS(2)]).fit(X, y),
+    "compare": lambda X, y: compare({"ridge": Ridge()}, X, y, n_splits=1),
+    "search": lambda X, y: search(X, y, grids={"asls": {"lam": [1e4]}}, cv=2, max_components=2),
+    "rmsecv": lambda X, y: rmsecv(Ridge(), X, y, cv=2),
+}
+every_learner = pytest.mark.parametrize("learn", LEARNERS.values(), ids=LEARNERS)
+
+
+@pytest.mark.parametrize(
+    "spectra",
+    [
+        FRAME.set_index(NAMES),
+        FRAME.set_index([DATA.groups, NAMES]),
+        SPECTRA.replace(meta={"name": NAMES}),
+        xr.DataArray(DATA.X, {"name": NAMES}, ("name", "channel")),
+    ],
+    ids=["frame", "levels", "Spectra", "xarray"],
+)
+@pytest.mark.parametrize("hold", [lambda y: y, pd.DataFrame, lambda y: {"fat": y}, xr.DataArray])
+def test_labels_in_another_order_are_noticed_in_every_container(spectra, hold):
+    meta_column(spectra, hold(BY_NAME), "y")
+    with pytest.warns(sf.SpecfloorWarning, match="another order"):
+        meta_column(spectra, hold(BY_NAME[::-1]), "y")
+
+
+@every_learner
+def test_every_learner_notices_another_order(learn):
+    with pytest.warns(sf.SpecfloorWarning, match="another order"):
+        learn(FRAME, pd.Series(DATA.y)[::-1])
+
+
+@pytest.mark.parametrize("name", ["groups", "sample_weight"])
+def test_groups_and_weights_are_held_to_the_index_too(name):
+    with pytest.warns(sf.SpecfloorWarning, match=f"{name} has the labels"):
+        PLS(2).fit(FRAME, DATA.y, **{name: pd.Series(DATA.groups + 1)[::-1]})
+
+
+@every_learner
+def test_a_response_among_the_channels_is_refused(learn):
+    table = FRAME.rename(columns=str).assign(fat=DATA.y)
+    for y in (table["fat"], np.log(table["fat"]), table["fat"].to_numpy()):
+        with pytest.raises(ValueError, match=r"seem perfect.*drop\(columns='fat'\)"):
+            learn(table, y)
+    with pytest.warns(sf.SpecfloorWarning, match="Channel 40 of X .* equals the response"):
+        learn(table.to_numpy(np.float32), DATA.y)
+    with pytest.warns(sf.SpecfloorWarning, match="columns 'fat' of X are not named as"):
+        learn(table, META["water"])
+
+
+@every_learner
+@pytest.mark.parametrize("form", ["{:03d}", "2024_{}"])
+def test_labels_that_look_like_numbers_are_not_regressed_on(learn, form):
+    with pytest.raises(ValueError, match=f"y holds '{form.format(0)}' in row 0"):
+        learn(FRAME, [form.format(group) for group in DATA.groups])
 
 
 def test_supervised_corrections_take_the_name_of_a_column():

@@ -1,10 +1,13 @@
 """Groups, other values and the axis reach every part of a model."""
 
+import warnings
 from typing import ClassVar
 
+import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn import config_context, get_config
 from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.compose import TransformedTargetRegressor
 from sklearn.ensemble import AdaBoostRegressor, VotingRegressor
@@ -14,6 +17,7 @@ from sklearn.pipeline import Pipeline, make_pipeline
 
 import specfloor as sf
 from containers import every_container
+from specfloor._runtime import spread
 from specfloor.evaluation import compare, rmsecv, search
 from specfloor.preprocessing import SNV, SPBC, Crop
 from specfloor.regression import PLS, Tikhonov
@@ -156,3 +160,23 @@ def test_a_search_scores_any_regressor():
     search(X, Y, GROUPS, grids, cv=2, regressor=Spy())
     with pytest.raises(TypeError, match="not an instance with fit and predict"):
         search(X, Y, regressor=Ridge)
+
+
+def test_a_recipe_is_compared_as_the_same_pipeline_is():
+    data = sf.datasets.make_nir(12, 40, replicates=2)
+    spectra = sf.Spectra(data.X, data.x_axis, {"water": data.concentrations[:, 1]})
+    steps = [sf.preprocessing.SPBC(scheme="full"), sf.preprocessing.Crop(1300), sf.regression.PLS()]
+    recipe = sf.Recipe(steps)
+    models = {"recipe": recipe, "pipeline": Pipeline(recipe.steps)}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        scores = sf.evaluation.compare(
+            models, spectra, data.y, data.groups, 2, metadata={"analyte": "water"}
+        ).scores
+    np.testing.assert_allclose(scores["recipe"], scores["pipeline"])
+
+
+def test_the_configuration_of_scikit_learn_reaches_the_workers():
+    with config_context(working_memory=123), joblib.parallel_config("threading"):
+        found = spread(get_config, [()] * 2, 2, False, "")
+    assert [each["working_memory"] for each in found] == [123, 123]

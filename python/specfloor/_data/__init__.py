@@ -11,8 +11,8 @@ from ._channels import (
     find_axis,
     legendre_rows,
 )
+from ._columns import codes_of, is_missing
 from ._containers import (
-    LOST_IN,
     Unwrapped,
     as_floats,
     channel_labels,
@@ -21,7 +21,7 @@ from ._containers import (
     rewrap,
     unwrap,
 )
-from ._description import Change, Description
+from ._description import LOST_IN, Change, Description
 from ._error_grid import choose_method, error_grid
 from ._labels import label_numbers, only_count
 from ._libraries import is_frame, is_instance, is_lazy
@@ -58,6 +58,7 @@ __all__ = [
     "check_vector",
     "check_weights",
     "choose_method",
+    "codes_of",
     "describe",
     "describe_axis",
     "describe_error",
@@ -67,6 +68,7 @@ __all__ = [
     "is_frame",
     "is_instance",
     "is_lazy",
+    "is_missing",
     "is_same_axis",
     "label_numbers",
     "legendre_rows",

@@ -14,9 +14,6 @@ from ._libraries import is_instance, is_lazy
 from ._spectra import Spectra
 from ._types import Axis
 
-LOST_IN = "axis lost in"
-"""The entry of `info` by which one step of a recipe tells the next of `Description.lost_in`."""
-
 _FLOAT32 = np.dtype(np.float32)
 _FLOAT64 = np.dtype(np.float64)
 
@@ -135,12 +132,9 @@ def describe(X: Any) -> Description:
     n_channels, map_shape = shape[-1] if shape else None, shape[:-1] if len(shape) > 2 else None
     if type(X) is np.ndarray:
         return Description(n_channels, map_shape=map_shape)
-    x_axis = channel_positions(X)
     if isinstance(X, Spectra):
-        lost_in = X.info.get(LOST_IN)
-        return Description(
-            n_channels, x_axis, X.x_unit, X.y_unit, X.map_shape, lost_in=lost_in, info=X.info
-        )
+        return X._description
+    x_axis = channel_positions(X)
     if is_instance(X, "xarray", "DataArray") and shape:
         name = _coordinate(X)
         x_unit, y_unit = (

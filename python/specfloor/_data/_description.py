@@ -12,6 +12,9 @@ from ._labels import only_count
 from ._types import Axis
 from ._units import same_unit
 
+LOST_IN = "axis lost in"
+"""The entry of `info` by which one step of a recipe tells the next of `Description.lost_in`."""
+
 Change = Literal["nothing", "offset", "scale"]
 """What a step does to the level of the values. To change the scale is to change the offset too."""
 
@@ -79,19 +82,19 @@ class Description:
             )
         check_same_axis(self.x_axis, expected.x_axis, subject=subject, owner=owner, remedy=remedy)
         if None not in (self.n_channels, expected.n_channels):
-            self._check_channels(expected, subject)
+            self._check_channels(expected, subject, owner)
         if not same_unit(self.y_unit, expected.y_unit):
             warn(
                 f"The values of {subject} are in {self.y_unit}, but {expected.y_unit} is expected. "
                 "They are used as they are, so the results may mean nothing: convert them first."
             )
 
-    def _check_channels(self, expected: "Description", subject: str) -> None:
+    def _check_channels(self, expected: "Description", subject: str, owner: str) -> None:
         if self.n_channels != expected.n_channels:
             raise ValueError(
-                f"{subject} has {self.n_channels} features, but the model is expecting "
-                f"{expected.n_channels} features as input. Give one spectrum in each row, on the "
-                "fitted axis; specfloor.preprocessing.Resample puts it there."
+                f"{subject} has {self.n_channels} features, but specfloor is expecting "
+                f"{expected.n_channels} features as input, one for each channel of {owner}. Give "
+                "one spectrum in each row; specfloor.preprocessing.Resample changes its axis."
             )
         names, fitted = self.names, expected.names
         if names is not None and fitted is not None and names != fitted:

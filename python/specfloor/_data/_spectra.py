@@ -1,15 +1,23 @@
 """Spectra with their axis and labels."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from .._runtime import check_choice, check_int, require
+from .._runtime import check_choice, check_float, check_int, require
 from ._axis import describe_axis
+from ._columns import blanks_like, codes_of, group_means, group_summary, missing_in, stacked
+from ._description import LOST_IN, Description
+from ._join import joined
+from ._region import Region
+from ._units import convert_axis, same_unit, unit_name
+
+_ONE_AXIS = "Put them on one axis first, with specfloor.preprocessing.Resample."
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -50,6 +58,9 @@ class Spectra:
     y_unit: str | None
     map_shape: tuple[int, ...] | None
     info: dict[str, Any]
+
+    _source = None
+    """The name of the one file that they were read from, which has no column in `meta`."""
 
     def __init__(
         self,
@@ -103,10 +114,203 @@ class Spectra:
 
     def replace(self, **changes: Any) -> "Spectra":
         """Return spectra that differ in the given fields, such as ``replace(X=corrected)``."""
-        fields = vars(self)
+        own = {each.name: getattr(self, each.name) for each in fields(self)}
         for name in changes:
-            check_choice("field", name, fields)
-        return Spectra(**{**fields, **changes})
+            check_choice("field", name, own)
+        return Spectra(**{**own, **changes})._read_from(self._source)
+
+    def crop(self, low: float | None = None, high: float | None = None) -> "Spectra":
+        """Return the channels from `low` to `high`, both included, in units of the axis.
+
+        None leaves that end open. The axis may rise or fall, and keeps its order.
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> sf.Spectra([1, 2, 3, 4], [700, 600, 500, 400]).crop(500, 650).X
+        array([[2., 3.]])
+        """
+        return self[:, Region.of((low, high), "crop").channels(self.x_axis)]
+
+    def to_unit(self, unit: str, *, laser: float | None = None) -> "Spectra":
+        """Return the spectra with their axis in "nm", "um" or "cm-1".
+
+        The values and the order of the channels stay, so a rising axis in nm falls in cm-1, and an
+        even one becomes uneven.
+
+        Parameters
+        ----------
+        unit : str
+        laser : float, optional
+            The wavelength of a Raman laser, in nm; by default ``info["laser_nm"]``. Where it is
+            known, cm-1 stands for the Raman shift.
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> spectrum = sf.Spectra([1, 2], [625, 800], x_unit="nm")
+        >>> spectrum.to_unit("cm-1").x_axis, spectrum.to_unit("cm-1", laser=500).x_axis
+        (array([16000., 12500.]), array([4000., 7500.]))
+        """
+        info = dict(self.info)
+        if laser is not None:
+            info["laser_nm"] = check_float("laser", laser, 100, 20_000)
+
+        def converted(positions: np.ndarray) -> np.ndarray:
+            return convert_axis(
+                positions, self.x_unit, _check_unit("unit", unit) or "", info.get("laser_nm")
+            )
+
+        x_axis = converted(self.x_axis)
+        if np.shape(info.get("fwhm")) == x_axis.shape:  # The widths of a sensor's bands.
+            half = np.asarray(info["fwhm"], np.float64) / 2
+            widths = converted(self.x_axis + half) - converted(self.x_axis - half)
+            info["fwhm"] = np.abs(widths).tolist()
+        return self.replace(x_axis=x_axis, x_unit=unit_name(unit), info=info)
+
+    def mean_by(self, by: str | Sequence[str]) -> "Spectra":
+        """Return the mean spectrum of each group, in the order in which the groups first appear.
+
+        Missing values are left out of a mean. A column of `meta` stays if each group agrees on it.
+        Otherwise its numbers are averaged, and its text is dropped.
+
+        Parameters
+        ----------
+        by : str or list of str
+            The columns of `meta` whose values the spectra of a group share.
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> meta = {"sample": ["b", "a", "b"], "scan": ["1st", "1st", "2nd"]}
+        >>> means = sf.Spectra([[1, 2], [5, 5], [3, 6]], meta=meta).mean_by("sample")
+        >>> means.X.tolist(), means.meta
+        ([[2.0, 4.0], [5.0, 5.0]], {'sample': array(['b', 'a'], dtype='<U1')})
+        """
+        names = list(by) if isinstance(by, list | tuple) and by else [by]
+        keys = [self.meta[check_choice("by", name, self.meta)] for name in names]
+        for name, column in zip(names, keys, strict=True):
+            if (lacking := missing_in(column)).any():
+                raise ValueError(
+                    f"meta[{name!r}] has no label in row {lacking.argmax()} (counted from 0). Give "
+                    "every spectrum a label, or leave out those that have none."
+                )
+        codes = codes_of(list(zip(*(column.tolist() for column in keys), strict=True)))
+        meta = {name: group_summary(column, codes) for name, column in self.meta.items()}
+        return self.replace(
+            X=group_means(self.X, codes).astype(self.X.dtype, copy=False),
+            meta={name: column for name, column in meta.items() if column is not None},
+            map_shape=None,
+        )
+
+    @staticmethod
+    def concat(parts: Iterable["Spectra"]) -> "Spectra":
+        """Return the spectra of all `parts`, one after the other.
+
+        The parts must be on one axis, by the axis rule. A column of `meta` that some of them lack
+        is missing there. Of `info`, what they all agree on stays.
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> known, new = sf.Spectra([1, 2], meta={"fat": [3.5]}), sf.Spectra([4, 5])
+        >>> sf.Spectra.concat([known, new]).meta
+        {'fat': array([3.5, nan])}
+        """
+        given = [] if isinstance(parts, Spectra) else list(parts)
+        if not given or not all(isinstance(part, Spectra) for part in given):
+            raise TypeError("concat takes a list of one or more Spectra, as in concat([a, b]).")
+        known = given[0]._description
+        for number, part in enumerate(given[1:], 1):
+            own = part._description
+            own.check_against(known, f"part {number}", "the axis of those before it", _ONE_AXIS)
+            known = known.replace(
+                x_axis=known.x_axis if known.has_axis else own.x_axis,
+                x_unit=known.x_unit or own.x_unit,
+                y_unit=known.y_unit or own.y_unit,
+            )
+        examples = {name: column for part in given for name, column in part.meta.items()}
+        meta = {
+            name: stacked([part.meta.get(name, blanks_like(like, len(part))) for part in given])
+            for name, like in examples.items()
+        }
+        info = {
+            key: value
+            for key, value in given[0].info.items()
+            if all(key in part.info and _equal(part.info[key], value) for part in given)
+        }
+        sources = {part._source for part in given}
+        return Spectra(
+            np.concatenate([part.X for part in given]),
+            known.x_axis,
+            meta,
+            x_unit=known.x_unit,
+            y_unit=known.y_unit if all(same_unit(p.y_unit, known.y_unit) for p in given) else None,
+            map_shape=given[0].map_shape if len(given) == 1 else None,
+            info=info,
+        )._read_from(sources.pop() if len(sources) == 1 else None)
+
+    def join(
+        self,
+        table: Any,
+        on: str,
+        pattern: str | re.Pattern[str] | None = None,
+        *,
+        sheet: str | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> "Spectra":
+        r"""Return the spectra with the columns of a reference sheet in `meta`, paired by name.
+
+        A spectrum's key is in its own column `on` or, without one, is the name of its file or its
+        own name. Keys that are not spelt alike may still differ in suffix, folder, case or leading
+        zeros: "007.spc" finds 7. Spectra without a row get missing values. A warning lists them,
+        and another the rows without a spectrum. A key that the sheet has twice is an error.
+
+        Parameters
+        ----------
+        table : path, DataFrame or dict of columns
+            A text file, a workbook or a Parquet file, with one row for each sample.
+        on : str
+            The sheet's column of keys. It becomes a column of `meta`, and so can serve as `groups`.
+        pattern : str, optional
+            A regular expression that takes the key out of each file's name: its one group, or else
+            all that it matches.
+        sheet, separator, decimal, encoding : str, optional
+            For a file, as in `read`.
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> files = {"file": ["M2_a.spc", "M1_a.spc", "M2_b.spc"]}
+        >>> spectra = sf.Spectra([[1], [2], [3]], meta=files)
+        >>> lab = {"sample": ["M1", "M2"], "fat": [3.5, 8.0]}
+        >>> spectra.join(lab, on="sample", pattern=r"(M\d+)_").meta["fat"]
+        array([8. , 3.5, 8. ])
+        """
+        options = {"sheet": sheet, "separator": separator, "decimal": decimal, "encoding": encoding}
+        source = None if self._source is None else np.full(len(self), self._source)
+        return self.replace(meta=joined(self.meta, source, table, on, pattern, options))
+
+    def _read_from(self, source: str | None) -> "Spectra":
+        """Record the name of the file in these new spectra, and return them."""
+        if source is not None:
+            vars(self)["_source"] = source
+        return self
+
+    @property
+    def _description(self) -> Description:
+        is_made_up = np.array_equal(self.x_axis, np.arange(len(self.x_axis)))
+        return Description(
+            len(self.x_axis),
+            None if is_made_up else self.x_axis,
+            self.x_unit,
+            self.y_unit,
+            self.map_shape,
+            lost_in=self.info.get(LOST_IN),
+            info=self.info,
+        )
 
     def __getitem__(self, key: Any) -> "Spectra":
         rows, channels, *more = (
@@ -160,6 +364,12 @@ class Spectra:
         attrs = {**self.info, "units": self.y_unit} if self.y_unit else dict(self.info)
         cube = self.X.reshape(*grid, len(self.x_axis))
         return xarray.DataArray(cube, coords, (*dims, "x_axis"), attrs=attrs)
+
+
+def _equal(one: Any, other: Any) -> bool:
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return np.array_equal(one, other)
+    return one is other or bool(one == other)
 
 
 def _index(key: Any, size: int) -> Any:

@@ -3,6 +3,8 @@
 import re
 from functools import lru_cache
 
+from ._types import Axis
+
 # Each must stand apart from other letters: "nm" is no unit in "Environment".
 _X_UNITS = {
     "cm-1": r"1 ?/ ?cm|cm ?\^? ?[({]?[-\u2212\u207b][1\u00b9]|(?:per |/)cm",
@@ -19,6 +21,8 @@ _Y_UNITS = {
     "reflectance": r"reflectance|% ?R",
     "counts": r"counts|cts",
 }
+_NM_PER_CM = 1e7
+_NM_PER = {"nm": 1.0, "um": 1e3}
 # These count only as the whole of a unit's text, in lower case and without blanks.
 _WHOLE_NAMES = {
     "cm-1": r"wavenumbers?|ramanshift|cm\*\*-1|(?:inverse|reciprocal)(?:cm|centimet(?:er|re)s?)",
@@ -69,3 +73,36 @@ def _unit_in(text: str, spellings: dict[str, str]) -> str | None:
         if re.search(rf"(?i)(?<![^\W\d_])(?:{spelling})(?![^\W\d_])", text[:200])
     ]
     return found[0] if len(found) == 1 else None
+
+
+def convert_axis(x_axis: Axis, old: str | None, new: str, laser: float | None) -> Axis:
+    """Return `x_axis` in another unit. With a `laser`, in nm, wavenumbers are Raman shifts."""
+    source, target = unit_name(old), unit_name(new)
+    if source is None:
+        raise ValueError(
+            "The spectra do not state the unit of their axis. Say it first, as in "
+            f"replace(x_unit='nm').to_unit({new!r})."
+        )
+    if same_unit(source, target) and target is not None:
+        return x_axis
+    if not {source, target} <= {*_NM_PER, "cm-1"}:
+        raise ValueError(f"{old!r} cannot be converted to {new!r}: only 'nm', 'um' and 'cm-1' can.")
+    assert target is not None
+    if "cm-1" not in (source, target):
+        return x_axis * _NM_PER[source] / _NM_PER[target]
+    if laser is None and re.search(r"(?i)raman|shift", f"{old} {new}"):
+        raise ValueError("A Raman shift is counted from the laser's line. Pass laser=, in nm.")
+
+    def shifted(wavenumbers: Axis) -> Axis:
+        """Turn absolute wavenumbers into shifts, or shifts into absolute wavenumbers."""
+        return wavenumbers if laser is None else _NM_PER_CM / laser - wavenumbers
+
+    absolute = shifted(x_axis) if source == "cm-1" else x_axis * _NM_PER[source]
+    if (absolute <= 0).any():
+        hint = "If it is a Raman shift, pass laser=, in nm" if laser is None else "Check the laser"
+        raise ValueError(
+            f"The axis has a channel at {x_axis[absolute.argmin()]:g} {old}, which has no place in "
+            f"{new}. {hint}; or crop the spectra first."
+        )
+    inverse = _NM_PER_CM / absolute
+    return inverse / _NM_PER[target] if source == "cm-1" else shifted(inverse)

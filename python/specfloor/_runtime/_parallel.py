@@ -23,7 +23,8 @@ def spread(
     title: str,
 ) -> list[_Result]:
     """Return ``function(*task)`` for each task, in order, from joblib's current backend."""
-    from joblib import Parallel, delayed
+    # These are joblib's, but carry scikit-learn's configuration into the workers.
+    from sklearn.utils.parallel import Parallel, delayed
 
     show = None if progress is None else check_bool("progress", progress)
     n_jobs = check_jobs(n_jobs)

@@ -1,6 +1,5 @@
 """Warnings that carry their facts, and point at the user's line however deep the call."""
 
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,7 +12,7 @@ from types import FrameType
 import numpy as np
 from numpy.typing import NDArray
 
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_PASSED_OVER = ("specfloor.", "sklearn.", "joblib.", "contextlib")
 MOST_NAMED = 10
 _MUTED = ContextVar("muted", default=False)
 
@@ -118,12 +117,12 @@ def gathering(shape: tuple[int, ...], origin: tuple[int, ...] | None = None) -> 
 
 
 def warn(message: str | SpecfloorWarning) -> None:
-    """Issue a `SpecfloorWarning` from the first frame outside the package."""
+    """Issue a `SpecfloorWarning` from the first frame that is neither ours nor scikit-learn's."""
     if _MUTED.get():
         return
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(_PASSED_OVER):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, SpecfloorWarning, stacklevel=level)
 

@@ -10,7 +10,9 @@ from ._checks import (
     check_new,
     check_same_length,
     check_training,
+    is_identifier,
     name_rows,
+    training_set,
 )
 from ._classes import class_codes, class_folds, fit_sharpness, keeping_classes
 from ._folds import (
@@ -22,6 +24,7 @@ from ._folds import (
     random_generator,
     spread_labels,
 )
+from ._leaks import check_not_a_channel
 from ._left_out import (
     diagonal_blocks,
     drop_mean,
@@ -53,6 +56,7 @@ __all__ = [
     "as_spectra",
     "check_finite",
     "check_new",
+    "check_not_a_channel",
     "check_same_length",
     "check_sample_weight",
     "check_training",
@@ -65,6 +69,7 @@ __all__ = [
     "folds_from_labels",
     "group_blocks",
     "group_codes",
+    "is_identifier",
     "keeping_classes",
     "left_out_residuals",
     "left_out_variances",
@@ -77,6 +82,7 @@ __all__ = [
     "saved",
     "solve_blocks",
     "spread_labels",
+    "training_set",
     "tuning_codes",
     "weighted_folds",
     "weighted_rows",

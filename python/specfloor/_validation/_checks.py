@@ -1,6 +1,7 @@
 """Checks of spectra and reference values, shared by everything that learns from both."""
 
-from typing import Any
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,7 +9,10 @@ from sklearn.utils.validation import check_array, column_or_1d
 
 from .._base import SpectraEstimator, plain
 from .._data import Floats, is_instance, meta_column
+from ._leaks import check_not_a_channel
 
+# Python reads "007" as 7 and "2024_01" as 202401, but nobody writes a measured value so.
+_IDENTIFIER = re.compile(r"\s*0\d|.*_")
 _AS_FLOATS = {"dtype": np.float64, "ensure_all_finite": False}
 
 
@@ -25,9 +29,11 @@ def check_training(
     An `estimator` records the channels and their axis. With `multi_output`, `y` keeps
     its one or two dimensions; otherwise it has one.
     """
-    y = as_responses(meta_column(X, y, "y"), multi_output=multi_output)
+    given = meta_column(X, y, "y")
+    y = as_responses(given, multi_output=multi_output)
     spectra = as_spectra(X, estimator)
     check_same_length(spectra, y)
+    check_not_a_channel(X, given, spectra)
     if len(y) < min_samples:
         raise ValueError(
             f"Too few spectra: got {len(y)} sample{'s' * (len(y) != 1)}, but at least "
@@ -42,6 +48,29 @@ def check_training(
             "is nothing to learn. A calibration needs samples whose reference values differ."
         )
     return spectra, y
+
+
+class TrainingSet(NamedTuple):
+    """The arguments of a `fit`, with the columns of `meta` that they name looked up."""
+
+    X: Floats
+    y: Floats
+    groups: ArrayLike | None
+    sample_weight: ArrayLike | None
+
+
+def training_set(
+    estimator: SpectraEstimator | None,
+    X: ArrayLike,
+    y: ArrayLike | str,
+    groups: ArrayLike | str | None = None,
+    sample_weight: ArrayLike | str | None = None,
+    *,
+    multi_output: bool = False,
+) -> TrainingSet:
+    """Return what `check_training` does, and the groups and weights that go with the spectra."""
+    others = meta_column(X, groups, "groups"), meta_column(X, sample_weight, "sample_weight")
+    return TrainingSet(*check_training(estimator, X, y, multi_output=multi_output), *others)
 
 
 def check_new(estimator: SpectraEstimator, X: ArrayLike) -> Floats:
@@ -104,6 +133,12 @@ def name_rows(rows: NDArray[np.intp]) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}{more} (counted from 0)"
 
 
+def is_identifier(value: Any) -> bool:
+    """Tell whether `value` is text that names something, even if `float` would take it."""
+    text = value.decode(errors="replace") if isinstance(value, bytes) else value
+    return isinstance(text, str) and _IDENTIFIER.match(text) is not None
+
+
 def as_numbers(values: Any, name: str) -> Any:
     """Return `values` with NaN for None, pandas.NA and what is masked. Text is refused."""
     if isinstance(values, np.ma.MaskedArray):
@@ -119,6 +154,8 @@ def as_numbers(values: Any, name: str) -> Any:
     for at, value in np.ndenumerate(array):
         try:
             missing = value is None or is_instance(value, "pandas.api.typing", "NAType")
+            if is_identifier(value):
+                raise ValueError
             numbers[at] = np.nan if missing else float(value)
         except (TypeError, ValueError):
             shown = value.item() if isinstance(value, np.generic) else value

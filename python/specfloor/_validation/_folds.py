@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import GroupKFold, KFold
 
-from .._data import Rows
+from .._data import Rows, codes_of, is_missing
 from .._runtime import check_int
 
 Folds = list[tuple[Rows, Rows]]
@@ -27,13 +27,11 @@ def group_codes(groups: ArrayLike | None, n_samples: int, name: str = "groups") 
             f"{name} has shape {labels.shape}, but there are {n_samples} spectra. "
             "Give one label for each spectrum, the same for the replicates of one sample."
         )
-    numbers: dict[Any, int] = {}
-    codes = np.array([numbers.setdefault(label, len(numbers)) for label in labels.flat], np.intp)
-    for label, code in numbers.items():
-        # NaN differs from itself, and pandas.NA will not say.
-        if label is None or str(label == label) != "True":
+    codes = codes_of(labels.ravel().tolist())
+    for row in np.unique(codes, return_index=True)[1]:
+        if not isinstance(label := labels.flat[row], str) and is_missing(label):
             raise ValueError(
-                f"{name} has no label in row {np.argmax(codes == code)} (counted from 0). "
+                f"{name} has no label in row {row} (counted from 0). "
                 "Give every spectrum a label"
                 + ("; one with no replicates gets a label of its own." if name == "groups" else ".")
             )

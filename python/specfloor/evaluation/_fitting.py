@@ -7,8 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
-from .._data import Spectra, is_instance, meta_column
-from .._validation import Floats, Rows, as_responses, check_finite, check_same_length
+from .._data import Spectra, is_instance, meta_column, unwrap
+from .._validation import (
+    Floats,
+    Rows,
+    as_responses,
+    check_finite,
+    check_not_a_channel,
+    check_same_length,
+)
 from ._routing import PerSample, fit_routed
 
 
@@ -16,13 +23,14 @@ def as_rows(
     X: Any, y: ArrayLike, per_sample: Mapping[str, Any], *, multi_output: bool = False
 ) -> tuple[Any, Floats, PerSample]:
     """Return everything ready to be cut by rows. `X` is otherwise left for the estimator."""
-    y = meta_column(X, y, "y")
+    given_y = meta_column(X, y, "y")
     per_sample = {name: meta_column(X, values, name) for name, values in per_sample.items()}
     X = X if is_labelled(X) else np.asanyarray(X)
     if len(X.shape) != 2:
         raise ValueError(f"X has shape {X.shape}, but it must hold one spectrum in each row.")
-    y = as_responses(y, multi_output=multi_output)
+    y = as_responses(given_y, multi_output=multi_output)
     check_same_length(X, y)
+    check_not_a_channel(X, given_y, _numbers(X))
     check_finite("y", y, "Leave out the samples that have no reference value.")
     given = {name: np.asarray(values) for name, values in per_sample.items() if values is not None}
     for name, values in given.items():
@@ -32,6 +40,13 @@ def as_rows(
                 "Give one value for each spectrum."
             )
     return X, y, given
+
+
+def _numbers(X: Any) -> Floats | None:
+    try:
+        return unwrap(X).rows()
+    except TypeError:  # Another library's model may take a table that has text.
+        return None
 
 
 def check_regressor(name: str, model: Any) -> None:

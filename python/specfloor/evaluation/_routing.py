@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,15 +14,18 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
 
+from .._base import links_of, parts_of
+from .._data import Floats, Rows
 from .._runtime import warn
-from .._validation import Floats, Rows, SpectraEstimator, group_codes
+from .._validation import group_codes
+from ..preprocessing import Recipe
 
 PerSample = dict[str, NDArray]
 
 
 def takes(model: Any, key: str) -> bool:
     """Tell whether the `fit` of some part of `model` takes `key`."""
-    return any(has_fit_parameter(part, key) for part in _parts(model))
+    return any(has_fit_parameter(part, key) for part in parts_of(model))
 
 
 def fit_routed(model: Any, method: str, X: Any, y: Floats, per_sample: PerSample) -> Any:
@@ -38,9 +41,14 @@ def fit_routed(model: Any, method: str, X: Any, y: Floats, per_sample: PerSample
 
 def apply_routed(model: Any, method: str, X: Any, per_sample: PerSample) -> Any:
     """Call `predict` or `transform`, with the new spectra's values for the steps that take them."""
-    keys = {key for part in _parts(model) for key in _at_transform(part, per_sample)}
+    keys = {key for part in parts_of(model) for key in _at_transform(part, per_sample)}
     if not keys and method == "predict":
         return model.predict(X)
+    if isinstance(model, Recipe):
+        own = {name: _at_transform(step, per_sample) for name, step, _ in links_of(model)}
+        return getattr(model, method)(
+            X, **{f"{name}__{key}": per_sample[key] for name in own for key in own[name]}
+        )
     if isinstance(model, Pipeline):
         steps = steps_of(model)
         for step in steps:
@@ -54,7 +62,7 @@ def apply_routed(model: Any, method: str, X: Any, per_sample: PerSample) -> Any:
 
 def estimates_analyte(model: Any) -> bool:
     """Tell whether `model` has an SPBC that was not told which of its schemes to use."""
-    return any(getattr(part, "scheme", None) == "auto" for part in _parts(model))
+    return any(getattr(part, "scheme", None) == "auto" for part in parts_of(model))
 
 
 def _at_transform(part: Any, per_sample: PerSample) -> list[str]:
@@ -70,23 +78,12 @@ def steps_of(model: Any) -> list[Any]:
     return [each for _, step in model.steps for each in steps_of(step)]
 
 
-def _parts(value: Any) -> Iterator[Any]:
-    """Yield every estimator in `value`, those in a grid of parameters too."""
-    if isinstance(value, Mapping | list | tuple):
-        for each in value.values() if isinstance(value, Mapping) else value:
-            yield from _parts(each)
-    elif hasattr(value, "fit") and not isinstance(value, type):
-        yield value
-        if hasattr(value, "get_params") and not isinstance(value, SpectraEstimator):
-            yield from _parts(value.get_params(deep=False))
-
-
 def _splits_blindly(part: Any) -> bool:
     return hasattr(part, "cv") and not has_fit_parameter(part, "groups")
 
 
 def _stands_alone(step: Any) -> bool:
-    return len(list(_parts(step))) == 1 and not _splits_blindly(step)
+    return len(list(parts_of(step))) == 1 and not _splits_blindly(step)
 
 
 def _by_step(model: Any, per_sample: PerSample) -> PerSample:
@@ -102,10 +99,10 @@ def _by_step(model: Any, per_sample: PerSample) -> PerSample:
 
 def _request(model: Any, per_sample: PerSample) -> PerSample:
     """Make each part ask for what it takes, and return those of `per_sample` that will arrive."""
-    for part in _parts(model):
+    for part in parts_of(model):
         inner = getattr(part, "estimator", None)
         grid = [getattr(part, name, None) for name in ("param_grid", "param_distributions")]
-        if isinstance(inner, Pipeline) and any(True for _ in _parts(grid)):
+        if isinstance(inner, Pipeline) and any(True for _ in parts_of(grid)):
             inner.steps = [("accept_all", _AcceptAll(tuple(per_sample))), *inner.steps]
         wanted = {key: True for key in per_sample if has_fit_parameter(part, key)}
         if wanted and hasattr(part, "set_fit_request"):

@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._data import check_exclude, describe_error, find_axis, meta_column
+from .._data import check_exclude, describe_error, find_axis
 from .._runtime import check_choice, check_int, check_jobs, muted, spread, thread_count
 from .._solvers import pls_rmsecv
-from .._validation import Floats, Folds, check_finite, check_training, make_folds
+from .._validation import Floats, Folds, check_finite, make_folds, training_set
 from ..baseline import METHODS
 from ..preprocessing import SNV, BaselineCorrection, Normalize
 from ..regression import PLS
@@ -112,8 +112,7 @@ def search(
     >>> found.best_estimator.predict(data.X).shape
     (30,)
     """
-    groups = meta_column(X, groups, "groups")
-    spectra, y = check_training(None, X, y)
+    spectra, y, groups, _ = training_set(None, X, y, groups)
     n_channels = spectra.shape[1]
     most, refine = (
         check_int("max_components", max_components, 1, 10**4),

@@ -35,6 +35,7 @@ from .._data import (
     unwrap,
 )
 from .._runtime import gathering, muted, require
+from .._validation import check_not_a_channel
 from ._arguments import per_spectrum, route
 from ._chain import Chain, Passage, accepted, fits_one_block, needs_neighbours, passages, whole
 
@@ -297,6 +298,10 @@ class Recipe(Described, Pipeline):
         links = self._checked_links()
         routed, y = route(links, method, X, params), per_spectrum(X, y, "y")
         spectra, arriving = _opened(X)
+        if y is not None and len(links) > 1 and _last_has("predict")(self):
+            # The model will see only what the steps make of such a channel.
+            is_at_hand = spectra.values.ndim == 2 and not is_lazy(spectra.values)
+            check_not_a_channel(X, y, spectra.values if is_at_hand else None)
         if arriving.x_axis is None and not isinstance(X, Spectra):
             handed = upstream(self)
             if handed and handed.n_channels in (None, arriving.n_channels):

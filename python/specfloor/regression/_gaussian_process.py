@@ -4,12 +4,11 @@ import numpy as np
 import scipy.linalg
 import scipy.optimize
 from numpy.typing import ArrayLike
-from sklearn.base import RegressorMixin
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
-from .._base import SpectraEstimator, saved
-from .._data import Floats, Rows, meta_column
+from .._base import saved
+from .._data import Floats, Rows
 from .._solvers import (
     WIDTH_DECADES,
     check_optional_positive,
@@ -24,18 +23,19 @@ from .._solvers import (
 )
 from .._validation import (
     check_new,
-    check_training,
     group_blocks,
     left_out_residuals,
     left_out_variances,
     replicate_codes,
+    training_set,
 )
+from ._regressor import Regressor
 
 # Below this fraction of the kernel's unit diagonal, noise drowns in the factorization's rounding.
 _LAM_RANGE = (1e-11, 1e4)
 
 
-class GaussianProcess(RegressorMixin, SpectraEstimator):
+class GaussianProcess(Regressor):
     """Gaussian process regression (GPR): nonlinear, with a deviation for each prediction.
 
     Around the mean of y, two responses have the covariance
@@ -107,8 +107,7 @@ class GaussianProcess(RegressorMixin, SpectraEstimator):
         sigma = check_optional_positive("sigma", self.sigma)
         lam = check_optional_positive("lam", self.lam)
         amplitude = check_optional_positive("amplitude", self.amplitude)
-        groups = meta_column(X, groups, "groups")
-        X, y = check_training(self, X, y)
+        X, y, groups, _ = training_set(self, X, y, groups)
         codes = replicate_codes(groups, len(y))
         self.x_mean_, self.y_mean_ = X.mean(axis=0), float(y.mean())
         self.support_vectors_ = centred = X - self.x_mean_

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import lars_path
 
-from .._base import SpectraEstimator, saved
-from .._data import Floats, meta_column
+from .._base import saved
+from .._data import Floats
 from .._runtime import check_float, warn
-from .._validation import Folds, check_new, check_training, few_folds
+from .._validation import Folds, few_folds, training_set
+from ._regressor import Regressor
 
 # Fractions of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts
 # the best alpha far below the thousandth at which scikit-learn's own path ends.
@@ -23,7 +23,7 @@ _DEPTHS = (41, 56, 71)
 _TOLERANCE = 1e-3
 
 
-class Lasso(RegressorMixin, SpectraEstimator):
+class Lasso(Regressor):
     """LASSO: linear regression on a few channels, which an L1 penalty picks (Tibshirani, 1996).
 
     Minimizes ``|y - intercept - X b|² / (2 n) + alpha * sum(|b|)``, as scikit-learn's `Lasso` does,
@@ -66,8 +66,7 @@ class Lasso(RegressorMixin, SpectraEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Lasso":
         """Fit to spectra `X` and one response `y`; `groups` labels the replicates."""
         alpha = None if self.alpha is None else check_float("alpha", self.alpha, 0, strict=True)
-        groups = meta_column(X, groups, "groups")
-        X, y = check_training(self, X, y)
+        X, y, groups, _ = training_set(self, X, y, groups)
         if not np.ptp(X, axis=0).any():
             raise ValueError("The spectra are all the same, so there is nothing to regress on.")
         self.alphas_ = self.rmsecv_ = None
@@ -77,10 +76,6 @@ class Lasso(RegressorMixin, SpectraEstimator):
         coefs, intercepts = _solve(X, y, np.array([alpha]))
         self.alpha_, self.coef_, self.intercept_ = alpha, coefs[:, 0], float(intercepts[0])
         return self
-
-    def predict(self, X: ArrayLike) -> Floats:
-        """Predict the response of the spectra `X`."""
-        return self._predict(check_new(self, X))
 
     def _predict(self, X: Floats) -> Floats:
         return X @ self.coef_ + self.intercept_

@@ -2,15 +2,15 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import RegressorMixin
 
-from .._base import SpectraEstimator, saved
-from .._data import Floats, meta_column
+from .._base import saved
+from .._data import Floats
 from .._solvers import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
-from .._validation import check_new, check_training, merge_repeats, tuning_codes, weighted_rows
+from .._validation import merge_repeats, training_set, tuning_codes, weighted_rows
+from ._regressor import Regressor
 
 
-class LSSVM(RegressorMixin, SpectraEstimator):
+class LSSVM(Regressor):
     """Least-squares support vector machine (LS-SVM) regression with a radial basis kernel.
 
     Predicts ``sum(a[i] * exp(-|x - X[i]|² / sigma²)) + b``. One eigendecomposition for each width
@@ -71,9 +71,7 @@ class LSSVM(RegressorMixin, SpectraEstimator):
         """
         sigma = check_optional_positive("sigma", self.sigma)
         lam = check_optional_positive("lam", self.lam)
-        groups = meta_column(X, groups, "groups")
-        sample_weight = meta_column(X, sample_weight, "sample_weight")
-        X, y = check_training(self, X, y)
+        X, y, groups, sample_weight = training_set(self, X, y, groups, sample_weight)
         data = weighted_rows(X, y, sample_weight)
         codes = tuning_codes(data, groups, len(y))
         X, y = data.X, data.y
@@ -91,10 +89,6 @@ class LSSVM(RegressorMixin, SpectraEstimator):
             distances, y, self.sigma_, self.lam_, data.weights
         )
         return self
-
-    def predict(self, X: ArrayLike) -> Floats:
-        """Predict the response of the spectra `X`."""
-        return self._predict(check_new(self, X))
 
     def _predict(self, X: Floats) -> Floats:
         blocks = kernel_rows(X, self.x_mean_, self.support_vectors_, self.sigma_)

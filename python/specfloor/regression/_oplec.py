@@ -4,21 +4,21 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import RegressorMixin
 
-from .._base import SpectraEstimator, saved
-from .._data import Floats, meta_column
+from .._base import saved
+from .._data import Floats
 from .._runtime import check_int, warn, warn_about
 from .._solvers import compress, fit_components, rounding_level
-from .._validation import Folds, check_new, check_training, few_folds
+from .._validation import Folds, check_new, few_folds, training_set
 from ._nuisance import nuisance_basis
 from ._path_lengths import estimate_path_lengths
+from ._regressor import Regressor
 
 # The shortest training path is 1. A ratio to much less than that would be mostly error.
 _SHORTEST_PATH = 0.1
 
 
-class OPLEC(RegressorMixin, SpectraEstimator):
+class OPLEC(Regressor):
     """Optical path-length estimation and correction (OPLEC; Chen, Morris and Martin, 2006).
 
     A calibration for mixtures whose path length varies.
@@ -106,8 +106,7 @@ class OPLEC(RegressorMixin, SpectraEstimator):
     def _fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None) -> Floats:
         """Fit, and return the polynomials that were projected out."""
         limit = check_int("max_components", self.max_components, 1)
-        groups = meta_column(X, groups, "groups")
-        X, y = check_training(self, X, y)
+        X, y, groups, _ = training_set(self, X, y, groups)
         folds = few_folds(self.cv, X, y, groups, 5)
         noise = rounding_level(X)
         trends = self._trends(X.shape[1])

@@ -7,23 +7,22 @@ from numpy.typing import ArrayLike
 from sklearn.base import (
     ClassNamePrefixFeaturesOutMixin,
     MultiOutputMixin,
-    RegressorMixin,
     TransformerMixin,
 )
 
-from .._base import SpectraEstimator, saved
-from .._data import Floats, meta_column
+from .._base import saved
+from .._data import Floats
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
-from .._validation import check_new, check_training, weighted_folds, weighted_rows
+from .._validation import check_new, training_set, weighted_folds, weighted_rows
+from ._regressor import Regressor
 
 
 class PLS(
     ClassNamePrefixFeaturesOutMixin,
     MultiOutputMixin,
-    RegressorMixin,
     TransformerMixin,
-    SpectraEstimator,
+    Regressor,
 ):
     """Partial least squares (PLS) regression that chooses its components by cross-validation.
 
@@ -113,9 +112,9 @@ class PLS(
         """
         most = check_int("max_components", self.max_components, 1)
         wanted = self._fixed_components()
-        groups = meta_column(X, groups, "groups")
-        sample_weight = meta_column(X, sample_weight, "sample_weight")
-        spectra, responses = check_training(self, X, y, multi_output=True)
+        spectra, responses, groups, sample_weight = training_set(
+            self, X, y, groups, sample_weight, multi_output=True
+        )
         data = weighted_rows(spectra, responses, sample_weight)
         X, y, w = data.X, data.y, data.weights
         Y = y.reshape(len(y), -1)
@@ -158,10 +157,6 @@ class PLS(
         if sample_weight is not None:
             self.x_scores_ = (spectra - x_mean) @ self.x_rotations_
         return self
-
-    def predict(self, X: ArrayLike) -> Floats:
-        """Return the predicted responses of spectra `X`."""
-        return self._predict(check_new(self, X))
 
     def _predict(self, X: Floats) -> Floats:
         return X @ self.coef_.T + self.intercept_

@@ -5,18 +5,19 @@ from typing import Any
 import numpy as np
 import scipy.optimize
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import MultiOutputMixin, RegressorMixin
+from sklearn.base import MultiOutputMixin
 
-from .._base import SpectraEstimator, saved
-from .._data import Floats, Rows, meta_column
+from .._base import saved
+from .._data import Floats, Rows
 from .._runtime import check_bool, check_choice, check_float, check_int, warn
 from .._solvers import RidgePath
-from .._validation import check_new, check_training, tuning_codes, weighted_rows
+from .._validation import training_set, tuning_codes, weighted_rows
 from ._nuisance import nuisance_basis
+from ._regressor import Regressor
 from ._standard_form import StandardForm
 
 
-class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
+class Tikhonov(MultiOutputMixin, Regressor):
     """Tikhonov (ridge) regression that can ignore baselines and interferents.
 
     Minimizes ``|y - intercept - X b|² + lam |L b|² + mu |P b|²``, where L takes differences of the
@@ -120,9 +121,9 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
             check_choice("lam", self.lam, ("gcv", "loo"))
         else:
             check_float("lam", self.lam, 0, strict=True)
-        groups = meta_column(X, groups, "groups")
-        sample_weight = meta_column(X, sample_weight, "sample_weight")
-        X, y = check_training(self, X, y, multi_output=True)
+        X, y, groups, sample_weight = training_set(
+            self, X, y, groups, sample_weight, multi_output=True
+        )
         data = weighted_rows(X, y, sample_weight)
         codes = tuning_codes(data, groups, len(y))
         X, Y = data.X, data.y.reshape(len(data.y), -1)
@@ -157,10 +158,6 @@ class Tikhonov(MultiOutputMixin, RegressorMixin, SpectraEstimator):
         self.coef_ = coef[responses]
         self.intercept_ = (y_mean - coef @ form.mean)[responses]
         return self
-
-    def predict(self, X: ArrayLike) -> Floats:
-        """Predict the responses of the spectra `X`."""
-        return self._predict(check_new(self, X))
 
     def _predict(self, X: Floats) -> Floats:
         return X @ self.coef_.T + self.intercept_

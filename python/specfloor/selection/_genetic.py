@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 
 from .._base import saved
-from .._data import Floats, Rows, meta_column
+from .._data import Floats, Rows
 from .._runtime import check_bool, check_int, progress_bar
 from .._solvers import pls_rmsecv
-from .._validation import Folds, check_training, few_folds
+from .._validation import Folds, few_folds, training_set
 from ._selector import Mask, Selector
 
 # A first generation has about this many intervals in each member, or half of them if that is fewer.
@@ -99,8 +99,7 @@ class GeneticPLS(Selector):
         limit = check_int("max_components", self.max_components, 1)
         show = None if self.progress is None else check_bool("progress", self.progress)
         rng = check_random_state(self.random_state)
-        groups = meta_column(X, groups, "groups")
-        X, y = check_training(self, X, y)
+        X, y, groups, _ = training_set(self, X, y, groups)
         if not np.ptp(X, axis=0).any():
             raise ValueError("The spectra are all the same, so there is nothing to select.")
         n_genes = n_channels = X.shape[1]

@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 from scipy.special import fdtrc
 
 from .._base import saved
-from .._data import Floats, Rows, meta_column
+from .._data import Floats, Rows
 from .._runtime import check_float, check_int, warn
-from .._validation import check_training, replicate_codes
+from .._validation import replicate_codes, training_set
 from ._selector import Selector
 
 # Of a channel or of y, a smaller fraction of its length than this is rounding error.
@@ -77,8 +77,7 @@ class Stepwise(Selector):
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Stepwise":
         """Choose channels of `X` that predict `y`; `groups` labels the replicates."""
-        groups = meta_column(X, groups, "groups")
-        X, y = check_training(self, X, y)
+        X, y, groups, _ = training_set(self, X, y, groups)
         p_enter, p_remove = self._limits(X.shape[1])
         lookahead = check_int("lookahead", self.lookahead, 1)
         codes = replicate_codes(groups, len(y))
