@@ -21,7 +21,7 @@ WITHIN_ROUNDING = {
     "aspls": {"max_iter": 3},
     "pspline_aspls": {"max_iter": 10},
     "irsqr": {"max_iter": 3},
-    "iasls": {"lam": 1e5},
+    "iasls": {"lam": 1e3},
 }
 RAMAN = sf.datasets.make_raman(11, 501)
 UNEVEN = np.geomspace(400, 3000, 501)

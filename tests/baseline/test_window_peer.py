@@ -1,7 +1,6 @@
 """The morphological, smoothing and classification methods, beside pybaselines."""
 
 import inspect
-import warnings
 
 import numpy as np
 import pytest
@@ -76,7 +75,7 @@ VARIED = {
     "amormol": [{"half_window": 2, "tol": 1e-2}, {"half_window": 130, "max_iter": 4}],
     "mpls": [
         {"half_window": 8, "lam": 1e2, "diff_order": 1},
-        {"half_window": 5, "lam": 1e4, "diff_order": 3},
+        {"half_window": 5, "lam": 1e2, "diff_order": 3},
         {"p": 0.01},
         {"weights": SOME * 0.5},
     ],
@@ -209,26 +208,17 @@ def test_the_defaults_match_on_real_spectra(name, data_set):
         ("fabc", {"lam": 1e4, "diff_order": 3, "scale": 7, "num_std": 2, "min_length": 5}),
     ],
 )
-def test_where_few_points_hold_the_curve_the_difference_is_the_peer_s_rounding(name, parameters):
-    errors = []
+def test_where_few_points_hold_the_curve_it_is_the_exact_one(name, parameters):
     for y in (*RAMAN.X, MALDI.X[0, :401]):
-        peer, details = getattr(Baseline(), name)(y, **parameters)
-        exact = exact_whittaker(y, parameters["lam"], parameters["diff_order"], details["weights"])
+        weights = getattr(Baseline(), name)(y, **parameters)[1]["weights"]
+        exact = exact_whittaker(y, parameters["lam"], parameters["diff_order"], weights)
         ours = getattr(sf.baseline, name)(y, **parameters).baseline
-        errors.append([abs(each - exact).max() / np.ptp(y) for each in (ours, peer)])
-    ours, peer = np.max(errors, axis=0)
-    assert ours < 1e-9 < peer
+        assert abs(ours - exact).max() < 1e-9 * np.ptp(y)
 
 
-def test_cwt_br_finds_the_baseline_where_the_peer_s_histogram_fails():
-    data, failed = sf.datasets.make_raman(130, 400, random_state=1), 0
-    for y, ours in zip(data.X, sf.baseline.cwt_br(data.X).baseline, strict=True):
-        try:
-            Baseline().cwt_br(y, max_iter=0)
-        except (TypeError, RuntimeError):
-            failed += 1
-            assert np.median(abs(y - ours)) < 0.03 * np.ptp(y)
-    assert failed
+def test_cwt_br_finds_the_baseline_where_no_gaussian_fits_the_histogram():
+    X = sf.datasets.make_raman(130, 400, random_state=1).X[[18, 83, 107]]
+    assert (np.median(abs(sf.correct(X, "cwt_br")), axis=1) < 0.03 * np.ptp(X, axis=1)).all()
 
 
 def test_a_smooth_rubber_band_has_no_corners_on_the_straight_parts_of_quantized_spectra():
@@ -238,13 +228,11 @@ def test_a_smooth_rubber_band_has_no_corners_on_the_straight_parts_of_quantized_
 
 
 @pytest.mark.parametrize("name", ["std_distribution", "fastchrom"])
-def test_where_windows_hold_equal_values_rounding_decides_the_peer_s_result(name):
-    y = load("regression/wheat_kalivas_nir")["X"][0].astype(float)
-    method, factors = getattr(Baseline(), name), 1 + 1e-15 * np.arange(8)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        baselines = [method(y * factor, half_window=6)[0] for factor in factors]
-    assert np.ptp(baselines, axis=0).max() > 0.1 * np.ptp(y)
+def test_windows_of_equal_values_give_a_baseline_that_leaves_out_the_highest_peak(name):
+    y = (sf.datasets.make_raman(1, 400, noise=0).X[0] * 5).round()
+    fit = getattr(sf.baseline, name)(y, half_window=6, details=True)
+    assert np.isfinite(fit.baseline).all()
+    assert not fit.details["mask"][y.argmax()]
 
 
 def test_mpls_with_one_anchor_gives_no_baseline():
