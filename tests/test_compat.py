@@ -1,11 +1,15 @@
 """`specfloor.compat.Baseline` beside the class that it stands in for."""
 
+import importlib
 import inspect
 import pickle
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pybaselines
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import specfloor as sf
@@ -55,19 +59,22 @@ def test_the_class_has_all_62_methods_and_no_others():
     assert sf.compat.Baseline is Baseline
 
 
+def described(function):
+    parameters = inspect.signature(function).parameters.values()
+    return [(each.name, each.kind, each.default) for each in parameters]
+
+
 @pytest.mark.parametrize("name", ["__init__", *NAMES])
 def test_the_signature_is_that_of_pybaselines(name):
-    def described(owner):
-        parameters = inspect.signature(getattr(owner, name)).parameters.values()
-        return [(each.name, each.kind, each.default) for each in parameters]
-
-    assert described(Baseline) == described(pybaselines.Baseline)
+    assert described(getattr(Baseline, name)) == described(getattr(pybaselines.Baseline, name))
 
 
 @EVERY_METHOD
 def test_defaults_give_the_same_baseline_and_params(name):
-    # Over more iterations, rounding decides asPLS's result: see docs/penalized.md.
-    parameters = {"max_iter": 15} if name.endswith("aspls") else required(name, AXIS, Y)
+    # At these three defaults rounding decides the last digits: see docs/from-pybaselines.md.
+    steady = {"aspls": {"max_iter": 5}, "pspline_aspls": {"max_iter": 5}}
+    steady["beads"] = {"freq_cutoff": 0.02}
+    parameters = steady.get(name) or required(name, AXIS, Y)
     assert_same(name, AXIS, X if name == "collab_pls" else Y, **parameters)
 
 
@@ -118,10 +125,104 @@ def test_a_batch_holds_the_result_of_each_spectrum(name):
         ("custom_bc", ("brpls",), {}),
         ("custom_bc", ("jbcd",), {"method_kwargs": {"half_window": 9.0}}),
         ("adaptive_minmax", (2, "goldindec"), {}),
+        ("adaptive_minmax", ([2],), {"constrained_fraction": [0.1], "constrained_weight": [9.0]}),
+        ("asls", (), {"diff_order": 1.0, "p": np.array([0.1])}),
+        ("snip", ([15],), {"smooth_half_window": -1}),
+        ("snip", (10**6,), {}),
+        ("snip", ([10.0, 20.0],), {"pad_kwargs": {"extrapolate_window": [5.0]}}),
+        ("swima", (), {"smooth_half_window": -1}),
+        ("peak_filling", (4.0, 20.0), {"lam_smooth": -1}),
+        ("rubberband", ([100],), {"smooth_half_window": -1}),
+        ("jbcd", (9,), {"alpha": np.array([0.2])}),
+        ("modpoly", (), {"weights": pd.DataFrame({"w": np.linspace(1, 9, 300)})}),
     ],
 )
 def test_loose_arguments_and_a_missing_axis_are_read_alike(name, args, parameters):
     assert_same(name, None, Y, *args, **parameters)
+
+
+@pytest.mark.parametrize("kind", [pd.Series, pd.DataFrame, pd.Index, pl.Series, xr.DataArray])
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [("modpoly", "weights"), ("aspls", "alpha"), ("optimize_extended_range", "method_kwargs")],
+)
+def test_values_for_each_channel_follow_a_falling_axis_in_any_container(kind, name, key):
+    def fit(owner, values):
+        options = {key: values, "max_iter": 3}
+        if key == "method_kwargs":
+            options = {"method": "poly", "max_value": 4, key: {"weights": values}}
+        return getattr(owner(AXIS[::-1]), name)(Y, **options)[0]
+
+    values = np.geomspace(1e-4, 1, 300)
+    expected = fit(pybaselines.Baseline, values)
+    assert distances(fit(Baseline, kind(values)), expected, Y) < 1e-6
+    assert distances(fit(Baseline, values[::-1]), expected, Y) > 1e-3
+
+
+SECONDS = pd.date_range("2020-01-01", periods=600, freq="s")[np.sort(2 * SHUFFLE + SHUFFLE % 2)]
+
+
+@pytest.mark.parametrize(
+    "x",
+    [SECONDS, SECONDS - SECONDS[0], SECONDS.tz_localize("UTC"), pd.Index(AXIS.astype(str))],
+    ids=["dates", "durations", "with a time zone", "labels"],
+)
+def test_the_axis_may_be_times_or_labels(x):
+    numbers = AXIS if isinstance(x[0], str) else (SECONDS - SECONDS[0]).total_seconds()
+    expected = pybaselines.Baseline(numbers).modpoly(Y, 3)[0]
+    assert distances(Baseline(x).modpoly(Y, 3)[0], expected, Y) < 1e-6
+
+
+def pad_with_a_ramp(vector, widths, axis, options):
+    steps = options["slope"] * np.arange(1, widths[0] + 1)
+    if len(steps):
+        vector[: len(steps)] = vector[len(steps)] + steps[::-1]
+        vector[-len(steps) :] = vector[-len(steps) - 1] - steps
+
+
+PADDED = [n for n in NAMES if "pad_kwargs" in inspect.signature(getattr(Baseline, n)).parameters]
+
+
+@pytest.mark.parametrize("name", PADDED)
+def test_a_function_may_pad_and_what_it_raises_comes_through(name):
+    padding = {"pad_kwargs": {"mode": pad_with_a_ramp, "slope": 0.01}}
+    assert_same(name, AXIS, Y, **VARIED[name] | padding)
+    with pytest.raises(KeyError, match="slope"):
+        getattr(Baseline(), name)(X, **VARIED[name] | {"pad_kwargs": {"mode": pad_with_a_ramp}})
+
+
+def test_a_function_that_pads_works_in_threads_and_with_loose_keys():
+    many = np.tile(Y, (400, 1))
+    fit = sf.baseline.snip(many, 9, pad_kwargs={"mode": pad_with_a_ramp, "slope": 1}, threads=2)
+    assert_array_equal(fit.baseline[-1], Baseline().snip(Y, 9, mode=pad_with_a_ramp, slope=1)[0])
+    assert (fit.baseline[-1] != Baseline().snip(Y, 9)[0]).any()
+
+
+@pytest.mark.parametrize("module", sorted(set(sf.compat.__all__) - {"Baseline"}))
+def test_a_function_module_has_the_functions_of_pybaselines(module):
+    ours, theirs = importlib.import_module(f"specfloor.compat.{module}"), vars(pybaselines)[module]
+    assert ours.__all__ == dir(ours) == [name for name in NAMES if hasattr(theirs, name)]
+    for name in ours.__all__:
+        function, other = getattr(ours, name), getattr(theirs, name)
+        assert described(function) == described(other)
+        assert pickle.loads(pickle.dumps(function)) is function
+        given = VARIED[name] | required(name, AXIS, Y)
+        data = X if name == "collab_pls" else X[1]
+        expected = other(data=data, x_data=AXIS, **given)[0][..., SHUFFLE]
+        found = function(data=data[..., SHUFFLE], x_data=AXIS[SHUFFLE], **given)[0]
+        assert distances(found, expected, data).max() < 1e-6
+
+
+def test_a_function_takes_its_arguments_by_position():
+    from specfloor.compat.misc import interp_pts
+    from specfloor.compat.polynomial import modpoly
+    from specfloor.compat.whittaker import asls
+
+    assert_array_equal(asls(Y, 1e4, 0.1)[0], Baseline().asls(Y, 1e4, 0.1)[0])
+    assert_array_equal(modpoly(Y, AXIS**2, 3)[0], Baseline(AXIS**2).modpoly(Y, 3)[0])
+    assert interp_pts([3, 1, 2], [(1, 2), (3, 6)])[0].tolist() == [6, 2, 4]
+    with pytest.raises(ImportError, match="snip"):
+        from specfloor.compat.whittaker import snip  # noqa: F401
 
 
 @pytest.mark.parametrize("data", [Y[:, None], Y[None], list(Y), Y.astype("f4")])
@@ -160,6 +261,11 @@ def test_a_bound_method_can_be_sent_to_another_process():
 def test_interp_pts_needs_no_data():
     baseline, params = Baseline([3, 1, 2]).interp_pts(baseline_points=[(1, 2), (3, 6)])
     assert (baseline.tolist(), params) == ([6, 2, 4], {})
+
+
+def test_interp_pts_warns_of_points_that_miss_the_axis():
+    with pytest.warns(sf.SpecfloorWarning, match="lie from 5 to 9, but the axis runs from -1 to 1"):
+        assert not Baseline().interp_pts(Y, [(5, 2), (9, 6)])[0].any()
 
 
 def test_missing_values_are_an_error_unless_they_are_allowed():

@@ -213,3 +213,12 @@ def test_weights_in_method_kwargs_are_copied_for_a_lazy_result():
     lazy = sf.baseline.custom_bc(da.from_array(X), **options).baseline
     weights[50:90] = 0
     assert_array_equal(lazy.compute(), expected)
+
+
+@pytest.mark.parametrize("name", ["aspls", "custom_bc"])
+def test_labelled_values_for_each_channel_are_held_to_the_axis(name):
+    axis = np.linspace(500, 600, X.shape[1])
+    values = pd.Series(np.linspace(1, 2, len(axis)), axis[::-1])
+    given = {"alpha": values} if name == "aspls" else {"method_kwargs": {"weights": values}}
+    with pytest.raises(ValueError, match="the axis of X"):
+        sf.correct(sf.Spectra(X, axis), name, **given)

@@ -1,3 +1,5 @@
+from functools import partial
+
 import mpmath
 import numpy as np
 import pytest
@@ -42,8 +44,50 @@ def test_fish_oil_matches_pybaselines(name, order):
 @pytest.mark.parametrize("shape", [(403,), (4, 403)])
 @pytest.mark.parametrize("mask", [False, True])
 def test_weights_match_pybaselines(name, shape, mask):
-    weights = np.random.default_rng(0).uniform(-0.5, 3, shape).clip(0)
+    weights = np.random.default_rng(0).uniform(0.01, 3, shape)
     assert_matches_peer(name, RAMAN.X, RAMAN.x_axis, weights=weights, mask_initial_peaks=mask)
+
+
+def test_zero_weights_match_pybaselines_where_no_deviation_is_taken():
+    weights = np.random.default_rng(0).uniform(-0.5, 3, 403).clip(0)
+    assert_matches_peer("modpoly", RAMAN.X, RAMAN.x_axis, weights=weights)
+
+
+WITH_STATISTICS = [
+    ("imodpoly", {}),
+    ("imodpoly", {"mask_initial_peaks": False}),
+    ("modpoly", {"mask_initial_peaks": True}),
+    ("penalized_poly", {}),
+    ("goldindec", {}),
+    ("loess", {"use_threshold": True, "total_points": 120, "delta": 20.0}),
+]
+KEPT = abs(np.arange(403) - 150) > 20
+
+
+@pytest.mark.filterwarnings("ignore:.*max_iter was reached")
+@pytest.mark.parametrize(("name", "options"), WITH_STATISTICS, ids=str)
+@pytest.mark.parametrize("shape", [(403,), (4, 403)])
+def test_zero_weights_give_the_fit_to_the_other_channels(name, options, shape):
+    X, x, weights = RAMAN.X - 50 * ~KEPT, RAMAN.x_axis, np.broadcast_to(KEPT, shape)
+    fit = getattr(sf.baseline, name)(X, x_axis=x, weights=weights, **options)
+    np.testing.assert_array_equal(fit.corrected, X - fit.baseline)
+    for y, baseline in zip(X, fit.baseline, strict=True):
+        expected = getattr(Baseline(x[KEPT]), name)(y[KEPT], **options)[0]
+        np.testing.assert_allclose(baseline[KEPT], expected, rtol=0, atol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:.*max_iter was reached")
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [*WITH_STATISTICS, ("poly", {}), ("modpoly", {}), ("penalized_poly", {"threshold": 0.1})],
+    ids=str,
+)
+def test_a_marker_for_no_data_has_no_effect_at_zero_weight(name, options):
+    method = partial(getattr(sf.baseline, name), weights=KEPT, x_axis=RAMAN.x_axis, **options)
+    marked = method(np.where(KEPT, RAMAN.X, -1.23e34)).baseline
+    np.testing.assert_allclose(marked, method(RAMAN.X).baseline, rtol=0, atol=1e-12)
+    with pytest.warns(match="too few usable points"):
+        assert np.isnan(method(RAMAN.X, weights=np.zeros(403)).baseline).all()
 
 
 @pytest.mark.parametrize("num_std", [0.5, 2.0])

@@ -16,6 +16,7 @@ from . import (
 from ._auto import *
 from ._classification import *
 from ._driver import (
+    CORE_SETTINGS as CORE_SETTINGS,
     METHODS,
     SHORT_LIST as SHORT_LIST,
     BaselineFit,

@@ -1,6 +1,7 @@
 """Baselines of no other family."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Annotated, Any
@@ -288,9 +289,12 @@ def interp_pts(
 
 
 def line_through(
-    axis: Axis, baseline_points: ArrayLike = (), interp_method: str | int = "linear"
+    axis: Axis,
+    baseline_points: ArrayLike = (),
+    interp_method: str | int = "linear",
+    on_miss: Callable[[str], None] | None = None,
 ) -> Array:
-    """Return the baseline of `interp_pts` along `axis`."""
+    """Return the baseline of `interp_pts`. Points off `axis` are an error, or go to `on_miss`."""
     kind = interp_method
     if isinstance(kind, str):
         degree = _DEGREES.get(check_choice("interp_method", kind, [*_DEGREES, *_STEPS]), 0)
@@ -304,10 +308,13 @@ def line_through(
         )
     x, y = points[points[:, 0].argsort(kind="stable")].T
     if axis.size and (x[-1] < min(axis[0], axis[-1]) or x[0] > max(axis[0], axis[-1])):
-        raise ValueError(
+        message = (
             f"baseline_points lie from {x[0]:g} to {x[-1]:g}, but the axis runs from {axis[0]:g} "
-            f"to {axis[-1]:g}. Give positions in its units, or pass x_axis."
+            f"to {axis[-1]:g}. Give positions in its units, or pass the axis."
         )
+        if on_miss is None:
+            raise ValueError(message)
+        on_miss(message)
     if degree == 1:
         return np.interp(axis, x, y, left=0, right=0)
     from scipy.interpolate import interp1d

@@ -45,7 +45,8 @@ tol : float
 max_iter : int
     The most times that the fit is repeated, so `max_iter + 1` fits at most.
 weights : array-like, optional
-    Least-squares weights of every fit: one for each channel, or for each value of `X`.
+    Least-squares weights of every fit: one for each channel, or for each value of `X`. Points
+    of zero weight have no effect.
 use_original : bool
     Whether each step clips the original spectrum, so that a fit that sank too far can rise
     again. Otherwise it clips what the last step left (Gan, Ruan and Mo, 2006).
@@ -73,11 +74,13 @@ def _grid(n_channels: int) -> dict[str, list[Any]]:
     return {"poly_order": [order for order in (1, 2, 3, 4, 5, 7) if order < n_channels] or [0]}
 
 
-def _setup(poly_order: int, **details: Detail) -> Setup:
-    """Return the setup of a method that fits one polynomial, with its further `details`."""
-    return Setup(
-        None, ("return_coef",), {"weights": CHANNELS, **details, "coef": _coef(poly_order)}
-    )
+def _setup(poly_order: int, *, skip_zero_weights: bool, **details: Detail) -> Setup:
+    """Return the setup of a method that fits one polynomial, with its further `details`.
+
+    A method that takes statistics of the spectrum must skip its points of zero weight.
+    """
+    details = {"weights": CHANNELS, **details, "coef": _coef(poly_order)}
+    return Setup({"skip_zero_weights": skip_zero_weights}, ("return_coef",), details)
 
 
 @cache
@@ -109,7 +112,7 @@ def poly(
     >>> fit.baseline.round(6), fit.details["coef"].round(6)
     (array([1., 3., 5., 7.]), array([1., 2.]))
     """
-    return _setup(poly_order)
+    return _setup(poly_order, skip_zero_weights=False)
 
 
 @family.method(_grid, axis="positions")
@@ -143,7 +146,7 @@ def modpoly(
     >>> modpoly([1, 2, 3, 9, 5, 6, 7], poly_order=1, tol=1e-6).baseline.round(3)
     array([1., 2., 3., 4., 5., 6., 7.])
     """
-    return _setup(poly_order, tol_history=history(max_iter))
+    return _setup(poly_order, skip_zero_weights=mask_initial_peaks, tol_history=history(max_iter))
 
 
 @family.method(_grid, axis="positions")
@@ -185,7 +188,7 @@ def imodpoly(
     >>> imodpoly([1, 2, 3, 9, 5, 6, 7], poly_order=1).baseline.round(3)
     array([1., 2., 3., 4., 5., 6., 7.])
     """
-    return _setup(poly_order, tol_history=history(max_iter))
+    return _setup(poly_order, skip_zero_weights=True, tol_history=history(max_iter))
 
 
 _TAILS = ("truncated_quadratic", "huber", "indec")
@@ -256,7 +259,7 @@ def penalized_poly(
     >>> penalized_poly([1, 2, 3, 9, 5, 6, 7], poly_order=1, tol=1e-6).baseline.round(3)
     array([1., 2., 3., 4., 5., 6., 7.])
     """
-    return _setup(poly_order, tol_history=history(max_iter))
+    return _setup(poly_order, skip_zero_weights=threshold is None, tol_history=history(max_iter))
 
 
 @family.method(_grid, axis="positions")
@@ -316,7 +319,7 @@ def goldindec(
     array([1., 2., 3., 4., 5., 6., 7., 8., 9.])
     """
     rounds = Detail((max_iter_2 + 2, max(max_iter, max_iter_2)))
-    return _setup(poly_order, tol_history=rounds, threshold=NUMBER)
+    return _setup(poly_order, skip_zero_weights=True, tol_history=rounds, threshold=NUMBER)
 
 
 @family.method(lambda n: _grid(n) | {"quantile": [0.05, 0.3]}, axis="positions")
@@ -357,7 +360,7 @@ def quant_reg(
     >>> quant_reg([1, 2, 3, 9, 5, 6, 7], poly_order=1).baseline.round(3)
     array([1., 2., 3., 4., 5., 6., 7.])
     """
-    return _setup(poly_order, tol_history=history(max_iter + 1))
+    return _setup(poly_order, skip_zero_weights=False, tol_history=history(max_iter + 1))
 
 
 @family.method(
@@ -447,6 +450,7 @@ def loess(
         if return_coef:
             made["coef"] = Detail((n, poly_order + 1), signed=True, always=True)
         unused = ("fraction", "return_coef", "conserve_memory")
-        return Setup({"total_points": points, "delta": step}, unused, made)
+        settings = {"total_points": points, "delta": step, "skip_zero_weights": use_threshold}
+        return Setup(settings, unused, made)
 
     return for_axis

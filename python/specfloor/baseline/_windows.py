@@ -1,10 +1,13 @@
 """`pad_kwargs` and `window_kwargs`: how a spectrum is extended, and how its window is found."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Annotated, Any
 
+import numpy as np
+
 from .._runtime import check_choice, check_float, check_int, suggest
-from ._driver import COUNT, Detail, Setup
+from ._driver import COUNT, Array, Detail, Setup
 from ._parameters import choice, number, per_end, whole
 
 WINDOW_TEXT = """
@@ -23,7 +26,7 @@ pad_kwargs : dict, optional
     How the spectrum is extended beyond its ends. The default ``mode``, "extrapolate", follows
     the line through the nearest ``extrapolate_window`` channels (one number, or one for each
     end; by default as many as are added). The other modes, and their keys, are those of
-    `numpy.pad`, except "empty" and functions.
+    `numpy.pad`, except "empty". A function as the mode is called spectrum by spectrum.
 window_kwargs : dict, optional
     How the default `half_window` is found. Half windows from ``min_half_window`` (1) up to
     ``max_half_window`` (half of the channels) are tried in steps of ``increment`` (1), until
@@ -73,10 +76,18 @@ def _check_keys(name: str, given: Mapping[str, Any], known: list[str], context: 
             )
 
 
+def _pad_by_function(options: dict[str, Any], values: Array, length: int) -> Array:
+    """Extend `values` to `length` for the core, by a function such as `numpy.pad` takes."""
+    return np.pad(values, (length - len(values)) // 2, **options)
+
+
 def _check_padding(name: str, value: Any, n_channels: int) -> _Settings:
     if isinstance(value, _Settings):
         return value
     given = _check_dict(name, value)
+    if callable(given.get("mode")):
+        function = partial(_pad_by_function, dict(given))
+        return _Settings(_check_padding(name, None, 0), pad_mode="function", pad_function=function)
     mode = choice(*_MODES)(f"{name}['mode']", given.get("mode", "extrapolate"), n_channels)
     key = _MODES[mode]
     known = dict.fromkeys(["mode", "extrapolate_window", key or "mode"])

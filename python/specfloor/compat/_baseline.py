@@ -1,6 +1,6 @@
 """The class `Baseline`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,23 +8,31 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import baseline as _ours
 from .._data import as_floats
-from .._runtime import suggest
-from ..baseline import METHODS, Prepared
-from ._arguments import as_spectra, signature_of, translate
+from .._runtime import suggest, warn
+from ..baseline import CORE_SETTINGS, Prepared
+from ._arguments import as_positions, as_spectra, signature_of, translate
 from ._params import to_params
 
 Result = tuple[NDArray[Any], dict[str, Any]]
-_Run = Callable[[Any], Result]
+_Run = Callable[[NDArray[np.float64]], Result]
 _PLAIN = frozenset({bool, int, float, str, type(None), np.float64, np.int64})
 _FLOAT = np.dtype(np.float64)
 
+FUNCTIONS: dict[str, dict[str, int]] = {}
+"""For each function module, the place of `x_data` in each function. `Baseline` fills it."""
+
 
 class _Method:
-    """Stands in the class for the function of `specfloor.baseline` that has its name."""
+    """Stands in the class for the function of `specfloor.baseline` that has its name.
+
+    pybaselines has it as a function in `module` too, with `x_data` as argument number `x_place`.
+    """
+
+    def __init__(self, module: str, x_place: int = 1) -> None:
+        self._module, self._x_place = module, x_place
 
     def __set_name__(self, owner: type, name: str) -> None:
-        if not hasattr(_ours, name):
-            return
+        FUNCTIONS.setdefault(self._module, {})[name] = self._x_place
         signature = signature_of(getattr(_ours, name))
         _, _, *own = (p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD)
         defaults = {each.name: each.default for each in own}
@@ -55,7 +63,8 @@ class Baseline:
     Parameters
     ----------
     x_data : array-like, optional
-        The position of each channel, in any order. By default it runs from -1 to 1.
+        The position of each channel, in any order: numbers, dates or durations. By default
+        it runs from -1 to 1.
     check_finite : bool
         Whether NaN and infinite values are an error. If not, they are missing values, which the
         baseline bridges.
@@ -94,15 +103,15 @@ class Baseline:
         assume_sorted: bool = False,
         output_dtype: DTypeLike | None = None,
     ) -> None:
-        self.x: Any = None
+        self.x: NDArray[np.float64] | None = None
         self.x_domain = np.array([-1.0, 1.0])
         self.banded_solver = 2
         self._check_finite, self._dtype = check_finite, output_dtype
-        self._order: Any = None
-        self._place: Any = None
+        self._order: NDArray[np.intp] | None = None
+        self._place: NDArray[np.intp] | None = None
         self._last: tuple[Any, _Run] | None = None
         if x_data is not None:
-            x = as_floats(as_spectra(x_data), "x_data")
+            x = as_positions(x_data)
             if x.ndim != 1 or not x.size or not np.isfinite(x).all():
                 raise ValueError(
                     f"x_data has shape {x.shape} or values that are not finite, but must be one "
@@ -120,7 +129,12 @@ class Baseline:
         return vars(self) | {"_last": None}
 
     def _call(
-        self, name: str, defaults: dict[str, Any], data: Any, args: Any, kwargs: Any
+        self,
+        name: str,
+        defaults: dict[str, Any],
+        data: Any,
+        args: tuple[Any, ...],
+        kwargs: dict[str, Any],
     ) -> Result:
         if data is None:
             if name != "interp_pts" or self.x is None:
@@ -161,106 +175,102 @@ class Baseline:
         self, name: str, defaults: dict[str, Any], shape: tuple[int, ...], given: dict[str, Any]
     ) -> _Run:
         x, place = self.x, self._place
-        parameters = translate(given, defaults, self._order)
-        for key in parameters.keys() - defaults.keys():
+        assert x is not None
+        parameters = translate(name, given, defaults, self._order, shape[-1])
+        for key in parameters.keys() - {*defaults, CORE_SETTINGS}:
             raise TypeError(f"{name} has no parameter {key!r}.{suggest(key, defaults)}")
-        if "method" in defaults:
-            inner = METHODS.get(str(parameters.setdefault("method", defaults["method"])).lower())
-            if inner and isinstance(options := parameters.get("method_kwargs"), dict):
-                # custom_bc hands its method a shortened spectrum, which is sorted already.
-                order = None if name == "custom_bc" else self._order
-                parameters["method_kwargs"] = translate(options, inner.defaults, order)
         if name == "interp_pts":
-            line = _ours.line_through(x, **parameters)
+            line = _ours.line_through(x, **parameters, on_miss=warn)
             return lambda y: (np.tile(line, (*y.shape[:-1], 1)), {})
         if name == "collab_pls":
 
-            def fit(y: Any) -> tuple[Any, Any]:
+            def fit(y: NDArray[np.float64]) -> tuple[NDArray[np.float64], Mapping[str, Any]]:
                 whole = _ours.collab_pls(y, **parameters, x_axis=x, details=True)
                 return whole.baseline, whole.details
         else:
             unwanted = () if parameters.get("return_coef") else ("coef",)
             fit = Prepared(name, shape, parameters | {"details": True}, x, unwanted).fit
 
-        def run(y: Any) -> Result:
+        def run(y: NDArray[np.float64]) -> Result:
             baseline, details = fit(y)
             return baseline, to_params(name, details, parameters, place)
 
         return run
 
-    # Whittaker
-    asls = _Method()
-    iasls = _Method()
-    airpls = _Method()
-    arpls = _Method()
-    drpls = _Method()
-    iarpls = _Method()
-    aspls = _Method()
-    psalsa = _Method()
-    derpsalsa = _Method()
-    brpls = _Method()
-    lsrpls = _Method()
-    # Spline
-    mixture_model = _Method()
-    irsqr = _Method()
-    corner_cutting = _Method()
-    pspline_asls = _Method()
-    pspline_iasls = _Method()
-    pspline_airpls = _Method()
-    pspline_arpls = _Method()
-    pspline_drpls = _Method()
-    pspline_iarpls = _Method()
-    pspline_aspls = _Method()
-    pspline_psalsa = _Method()
-    pspline_derpsalsa = _Method()
-    pspline_mpls = _Method()
-    pspline_brpls = _Method()
-    pspline_lsrpls = _Method()
-    # Polynomial
-    poly = _Method()
-    modpoly = _Method()
-    imodpoly = _Method()
-    penalized_poly = _Method()
-    loess = _Method()
-    quant_reg = _Method()
-    goldindec = _Method()
-    # Morphological
-    mpls = _Method()
-    mor = _Method()
-    imor = _Method()
-    mormol = _Method()
-    amormol = _Method()
-    rolling_ball = _Method()
-    mwmv = _Method()
-    tophat = _Method()
-    mpspline = _Method()
-    jbcd = _Method()
-    # Smoothing
-    noise_median = _Method()
-    snip = _Method()
-    swima = _Method()
-    ipsa = _Method()
-    ria = _Method()
-    peak_filling = _Method()
-    # Classification
-    dietrich = _Method()
-    golotvin = _Method()
-    std_distribution = _Method()
-    fastchrom = _Method()
-    cwt_br = _Method()
-    fabc = _Method()
-    rubberband = _Method()
-    # Optimizers
-    adaptive_minmax = _Method()
-    collab_pls = _Method()
-    custom_bc = _Method()
-    optimize_extended_range = _Method()
-    # Others
-    beads = _Method()
-    interp_pts = _Method()
+    asls = _Method("whittaker", 7)
+    iasls = _Method("whittaker")
+    airpls = _Method("whittaker", 6)
+    arpls = _Method("whittaker", 6)
+    drpls = _Method("whittaker", 7)
+    iarpls = _Method("whittaker", 6)
+    aspls = _Method("whittaker", 7)
+    psalsa = _Method("whittaker", 8)
+    derpsalsa = _Method("whittaker", 10)
+    brpls = _Method("whittaker")
+    lsrpls = _Method("whittaker")
+
+    mixture_model = _Method("spline", 11)
+    irsqr = _Method("spline", 10)
+    corner_cutting = _Method("spline")
+    pspline_asls = _Method("spline", 9)
+    pspline_iasls = _Method("spline")
+    pspline_airpls = _Method("spline", 8)
+    pspline_arpls = _Method("spline", 8)
+    pspline_drpls = _Method("spline", 9)
+    pspline_iarpls = _Method("spline", 8)
+    pspline_aspls = _Method("spline", 9)
+    pspline_psalsa = _Method("spline", 10)
+    pspline_derpsalsa = _Method("spline", 12)
+    pspline_mpls = _Method("spline")
+    pspline_brpls = _Method("spline")
+    pspline_lsrpls = _Method("spline")
+
+    poly = _Method("polynomial")
+    modpoly = _Method("polynomial")
+    imodpoly = _Method("polynomial")
+    penalized_poly = _Method("polynomial")
+    loess = _Method("polynomial")
+    quant_reg = _Method("polynomial")
+    goldindec = _Method("polynomial")
+
+    mpls = _Method("morphological", 8)
+    mor = _Method("morphological", 2)
+    imor = _Method("morphological", 4)
+    mormol = _Method("morphological", 6)
+    amormol = _Method("morphological", 5)
+    rolling_ball = _Method("morphological", 4)
+    mwmv = _Method("morphological", 4)
+    tophat = _Method("morphological", 2)
+    mpspline = _Method("morphological", 10)
+    jbcd = _Method("morphological", 12)
+
+    noise_median = _Method("smooth", 4)
+    snip = _Method("smooth", 5)
+    swima = _Method("smooth", 4)
+    ipsa = _Method("smooth", 6)
+    ria = _Method("smooth")
+    peak_filling = _Method("smooth")
+
+    dietrich = _Method("classification")
+    golotvin = _Method("classification")
+    std_distribution = _Method("classification")
+    fastchrom = _Method("classification")
+    cwt_br = _Method("classification")
+    fabc = _Method("classification", 8)
+    rubberband = _Method("classification")
+
+    adaptive_minmax = _Method("optimizers")
+    collab_pls = _Method("optimizers", 4)
+    custom_bc = _Method("optimizers")
+    optimize_extended_range = _Method("optimizers")
+
+    beads = _Method("misc", 14)
+    interp_pts = _Method("misc", 0)
 
 
-def _by_name(name: str, defaults: dict[str, Any], args: Any, kwargs: Any) -> dict[str, Any]:
+def _by_name(
+    name: str, defaults: dict[str, Any], args: tuple[Any, ...], kwargs: dict[str, Any]
+) -> dict[str, Any]:
     named = dict(zip(defaults, args, strict=False))
     if len(named) < len(args):
         raise TypeError(f"{name} takes {len(named) + 1} arguments, but got {len(args) + 1}.")
@@ -274,7 +284,7 @@ def _is_finite(y: NDArray[np.float64]) -> bool:
     return bool((y.ndim == 1 and np.vdot(y, y) < np.inf) or np.isfinite(y).all())
 
 
-def _cast(baseline: NDArray[Any], dtype: Any) -> NDArray[Any]:
+def _cast(baseline: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     if dtype is _FLOAT:
         return baseline
     if np.dtype(dtype).kind in "iu" and baseline.size:

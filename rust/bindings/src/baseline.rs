@@ -11,6 +11,7 @@ use specfloor_core::batch::{Batch, DetailRows, Rows, Values, ValuesMut};
 use specfloor_core::settings::{Setting, Settings};
 
 use crate::call::detached;
+use crate::function::PythonFunction;
 
 /// Spectra in C order, of either data type.
 enum Input<'py> {
@@ -27,6 +28,7 @@ enum Given<'py> {
     Plain(Setting<'static>),
     Text(PyBackedStr),
     Array(PyReadonlyArray1<'py, f64>),
+    Function(PythonFunction),
 }
 
 impl<'py> Input<'py> {
@@ -73,6 +75,8 @@ impl<'py> Given<'py> {
             Self::Text(value.extract()?)
         } else if let Ok(array) = value.cast::<PyArray1<f64>>() {
             Self::Array(array.try_readonly()?)
+        } else if value.is_callable() {
+            Self::Function(PythonFunction::new(value))
         } else {
             Self::Plain(Setting::Whole(value.extract()?))
         })
@@ -83,6 +87,7 @@ impl<'py> Given<'py> {
             Self::Plain(value) => *value,
             Self::Text(text) => Setting::Text(text),
             Self::Array(array) => Setting::Array(array.as_slice()?),
+            Self::Function(function) => Setting::Function(function),
         })
     }
 }
@@ -148,5 +153,9 @@ pub fn fit_baselines<'py>(
                 interrupted,
             },
         )
+    })?;
+    given.iter().try_for_each(|(_, value)| match value {
+        Given::Function(function) => function.check(py),
+        _ => Ok(()),
     })
 }

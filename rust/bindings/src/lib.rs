@@ -4,6 +4,7 @@ use pyo3::prelude::*;
 
 mod baseline;
 mod call;
+mod function;
 mod linalg;
 mod preprocessing;
 mod simd;

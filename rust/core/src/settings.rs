@@ -1,8 +1,15 @@
 //! A method's parameters by name, so that one binding serves every method.
 
+use std::fmt::Debug;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{Error, Result, memory};
+
+/// A function of the user's, which fills `out` from `values`. One that fails gives NaN, and whoever
+/// passed it in reports why.
+pub trait Function: Debug + Sync {
+    fn call(&self, values: &[f64], out: &mut [f64]);
+}
 
 #[derive(Debug, Clone, Copy)]
 pub enum Setting<'a> {
@@ -12,6 +19,7 @@ pub enum Setting<'a> {
     Number(f64),
     Text(&'a str),
     Array(&'a [f64]),
+    Function(&'a dyn Function),
 }
 
 /// The Python layer has checked the values. Asking for a setting that is missing or of another
@@ -72,6 +80,13 @@ impl<'a> Settings<'a> {
     pub fn array(&self, name: &str) -> Result<&'a [f64]> {
         self.read(name, "an array", |value| match value {
             Setting::Array(values) => Some(values),
+            _ => None,
+        })
+    }
+
+    pub fn function(&self, name: &str) -> Result<&'a dyn Function> {
+        self.read(name, "a function", |value| match value {
+            Setting::Function(function) => Some(function),
             _ => None,
         })
     }

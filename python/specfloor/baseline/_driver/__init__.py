@@ -2,7 +2,7 @@
 
 from ._correct import correct
 from ._docstrings import documented
-from ._methods import METHODS, SHORT_LIST, Family, Method, check_method, fit_rows
+from ._methods import CORE_SETTINGS, METHODS, SHORT_LIST, Family, Method, check_method, fit_rows
 from ._prepared import Prepared
 from ._result import BaselineFit
 from ._setup import (
@@ -22,6 +22,7 @@ from ._setup import (
 
 __all__ = [
     "CHANNELS",
+    "CORE_SETTINGS",
     "COUNT",
     "MASK",
     "METHODS",

@@ -35,6 +35,9 @@ _Grid = Callable[[int], dict[str, list[Any]]]
 _AxisUse = Literal["direction", "positions", "both"] | None
 _COMMON = ("x_axis", "exclude", "threads", "peaks", "details")
 
+CORE_SETTINGS = "core settings"
+"""Among a method's parameters, the key of settings that override those made for the core."""
+
 
 class Method:
     """An entry of `METHODS`.
@@ -143,6 +146,8 @@ class Method:
         self, given: Mapping[str, Any], axis: Axis | None, n: int
     ) -> tuple[Setup, dict[str, Any], ArrayLike | None]:
         """Check the method's own parameters; return its setup, its settings and the weights."""
+        if overrides := given.get(CORE_SETTINGS):
+            given = {name: value for name, value in given.items() if name != CORE_SETTINGS}
         settings = self._checked(given, n)
         setup = self._describe(None, **settings)
         if not isinstance(setup, Setup):
@@ -156,6 +161,8 @@ class Method:
             settings["x_axis"] = _positions(axis, n)
         if setup.extra:
             settings.update(setup.extra)
+        if overrides:
+            settings.update(overrides)
         return setup, settings, weights
 
     def task(
@@ -190,6 +197,8 @@ class Method:
         if axis is not None or self.uses_axis:
             axis = find_axis(X, axis, shape[-1])
         check_companions(X, axis, given)
+        if isinstance(inner := given.get("method_kwargs"), Mapping):
+            check_companions(X, axis, inner)
         # Dask runs blocks side by side already, and one spectrum cannot be shared out.
         threads = 1 if threads is None and (lazy or len(shape) == 1) else thread_count(threads)
         return spectra, self.task(given, axis, shape, threads), lazy

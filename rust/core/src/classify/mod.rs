@@ -140,15 +140,15 @@ impl<'a> Points<'a> {
 
 /// The settings of the methods that end in a running mean of the spectrum without its peaks.
 #[derive(Clone, Copy)]
-pub struct Windows {
+pub struct Windows<'a> {
     half: Option<usize>,
     pub interpolation: usize,
     smooth: Option<usize>,
-    padding: Padding,
+    padding: Padding<'a>,
 }
 
-impl Windows {
-    pub fn read(settings: &Settings) -> Result<Self> {
+impl<'a> Windows<'a> {
+    pub fn read(settings: &Settings<'a>) -> Result<Self> {
         Ok(Self {
             half: settings.optional("half_window", Settings::count)?,
             interpolation: settings.count("interp_half_window")?,

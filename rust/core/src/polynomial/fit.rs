@@ -3,7 +3,7 @@
 use super::basis::Basis;
 use super::blocks::{dot, highest, pack, store, total};
 use super::small::{solve_leading, to_powers_of_x};
-use super::{Loss, ROUNDING, scale_of};
+use super::{Loss, ROUNDING, scale_of, without_zero_weights};
 use crate::memory::{self, Grow};
 use crate::simd::Vector;
 use crate::summary::Extent;
@@ -84,7 +84,11 @@ impl<V: Vector> Fit<V> {
             #[inline(always)]
             || {
                 let extent = Extent::of(spectrum);
-                (self.scale, self.count, self.masked) = (scale_of(extent), extent.count, false);
+                // A huge value that has no weight must not scale the others down to rounding.
+                self.scale = scale_of(weights.map_or(extent, |weights| {
+                    Extent::of(without_zero_weights(spectrum, weights, &mut self.scratch))
+                }));
+                (self.count, self.masked) = (extent.count, false);
                 let plain = weights.is_none() && self.count == spectrum.len();
                 if !((plain && self.plain) || self.weigh(spectrum, weights, plain)) {
                     return false;

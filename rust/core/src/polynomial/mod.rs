@@ -15,6 +15,7 @@ pub use local::Windows;
 pub use loss::Loss;
 
 use crate::batch::{Batch, Detail, Outcome, Status, Worker};
+use crate::memory::Grow;
 use crate::settings::Settings;
 use crate::simd::Vector;
 use crate::summary::Extent;
@@ -112,11 +113,23 @@ pub trait Rule: Sync {
     fn refine(&self, fit: &mut Fit<impl Vector>, worker: &mut Worker) -> Ending;
 }
 
-/// Fit every spectrum of `batch` by `rule`, with the settings `poly_order` and `x_axis`. It writes
-/// the details `coef` and `weights`.
+/// Fit every spectrum of `batch` by `rule`, with the settings `poly_order`, `x_axis` and
+/// `skip_zero_weights`. It writes the details `coef` and `weights`.
 pub fn run(rule: &impl Rule, settings: &Settings, batch: Batch) -> Result<()> {
     let (terms, axis) = (settings.count("poly_order")? + 1, settings.array("x_axis")?);
-    in_vectors!(|zero| run_in(zero, rule, terms, axis, batch))
+    let skip_zero_weights = settings.flag("skip_zero_weights")?;
+    in_vectors!(|zero| run_in(zero, rule, terms, axis, skip_zero_weights, batch))
+}
+
+/// Copy `spectrum` with its points of zero weight as missing, so that they enter no statistic.
+pub fn without_zero_weights<'a>(
+    spectrum: &[f64],
+    weights: &[f64],
+    copy: &'a mut Vec<f64>,
+) -> &'a [f64] {
+    let pairs = spectrum.iter().zip(weights);
+    copy.refill(pairs.map(|(&y, &w)| if w > 0.0 { y } else { f64::NAN }));
+    copy
 }
 
 fn run_in(
@@ -124,13 +137,19 @@ fn run_in(
     rule: &impl Rule,
     terms: usize,
     axis: &[f64],
+    skip_zero_weights: bool,
     batch: Batch,
 ) -> Result<()> {
     let (coef, last_weights) = (batch.detail("coef"), batch.detail("weights"));
     let alone = batch.rows.len() == 1 && batch.rows.weights.is_none();
     batch.each_weighted(terms, || {
         let mut kept = Kept::new(zero, axis, terms, alone);
+        let mut copy = Vec::new();
         move |spectrum: &[f64], weights: Option<&[f64]>, out: &mut [f64], worker: &mut Worker| {
+            let spectrum = match weights {
+                Some(w) if skip_zero_weights => without_zero_weights(spectrum, w, &mut copy),
+                _ => spectrum,
+            };
             let fit = kept.fit();
             if !fit.start(spectrum, weights) {
                 return Outcome {

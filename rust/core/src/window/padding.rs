@@ -2,13 +2,13 @@
 
 use super::median;
 use crate::memory::{self, Grow};
-use crate::settings::Settings;
+use crate::settings::{Function, Settings};
 use crate::summary::Extent;
 use crate::{Error, Result};
 
 /// Each pair holds the left end's value, then the right end's.
 #[derive(Debug, Clone, Copy)]
-pub enum Padding {
+pub enum Padding<'a> {
     /// The line through this many of the nearest channels; 0 for as many as are added.
     Line([usize; 2]),
     Constant([f64; 2]),
@@ -23,15 +23,17 @@ pub enum Padding {
         odd: bool,
     },
     Wrap,
+    /// The user's own, which returns the values with both ends added.
+    Function(&'a dyn Function),
 }
 
-impl Default for Padding {
+impl Default for Padding<'_> {
     fn default() -> Self {
         Self::Line([0; 2])
     }
 }
 
-impl Padding {
+impl<'a> Padding<'a> {
     pub const REFLECT: Self = Self::Mirror {
         repeat: false,
         odd: false,
@@ -42,7 +44,7 @@ impl Padding {
     };
 
     /// Read the settings that Python makes of `pad_kwargs`.
-    pub fn read(settings: &Settings) -> Result<Self> {
+    pub fn read(settings: &Settings<'a>) -> Result<Self> {
         let lengths = [
             settings.count("pad_length_left")?,
             settings.count("pad_length_right")?,
@@ -64,6 +66,7 @@ impl Padding {
             "reflect" => Self::Mirror { repeat: false, odd },
             "symmetric" => Self::Mirror { repeat: true, odd },
             "wrap" => Self::Wrap,
+            "function" => Self::Function(settings.function("pad_function")?),
             mode => return Err(Error::Invalid(format!("there is no padding mode {mode}"))),
         })
     }
@@ -107,6 +110,7 @@ impl Padding {
                     into[last + k] = image(edges[1], into[last - inward]);
                 }
             }
+            Self::Function(function) => function.call(values, into),
             Self::Wrap => {
                 for k in 0..count {
                     into[count - 1 - k] = into[count - 1 - k + n];

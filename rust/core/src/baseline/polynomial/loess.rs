@@ -2,10 +2,10 @@
 //! 2011).
 
 use crate::Result;
-use crate::batch::{Batch, Detail, Outcome, Worker};
+use crate::batch::{Batch, Detail, Outcome, Status, Worker};
 use crate::gaps::bridge_along;
 use crate::memory::Grow;
-use crate::polynomial::{ROUNDING, Stop, Windows, scale_of};
+use crate::polynomial::{ROUNDING, Stop, Windows, scale_of, without_zero_weights};
 use crate::settings::Settings;
 use crate::summary::{Extent, mean_and_squares, sums_of_pairs, update};
 use crate::window::MedianSize;
@@ -95,6 +95,12 @@ impl Loess<'_> {
         worker: &mut Worker,
     ) -> Outcome {
         let extent = Extent::of(spectrum);
+        if extent.count < self.terms {
+            return Outcome {
+                n_iter: 0,
+                status: Status::TooFewPoints,
+            };
+        }
         let scale = scale_of(extent);
         points
             .channels
@@ -198,9 +204,14 @@ pub fn run(settings: &Settings, batch: Batch) -> Result<()> {
         weights: batch.detail("weights"),
         coef: batch.detail("coef"),
     };
+    let skip_zero_weights = settings.flag("skip_zero_weights")?;
     batch.each_weighted(loess.terms, || {
-        let mut points = Points::default();
+        let (mut points, mut copy) = (Points::default(), Vec::new());
         move |spectrum: &[f64], given: Option<&[f64]>, out: &mut [f64], worker: &mut Worker| {
+            let spectrum = match given {
+                Some(w) if skip_zero_weights => without_zero_weights(spectrum, w, &mut copy),
+                _ => spectrum,
+            };
             loess.fit(&mut points, spectrum, given, out, worker)
         }
     })

@@ -19,15 +19,15 @@ use crate::window::{Convolver, Kernel, Padding, gradient};
 /// multiplied by `exp(-d^2 / 2)`, where `d^2` adds the squares of the smoothed spectrum's slope and
 /// curvature, each over its mean square. The extra layer holds `-d^2 / 2`.
 #[derive(Clone)]
-struct Derpsalsa {
+struct Derpsalsa<'a> {
     psalsa: Psalsa,
     half_window: Option<usize>,
     smooths: usize,
-    padding: Padding,
+    padding: Padding<'a>,
     descending: bool,
 }
 
-impl Rule for Derpsalsa {
+impl Rule for Derpsalsa<'_> {
     fn start(&mut self, start: &mut Start) {
         self.psalsa.start(start);
         let mut spans = Spans::new(self.descending);
@@ -63,7 +63,7 @@ impl Rule for Derpsalsa {
     }
 }
 
-impl Weights for Derpsalsa {
+impl Weights for Derpsalsa<'static> {
     const HABITS: Habits = Habits {
         pointwise: true,
         extra: true,
