@@ -19,8 +19,8 @@ bench: $(VENV)/.group-bench
 	$(BIN)/pytest -q benches $(ARGS)
 
 performance: $(VENV)/.group-bench
-	rm -f .benchmarks/figures.json
-	$(BIN)/pytest -q benches
+	$(if $(ARGS),,rm -f .benchmarks/figures.json)
+	$(BIN)/pytest -q benches $(ARGS)
 	$(BIN)/python benches/performance_page.py
 
 docs: $(VENV)/.group-docs

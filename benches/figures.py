@@ -35,13 +35,13 @@ def quantity(row):
     return text + ("×" if unit in ("x", "×") else f" {unit}".rstrip())
 
 
-def ratios(row):
-    return "; ".join(f"{name}: {number(ratio)}×" for name, ratio in row["ratios"].items())
+def speed_up(ratio):
+    """Word the peer's time over ours, so that nobody has to invert a fraction."""
+    return f"{number(ratio)}×" if ratio >= 0.995 else f"{number(1 / ratio)}× slower"
 
 
 def describe(row):
-    return (
-        f"{duration(row['seconds'])}; {ratios(row)}".rstrip("; ")
-        if "ratios" in row
-        else quantity(row)
-    )
+    if "ratios" not in row:
+        return quantity(row)
+    peers = (f"beside {name}: {speed_up(ratio)}" for name, ratio in row["ratios"].items())
+    return "; ".join([duration(row["seconds"]), *peers])

@@ -1,15 +1,19 @@
-"""Write the figures of the last benchmarks into docs/performance.md, and draw its chart.
+"""Write the figures of the last benchmarks into the manual, and draw their chart.
 
+docs/performance.md gets the headline rows, and docs/performance-tables.md all of them.
 `make performance` runs the benchmarks and then this.
 """
 
 import platform
 import re
-from importlib.metadata import version
+import statistics
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
-from figures import duration, load, number, quantity, ratios
+from figures import duration, load, number, quantity, speed_up
 from matplotlib.ticker import StrMethodFormatter
 
 import specfloor as sf
@@ -17,51 +21,105 @@ import specfloor as sf
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 MARK = "<!-- `make performance` writes all that follows. -->"
 FIRST = ["test_penalized", "test_pybaselines", "test_other_baselines", "test_auto"]
-PEERS = ["pybaselines", "numba", "nirs4all-methods", "chemotools", "ikpls", "scikit-learn", "numpy"]
 EACH_METHOD = re.compile(r"test_pybaselines\.py::test_a_method\[(\w+)\]")
 
 
-def machine():
+class MethodSpeed(NamedTuple):
+    """One of pybaselines' methods: our time for the batch, and two speed-ups."""
+
+    name: str
+    seconds: float
+    batch: float
+    single: float
+
+
+class Section(NamedTuple):
+    """The figures of one file of benchmarks."""
+
+    title: str
+    about: str
+    costs: list
+    accuracy: list
+    methods: list
+
+
+def sections_of(tests):
+    """Group the stored tests by their file: those of FIRST, and then the others by name."""
+    sections = {}
+    for id_, test in tests.items():
+        title, _, about = test["about"].partition("\n")
+        new = Section(title.rstrip("."), about.strip(), [], [], [])
+        section = sections.setdefault(Path(id_.partition("::")[0]).stem, new)
+        if test["rows"] and (found := EACH_METHOD.search(id_)):
+            speed_ups = [row["ratios"]["pybaselines"] for row in test["rows"]]
+            section.methods.append(MethodSpeed(found[1], test["rows"][0]["seconds"], *speed_ups))
+        else:
+            (section.accuracy if test["kind"] == "accuracy" else section.costs).extend(test["rows"])
+    order = dict.fromkeys([*FIRST, *sorted(sections)])
+    return [sections[name] for name in order if name in sections]
+
+
+def machine(sections):
+    """Name the CPU, and the version of each package that the peers' names mention."""
     info = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    peers = " ".join(name for s in sections for row in s.costs for name in row.get("ratios", ()))
+    packages = []
+    for name in dict.fromkeys(["numpy", "numba", *re.findall(r"\w[\w-]+", peers.lower())]):
+        with suppress(PackageNotFoundError):
+            packages.append(f"{name} {version(name)}")
     return (
-        f"Measured on: {found[1] if found else platform.processor()}, with "
-        f"{sf._core.simd_path()} as its widest vector unit; {platform.system()}, Python "
-        f"{platform.python_version()}; {', '.join(f'{name} {version(name)}' for name in PEERS)}."
+        f"Measured on {found[1] if found else platform.processor()} ({sf._core.simd_path()}), "
+        f"{platform.system()}, Python {platform.python_version()}, with {', '.join(packages)}."
     )
 
 
 def table(header, rows):
-    lines = [f"| {' | '.join(cells)} |" for cells in (header, ["---"] * len(header), *rows)]
+    lines = [f"|{'|'.join(cells)}|" for cells in (header, ["---"] * len(header), *rows)]
     return "\n".join(lines) if rows else ""
 
 
-def section(tests, methods):
-    title, _, method = next(iter(tests.values()))["about"].partition("\n")
-    rows = [row for id_, test in tests.items() if id_ not in methods for row in test["rows"]]
-    timed = [(r["label"], duration(r["seconds"]), ratios(r)) for r in rows if "ratios" in r]
-    other = [(row["label"], quantity(row)) for row in rows if "value" in row]
-    each = [methods[id_] for id_ in tests if id_ in methods]
-    shown = [(f"`{n}`", duration(t), f"{number(a)}×", f"{number(b)}×") for n, t, a, b in each]
-    parts = [
-        f"## {title.rstrip('.')}",
-        method.strip(),
-        table(["Work", "Time", "Others take"], timed),
-        table(["Measure", "Value"], other),
-        "![How many times as fast as pybaselines](images/performance.png)" if each else "",
-        table(["Method", "The batch", "pybaselines takes", "At one spectrum a call"], shown),
+def times(rows):
+    """Return a table with a line for each peer of each timed row."""
+    lines = []
+    for row in (row for row in rows if "ratios" in row):
+        ours = row["label"], duration(row["seconds"])
+        peers = [(n, duration(r * row["seconds"]), speed_up(r)) for n, r in row["ratios"].items()]
+        for peer in peers or [("", "", "")]:
+            lines.append((*ours, *peer))
+            ours = "", ""
+    return table(["Work", "specfloor", "Peer", "Its time", "Speed-up"], lines)
+
+
+def values(rows):
+    return table(["Measure", "Value"], [(r["label"], quantity(r)) for r in rows if "value" in r])
+
+
+def method_times(methods):
+    lines = [
+        (f"`{name}`", duration(seconds), duration(seconds * batch), *map(speed_up, (batch, single)))
+        for name, seconds, batch, single in sorted(methods)
     ]
-    return "\n\n".join(filter(None, parts)) if rows or each else ""
+    return table(["Method", "specfloor", "pybaselines", "Speed-up", "One spectrum a call"], lines)
+
+
+def method_summary(methods):
+    lines = []
+    for label, field in (("A batch in one call", "batch"), ("One spectrum a call", "single")):
+        ratios = {each.name: getattr(each, field) for each in methods}
+        least, mean = min(ratios, key=ratios.get), statistics.geometric_mean(ratios.values())
+        lines.append((label, f"{number(mean)}×", f"{speed_up(ratios[least])} (`{least}`)"))
+    return table([f"Speed-up of {len(methods)} methods", "Geometric mean", "Least"], lines)
 
 
 def chart(methods):
-    names, _, batch, single = zip(*sorted(methods, key=lambda each: -each[2]), strict=True)
+    names, _, batch, single = zip(*sorted(methods, key=lambda each: -each.batch), strict=True)
     figure, ax = plt.subplots(figsize=(10, 4.6), layout="constrained")
-    ax.bar(names, batch, color="#9dc3e6", label="a batch")
+    ax.bar(names, batch, color="#9dc3e6", label="a batch in one call")
     ax.plot(names, single, "o", color="black", markersize=3, label="one spectrum a call")
-    ax.set(yscale="log", ylabel="Times as fast as pybaselines", xlim=(-1, len(names)))
+    ax.set(yscale="log", ylabel="Speed-up over pybaselines", xlim=(-1, len(names)))
     ax.axhline(1, color="0.4", linewidth=0.8)
-    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}×"))
     ax.tick_params("x", labelrotation=90, labelsize=8)
     ax.grid(axis="y", color="0.9")
     ax.set_axisbelow(True)
@@ -69,20 +127,48 @@ def chart(methods):
     figure.savefig(DOCS / "images" / "performance.png", dpi=90)
 
 
-def main():
-    files, methods = {name: {} for name in FIRST}, {}
-    for id_, test in load().items():
-        files.setdefault(Path(id_.partition("::")[0]).stem, {})[id_] = test
-        if found := EACH_METHOD.search(id_):
-            batch, single = test["rows"]
-            speedups = (row["ratios"]["pybaselines"] for row in (batch, single))
-            methods[id_] = (found[1], batch["seconds"], *speedups)
-    chart(methods.values())
-    page = DOCS / "performance.md"
+def under(heading, *parts):
+    """Return a heading and its parts, or nothing if they are all empty."""
+    return [heading, *parts] if any(parts) else []
+
+
+def headlines(sections):
+    costs = [row for each in sections for row in each.costs if row["headline"]]
+    accuracy = [row for each in sections for row in each.accuracy if row["headline"]]
+    parts = under("## Speed", times(costs))
+    if methods := [method for each in sections for method in each.methods]:
+        chart(methods)
+        picture = "![The speed-up of each method over pybaselines](images/performance.png)"
+        parts += ["## Every method of pybaselines", method_summary(methods), picture]
+    parts += under("## Memory and other costs", values(costs))
+    return parts + under("## Accuracy", values(accuracy))
+
+
+def all_tables(sections):
+    speed, accuracy = [], []
+    for each in sections:
+        heading, about = f"### {each.title}", each.about
+        if each.costs or each.methods:
+            tables = method_times(each.methods), times(each.costs), values(each.costs)
+            speed += [heading, about, *tables]
+            about = ""
+        if each.accuracy:
+            accuracy += [heading, about, values(each.accuracy)]
+    return under("## Speed and memory", *speed) + under("## Accuracy", *accuracy)
+
+
+def write(name, parts):
+    page = DOCS / name
     head = page.read_text(encoding="utf-8").partition(MARK)[0]
-    sections = [section(tests, methods) for tests in files.values() if tests]
-    text = "\n\n".join([head + MARK, machine(), *filter(None, sections)])
+    text = "\n\n".join([head + MARK, *filter(None, parts)])
     page.write_text(text + "\n", encoding="utf-8")
+    print(f"{page}: {len(text.split())} words")
+
+
+def main():
+    sections = sections_of(load())
+    write("performance.md", [machine(sections), *headlines(sections)])
+    write("performance-tables.md", all_tables(sections))
 
 
 if __name__ == "__main__":

@@ -1,35 +1,39 @@
 """Agreement with pybaselines
 
-Each of the 62 methods is compared with pybaselines on every real data set, with its defaults and
-with other parameters. A distance is the largest difference between two baselines, as a fraction of
-the spectrum's range. Each set gives one spectrum, cut to 3000 channels; with
-`SPECFLOOR_BENCH_LARGE=1` it gives three whole ones. Where an iteration magnifies rounding errors,
-pybaselines is also run on a spectrum whose last digit is changed.
-[Moving from pybaselines](from-pybaselines.md) explains each difference.
+All 62 methods on every real data set, with default and other parameters. A distance is the largest
+difference between two baselines, as a fraction of the spectrum's range.
+[Moving from pybaselines](from-pybaselines.md#where-results-differ) gives the causes.
 """
 
 import os
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import pybaselines
 import pytest
 
 from exact import exact_whittaker
-from peer import NAMES, SENSITIVE, VARIED, distances, required, their_baselines
+from peer import (
+    NAMES,
+    SAME,
+    SENSITIVE,
+    VARIED,
+    assert_within_sensitivity,
+    distances,
+    required,
+    their_baselines,
+)
 from real_data import shared_path
 from specfloor.compat import Baseline
 
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.accuracy, pytest.mark.filterwarnings("ignore")]
 
 LARGE = os.environ.get("SPECFLOOR_BENCH_LARGE") == "1"
-SAME = 1e-6
-AGREEING = {}
 
 
 @cache
 def samples():
-    """Return the name, the axis and a few spectra of each set."""
+    """Return the name, the axis and three spectra of each set; unless LARGE, 3000 channels."""
     found = []
     for path in sorted(shared_path("data").rglob("*.npz")):
         with np.load(path) as file:
@@ -39,17 +43,6 @@ def samples():
         channels = slice(None if LARGE else 3000)
         found.append((path.stem, x[channels].astype(float), X[[0, len(X) // 2, -1], channels]))
     return found
-
-
-def own_movement(fit, X, theirs, enough):
-    """Return how far pybaselines' result moves with the last digit of the spectra."""
-    moved, rng = 0.0, np.random.default_rng(0)
-    for _ in range(10):
-        nudged = np.nextafter(X, rng.choice([-np.inf, np.inf], X.shape))
-        moved = max(moved, distances(fit(nudged), theirs, X).max())
-        if moved > enough:
-            break
-    return moved
 
 
 def is_explained(name, x, y, parameters):
@@ -68,50 +61,49 @@ def is_explained(name, x, y, parameters):
     return name == "iasls" and distances(ours, theirs, y) < 1e-5
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_method_on_every_set(record, name):
-    apart, moved, failed = [], [], 0
+@cache
+def compare(name):
+    """Return each fit's distance (NaN where we give no baseline), and how often the peer fails."""
+    apart, failed = [], 0
     for label, x, spectra in samples():
         spectra = spectra.astype(float)
         batches = [spectra] if name == "collab_pls" else spectra[: 3 if LARGE else 1, None]
         for X, varied in ((X, varied) for X in batches for varied in ({}, VARIED[name])):
             parameters = varied | required(name, x, X[0])
             ours = getattr(Baseline(x), name)(X, **parameters)[0]
-            fit = partial(their_baselines, pybaselines.Baseline(x), name, **parameters)
             try:
-                theirs = fit(X)
+                theirs = their_baselines(pybaselines.Baseline(x), name, X, **parameters)
             except (np.linalg.LinAlgError, TypeError):
                 failed += 1
                 continue
             apart.append(distance := distances(ours, theirs, X).max())
             if distance < SAME:
                 continue
-            if name == "quant_reg" and abs(X).max() < 0.015:
-                # pybaselines has an absolute floor under `eps`. A power of two lifts it clear.
-                X, ours, theirs = X * 2**20, ours * 2**20, fit(X * 2**20)
-                if (distance := distances(ours, theirs, X).max()) < SAME:
-                    continue
             if name in SENSITIVE:
-                # It must fail to repeat itself too. Both figures scatter widely.
-                moved.append(own_movement(fit, X, theirs, distance / 30))
-                assert moved[-1] > min(distance / 30, SAME), (label, varied)
+                assert_within_sensitivity(name, x, X, parameters)
             else:
                 assert is_explained(name, x, X[0], parameters), (label, varied, distance)
     assert failed < len(apart) / 4
-    beyond = sum(not each < SAME for each in apart)
-    AGREEING[name] = None if beyond else max(apart)
-    if beyond or failed:
-        text = f"{beyond} of {len(apart)} fits beyond 1e-6, largest distance {np.nanmax(apart):.0e}"
-        text += f"; the last digit moves pybaselines by {max(moved):.0e}" if moved else ""
-        text += f"; pybaselines raises an error in {failed} more" if failed else ""
-        record(f"`{name}` beside pybaselines", text)
+    return np.array(apart), failed
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_method_on_every_set(record, name):
+    apart, failed = compare(name)
+    beyond, undetermined = np.sum(apart >= SAME), np.isnan(apart).sum()
+    findings = [
+        (beyond, f"{beyond} beyond 1e-6, up to {np.nanmax(apart):.0e}"),
+        (undetermined, f"{undetermined} NaN in specfloor"),
+        (failed, f"{failed} raise in pybaselines"),
+    ]
+    if text := "; ".join(words for count, words in findings if count):
+        record(f"`{name}`, {len(apart) + failed} fits", text)
 
 
 def test_all_methods_together(record):
-    if len(AGREEING) < len(NAMES):
-        pytest.skip("not every method has been compared")
-    largest = [each for each in AGREEING.values() if each is not None]
-    record(
-        f"Methods within 1e-6 of pybaselines on all {len(samples())} sets", f"{len(largest)} of 62"
-    )
-    record("The median of their largest distances", f"{np.median(largest):.0e}", "of the range")
+    """`compare` fails on any difference that has no known cause."""
+    largest = np.array([compare(name)[0].max() for name in NAMES])
+    agreeing = largest[largest < SAME]
+    label = f"Methods within 1e-6 of pybaselines on all {len(samples())} data sets"
+    record(label, f"{len(agreeing)} of {len(NAMES)}", headline=True)
+    record("Median of their largest distances", f"{np.median(agreeing):.0e}")

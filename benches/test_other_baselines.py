@@ -1,10 +1,7 @@
 """Polynomial and window baselines
 
-`sf.correct` on the 126 fish oil spectra (2263 channels), on one thread. The peer is
-nirs4all-methods, at the settings where it gives the same baseline to 1e-6 of the range. The methods
-that no peer has are measured in AsLS fits: their time over that of `asls` on the same spectra, all
-with default parameters. The cost of a wide window is measured on 16 milk MALDI spectra (21,451
-channels).
+On the fish oil spectra, at settings where the peer gives the same baseline. Wide windows are
+measured on 16 MALDI spectra of 21,451 channels.
 """
 
 import n4m.transform.baseline as n4m
@@ -34,25 +31,25 @@ def test_beside_a_compiled_peer(beside, name, parameters, peer):
         return sf.correct(X, name, threads=1, **parameters)
 
     assert distances(ours(), peer.fit_transform(X), X).max() < 1e-6
-    settings = "".join(f", `{key}={value}`" for key, value in parameters.items())
-    beside(f"`{name}`{settings}", ours, {"nirs4all-methods": lambda: peer.fit_transform(X)})
+    half = parameters.get("half_window") or parameters.get("max_half_window")
+    label = f"`{name}`, half window {half}" if half else f"`{name}`"
+    beside(label, ours, {"nirs4all-methods": lambda: peer.fit_transform(X)})
 
 
 @pytest.mark.parametrize("name", ["local_median", "rbe", "wavelet", "spdbc"])
-def test_in_asls_fits(beside, record, name):
+def test_in_asls_fits(cost, name):
     X = load("fish_oil")["X"].astype(np.float64)
 
     def run(method):
         return sf.correct(X, method, threads=1)
 
     assert np.isfinite([run(name), run("asls")]).all()
-    ratios = beside(f"`{name}`", lambda: run(name), {"`asls`": lambda: run("asls")}, rounds=7)
-    record(f"`{name}`, cost", 1 / ratios["`asls`"], "AsLS fits")
+    cost(f"`{name}`", lambda: run(name), "`asls`", lambda: run("asls"), rounds=5)
 
 
 @pytest.mark.filterwarnings("ignore:.*max_iter was reached")
 @pytest.mark.parametrize("name", ["rolling_ball", "local_median", "rbe"])
-def test_a_wide_window_beside_a_narrow_one(beside, name):
+def test_a_wide_window_beside_a_narrow_one(cost, name):
     X = load("milk_maldi")["X"][:16].astype(np.float64)
 
     def run(window):
@@ -62,4 +59,4 @@ def test_a_wide_window_beside_a_narrow_one(beside, name):
         return sf.correct(X, name, half_window=window, smooth_half_window=window, threads=1)
 
     assert np.isfinite([run(20), run(2000)]).all()
-    beside(f"`{name}`, a window of 2000", lambda: run(2000), {"a window of 20": lambda: run(20)})
+    cost(f"`{name}`, window 2000", lambda: run(2000), "window 20", lambda: run(20))

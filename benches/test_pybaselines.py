@@ -1,32 +1,35 @@
 """All 62 methods of pybaselines
 
-`specfloor.compat.Baseline` beside pybaselines with numba, on the 126 fish oil spectra (2263
-channels), with default parameters and one thread. Both return the baselines and `params`. For the
-batch, specfloor gets all spectra in one call and pybaselines loops. Where pybaselines would take
-over 0.1 s, it gets an even sample of at least four spectra. Those are also the spectra for "one
-spectrum a call", where both loop. The baselines must agree, but for the few methods that
-[Moving from pybaselines](from-pybaselines.md) lists.
+`specfloor.compat.Baseline` with default parameters, on 126 fish oil spectra of 2263 channels.
+specfloor takes the batch in one call and pybaselines (with numba) loops, over a sample where it is
+slow. In the last column both loop.
 """
 
 import math
-import statistics
 import time
+from collections import deque
 
 import numpy as np
 import pybaselines
 import pytest
 
 import specfloor as sf
-from peer import NAMES, SENSITIVE, distances, required, their_baselines
+from peer import (
+    NAMES,
+    SAME,
+    SENSITIVE,
+    assert_within_sensitivity,
+    distances,
+    required,
+    their_baselines,
+)
 from real_data import load
 from specfloor.compat import Baseline
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
-RATIOS = {"batch": {}, "one spectrum a call": {}}
 
-
-def sample_for(call, X, seconds=0.1):
+def sample_for(call, X, seconds=0.05):
     """Return as many spectra as `call` fits in about `seconds`, spread over `X`."""
     call(X[:2])  # numba compiles.
     start = time.process_time()
@@ -66,31 +69,26 @@ def test_a_method(beside, monkeypatch, name):
         rows = sample_for(lambda X: loop(theirs, X), X)
     sample = X[rows]
     expected = their_baselines(peer, name, sample, **parameters)
-    apart = distances(ours(X, **parameters)[0][rows], expected, sample)
-    assert name in SENSITIVE or apart.max() < (1e-5 if name == "iasls" else 1e-6)
-    RATIOS["batch"][name] = beside(
+    if name in SENSITIVE:
+        assert_within_sensitivity(name, x, sample, parameters)
+        expected = ours(sample)[0]
+    last = deque(maxlen=1)
+    beside(
         f"`{name}`, batch",
-        lambda: ours(X, **parameters),
+        lambda: last.append(ours(X, **parameters)),
         {"pybaselines": lambda: loop(theirs, sample)},
+        rounds=2 if len(sample) < len(X) / 8 else 3,
         peer_fraction=len(sample) / len(X),
-    )["pybaselines"]
+    )
+    apart = distances(last[0][0][rows], expected, sample)
+    assert apart.max() < (1e-5 if name == "iasls" else SAME)
     few = sample[:2] if name == "collab_pls" else sample
-    RATIOS["one spectrum a call"][name] = beside(
+    beside(
         f"`{name}`, {'two spectra' if name == 'collab_pls' else 'one spectrum'} a call",
         lambda: loop(ours, few),
         {"pybaselines": lambda: loop(theirs, few)},
-    )["pybaselines"]
-
-
-@pytest.mark.parametrize("use", RATIOS)
-def test_all_methods_together(record, use):
-    ratios = RATIOS[use]
-    if len(ratios) < len(NAMES):
-        pytest.skip("not every method has been timed")
-    worst = min(ratios, key=ratios.get)
-    mean = statistics.geometric_mean(ratios.values())
-    record(f"All 62, {use}: geometric mean", mean, "times as fast")
-    record(f"All 62, {use}: the least, `{worst}`", ratios[worst], "times as fast")
+        rounds=2,
+    )
 
 
 @pytest.mark.parametrize("name", ["modpoly", "imodpoly"])
@@ -106,4 +104,5 @@ def test_a_polynomial_of_order_five(beside, name):
         return X - their_baselines(peer, name, X, poly_order=5)
 
     assert distances(ours(), theirs(), X).max() < 1e-6
-    beside(f"`sf.correct` with `{name}`, order 5, batch", ours, {"pybaselines": theirs})
+    label = f"`{name}`, order 5, 126 Raman spectra"
+    beside(label, ours, {"pybaselines": theirs}, headline=name == "modpoly")

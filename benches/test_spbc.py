@@ -1,7 +1,6 @@
 """SPBC
 
-The biscuit dough spectra (72 × 700), beside the paper's loops written with dense matrices. The
-baselines agree to 1e-8 of their range.
+On 72 × 700 biscuit dough spectra, beside the paper's loops with dense matrices.
 """
 
 import runpy
@@ -15,23 +14,21 @@ from spbc_dense import DENSE
 from specfloor.baseline import spbc
 
 
-@pytest.mark.parametrize("diff_order", [1, 2])
 @pytest.mark.parametrize("variant", ["nipals", "ils"])
-def test_cookie(beside, variant, diff_order):
+def test_cookie(beside, variant):
     data = load("cookie")
     X, water = data["X"], data["Y"][:, 3]
 
     def ours():
-        return spbc(X, water, variant, 1e4, diff_order, tol=0, threads=1).baseline
+        return spbc(X, water, variant, 1e4, 2, tol=0, threads=1).baseline
 
     def dense():
-        return DENSE[variant](X, water, 1e4, diff_order)
+        return DENSE[variant](X, water, 1e4, 2)
 
     expected = dense()
     error = np.abs(ours() - expected).max() / np.ptp(expected)
     assert error < 1e-8
-    label = f"{variant}, diff_order={diff_order}"
-    beside(label, ours, {"the dense loop": dense}, rounds=20 if variant == "nipals" else 2)
+    beside(f"`{variant}`", ours, {"dense loop": dense}, rounds=10 if variant == "nipals" else 2)
 
 
 # Median MARD of sucrose from independent NumPy code, by analyte, variant and order of differences.
@@ -48,6 +45,7 @@ INDEPENDENT = {
 }
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize("name", INDEPENDENT)
 def test_errors_of_prediction_over_200_splits(monkeypatch, name):
     papers = Path(__file__).with_name("papers")

@@ -5,6 +5,8 @@ import inspect
 import numpy as np
 import pybaselines
 
+from specfloor.compat import Baseline
+
 NAMES = [
     name
     for name, _ in inspect.getmembers(pybaselines.Baseline, inspect.isfunction)
@@ -100,6 +102,33 @@ def distances(ours, theirs, X):
     return abs(ours - theirs).max(axis=-1) / np.ptp(X, axis=-1)
 
 
-# The last digit of a spectrum can move pybaselines' own result by more than 1e-6 of the range, as
-# benches/test_accuracy.py shows.
+SAME = 1e-6
+# The last digit of a spectrum can move pybaselines' own result by more than `SAME`.
 SENSITIVE = {"aspls", "pspline_aspls", "beads", "brpls", "irsqr", "quant_reg"}
+# A change of the last digit gives a random movement, whose size scatters this widely.
+_SCATTER = 30
+
+
+def assert_within_sensitivity(name, x, X, parameters):
+    """Hold a method of `SENSITIVE` to how far the last digit of `X` moves pybaselines.
+
+    A fit that has not settled can move so far that this says little, so the first two iterations
+    are held to the same. Return the movement of the whole fit; 0 where the results agree.
+    """
+    if name == "quant_reg" and abs(X).max() < 0.015:
+        # pybaselines has an absolute floor under `eps`. A power of two lifts the spectra clear.
+        X = X * 2**20
+    fitter, rng = pybaselines.Baseline(x), np.random.default_rng(0)
+    early = {"max_iter": 1, "max_iter_2": 0} if name == "brpls" else {"max_iter": 1}
+    for given in (parameters | early, parameters):
+        theirs = their_baselines(fitter, name, X, **given)
+        distance = distances(getattr(Baseline(x), name)(X, **given)[0], theirs, X).max()
+        moved = 0.0
+        for _ in range(20):
+            if distance < max(SAME, _SCATTER * moved):
+                break
+            nudged = np.nextafter(X, rng.choice([-np.inf, np.inf], X.shape))
+            again = their_baselines(fitter, name, nudged, **given)
+            moved = max(moved, distances(again, theirs, X).max())
+        assert distance < max(SAME, _SCATTER * moved), (given, distance, moved)
+    return moved
