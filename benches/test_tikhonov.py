@@ -51,6 +51,7 @@ print(before, peak())
 """
 
 
+@pytest.mark.memory
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 @pytest.mark.parametrize(
     "options",
@@ -65,6 +66,6 @@ def test_memory_on_milk_maldi(record, options):
         shared_path("data/milk_maldi.npz"),
     ]
     before, after = map(float, subprocess.check_output(command).split())
-    kind = "" if options == "{}" else ", with trends and half of the channels kept out"
-    record(f"Memory that a fit to the MALDI spectra adds{kind}", after - before, "MB")
+    kind = "" if options == "{}" else ", with constraints"
+    record(f"Tikhonov on MALDI spectra{kind}", after - before, "MB")
     assert after - before < 100

@@ -22,11 +22,13 @@ META = {"fat": DATA.y, "water": DATA.concentrations[:, 1], "sample": DATA.groups
 SPECTRA = sf.Spectra(DATA.X, DATA.x_axis, META)
 FRAME = pd.DataFrame(DATA.X, columns=DATA.x_axis)
 HIGH = pd.Series(DATA.x_axis > 2300, index=DATA.x_axis)
+ASLS = {"asls": {"lam": [1e4]}}
 USES = {
     "reference": (FRAME.iloc[0], lambda v: MSC(reference=v).fit_transform(FRAME)),
     "interferents": (FRAME[:1] ** 2, lambda v: EMSC(interferents=v).fit_transform(FRAME)),
     "weights": (2.0 - HIGH, lambda v: sf.correct(FRAME, "modpoly", weights=v)),
     "exclude": (HIGH, lambda v: sf.correct(FRAME, "asls", exclude=v)),
+    "exclude, in a search": (HIGH, lambda v: search(FRAME, DATA.y, grids=ASLS, exclude=v).curves),
     "exclude, in a regression": (HIGH, lambda v: Tikhonov(exclude=v).fit(FRAME, DATA.y).coef_),
 }
 
@@ -81,7 +83,7 @@ LEARNERS = {
     "Stepwise": lambda X, y: Stepwise().fit(X, y),
     "Recipe": lambda X, y: sf.Recipe([SNV(), PLS(2)]).fit(X, y),
     "compare": lambda X, y: compare({"ridge": Ridge()}, X, y, n_splits=1),
-    "search": lambda X, y: search(X, y, grids={"asls": {"lam": [1e4]}}, cv=2, max_components=2),
+    "search": lambda X, y: search(X, y, grids=ASLS, cv=2, max_components=2),
     "rmsecv": lambda X, y: rmsecv(Ridge(), X, y, cv=2),
 }
 every_learner = pytest.mark.parametrize("learn", LEARNERS.values(), ids=LEARNERS)

@@ -162,7 +162,7 @@ class Spectra:
             )
 
         x_axis = converted(self.x_axis)
-        if np.shape(info.get("fwhm")) == x_axis.shape:  # The widths of a sensor's bands.
+        if np.shape(info.get("fwhm", ())) == x_axis.shape:  # The widths of a sensor's bands.
             half = np.asarray(info["fwhm"], np.float64) / 2
             widths = converted(self.x_axis + half) - converted(self.x_axis - half)
             info["fwhm"] = np.abs(widths).tolist()

@@ -16,8 +16,10 @@ from ._checks import (
 )
 from ._classes import class_codes, class_folds, fit_sharpness, keeping_classes
 from ._folds import (
+    CV,
     MOST_LEFT_OUT_SINGLY,
     Folds,
+    Seed,
     folds_from_labels,
     group_codes,
     make_folds,
@@ -45,10 +47,12 @@ from ._weights import (
 )
 
 __all__ = [
+    "CV",
     "MOST_LEFT_OUT_SINGLY",
     "Floats",
     "Folds",
     "Rows",
+    "Seed",
     "SpectraEstimator",
     "Weighted",
     "as_numbers",

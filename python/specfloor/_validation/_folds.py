@@ -7,12 +7,16 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.model_selection import GroupKFold, KFold
+from sklearn.model_selection import BaseCrossValidator, BaseShuffleSplit, GroupKFold, KFold
 
 from .._data import Rows, codes_of, is_missing
 from .._runtime import check_int
 
 Folds = list[tuple[Rows, Rows]]
+
+CV = int | str | BaseCrossValidator | BaseShuffleSplit | Iterable[Any] | None
+"""What a parameter `cv` takes; see `make_folds`."""
+Seed = int | np.random.Generator | np.random.RandomState | None
 
 MOST_LEFT_OUT_SINGLY = 200
 
@@ -125,7 +129,7 @@ def spread_labels(codes: Rows, y: np.ndarray, n_folds: int, rng: np.random.Gener
     return labels[codes]
 
 
-def random_generator(random_state: Any) -> np.random.Generator:
+def random_generator(random_state: Seed) -> np.random.Generator:
     """Return a generator from a seed, None, or either kind of NumPy generator."""
     if isinstance(random_state, np.random.RandomState):
         random_state = int(random_state.randint(2**31 - 1))

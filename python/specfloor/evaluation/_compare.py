@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 
 from .._data import Table, describe_error, find_axis, to_frame, to_text
 from .._runtime import check_choice, spread, warn
-from .._validation import Floats, Folds, Rows, random_generator
+from .._validation import Floats, Folds, Rows, Seed, random_generator
 from ._fitting import as_rows, check_regressor, take
 from ._metrics import rmsep
 from ._routing import PerSample, apply_routed, estimates_analyte, fit_routed, takes
@@ -64,13 +64,13 @@ class Comparison:
 
 
 def compare(
-    estimators: Mapping[str, Any],
+    estimators: Mapping[str, BaseEstimator],
     X: ArrayLike,
-    y: ArrayLike,
-    groups: ArrayLike | None = None,
+    y: ArrayLike | str,
+    groups: ArrayLike | str | None = None,
     n_splits: int = 20,
     test_size: float = 0.3,
-    random_state: Any = 0,
+    random_state: Seed = 0,
     *,
     reference: str | None = None,
     metadata: Mapping[str, Any] | None = None,
@@ -163,7 +163,7 @@ def compare(
     return Comparison(table, scores, predictions, splits, reference, best)
 
 
-def full_cross(*stages: Mapping[str, Any]) -> dict[str, Pipeline]:
+def full_cross(*stages: Mapping[str, BaseEstimator | None]) -> dict[str, Pipeline]:
     """Return a pipeline for every way to take one option from each stage, ready for `compare`.
 
     Parameters
@@ -196,7 +196,7 @@ def full_cross(*stages: Mapping[str, Any]) -> dict[str, Pipeline]:
     }
 
 
-def _check_estimators(estimators: Mapping[str, Any]) -> None:
+def _check_estimators(estimators: Mapping[str, BaseEstimator]) -> None:
     if not isinstance(estimators, Mapping) or not estimators:
         raise TypeError('estimators must be a dict of names and models, such as {"raw": PLS()}.')
     for name, model in estimators.items():
@@ -204,10 +204,10 @@ def _check_estimators(estimators: Mapping[str, Any]) -> None:
 
 
 def _families(
-    estimators: Mapping[str, Any], on_axis: bool
-) -> list[tuple[Pipeline | None, dict[str, Any]]]:
+    estimators: Mapping[str, BaseEstimator], on_axis: bool
+) -> list[tuple[Pipeline | None, dict[str, BaseEstimator]]]:
     """Gather the pipelines whose steps before the last are the very same objects."""
-    families: dict[Any, tuple[Pipeline | None, dict[str, Any]]] = {}
+    families: dict[Any, tuple[Pipeline | None, dict[str, BaseEstimator]]] = {}
     for name, model in estimators.items():
         # A step that computes with the axis must stay in one Pipeline with the first.
         if type(model) is Pipeline and len(model) > 1 and not (on_axis and _uses_axis(model[-1])):
@@ -218,14 +218,14 @@ def _families(
     return list(families.values())
 
 
-def _uses_axis(step: Any) -> bool:
+def _uses_axis(step: BaseEstimator) -> bool:
     names = step.get_params() if hasattr(step, "get_params") else ()
     return any(name.rpartition("__")[2] == "x_axis" for name in names)
 
 
 def _predict_family(
     head: Pipeline | None,
-    tails: dict[str, Any],
+    tails: dict[str, BaseEstimator],
     X: Any,
     y: Floats,
     per_sample: PerSample,
@@ -260,7 +260,7 @@ def _predict_family(
     return outcomes
 
 
-def _seeded(estimator: Any, seed: int) -> Any:
+def _seeded(estimator: BaseEstimator, seed: int) -> BaseEstimator:
     model = clone(estimator)
     unset = [
         key

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 
-from .._data import Spectra, is_instance, meta_column, unwrap
+from .._data import Spectra, is_frame, is_instance, meta_column, unwrap
 from .._validation import (
     Floats,
     Rows,
@@ -20,7 +20,7 @@ from ._routing import PerSample, fit_routed
 
 
 def as_rows(
-    X: Any, y: ArrayLike, per_sample: Mapping[str, Any], *, multi_output: bool = False
+    X: Any, y: ArrayLike | str, per_sample: Mapping[str, Any], *, multi_output: bool = False
 ) -> tuple[Any, Floats, PerSample]:
     """Return everything ready to be cut by rows. `X` is otherwise left for the estimator."""
     given_y = meta_column(X, y, "y")
@@ -56,15 +56,16 @@ def check_regressor(name: str, model: Any) -> None:
 
 def is_labelled(X: Any) -> bool:
     """Tell whether `X` is a container that can have an axis."""
-    others = is_instance(X, "polars", "DataFrame") or is_instance(X, "xarray", "DataArray")
-    return isinstance(X, Spectra) or hasattr(X, "iloc") or others
+    return isinstance(X, Spectra) or is_frame(X) or is_instance(X, "xarray", "DataArray")
 
 
 def take(X: Any, rows: Rows) -> Any:
     return X.iloc[rows] if hasattr(X, "iloc") else X[rows]
 
 
-def fit_clone(estimator: Any, X: Any, y: Floats, per_sample: PerSample, rows: Rows) -> Any:
+def fit_clone(
+    estimator: BaseEstimator, X: Any, y: Floats, per_sample: PerSample, rows: Rows
+) -> BaseEstimator:
     """Return a copy of `estimator` fitted to `rows`."""
     model = clone(estimator)
     fit_routed(model, "fit", take(X, rows), y[rows], {k: v[rows] for k, v in per_sample.items()})

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._data import Table, choose_method, describe_params, error_grid, to_frame, to_text
 from .._runtime import check_int, warn
-from .._validation import Floats, random_generator
+from .._validation import Floats, Seed, random_generator
 from ._search_result import SearchResult
 
 _Levels = dict[str, list[Any]]
@@ -78,7 +78,7 @@ def gemanova(
     *,
     levels: Mapping[str, Sequence[Any]] | None = None,
     n_bootstrap: int = 1000,
-    random_state: Any = 0,
+    random_state: Seed = 0,
 ) -> GemanovaResult:
     """Generalized multiplicative ANOVA (GEMANOVA): how the error changes along each parameter.
 

@@ -1,16 +1,15 @@
 """Measures of prediction error. Each gives a number, or one for each column of a 2-d `y`."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
 
 from .._runtime import check_bool
-from .._validation import Floats, as_responses, check_finite, make_folds, name_rows
+from .._validation import CV, Floats, as_responses, check_finite, make_folds, name_rows
 from ._fitting import as_rows, fit_clone, take
 
 
-def rmsep(y: ArrayLike, predicted: ArrayLike) -> Any:
+def rmsep(y: ArrayLike, predicted: ArrayLike) -> float | Floats:
     """Root mean squared error of prediction (RMSEP), in the units of `y`.
 
     Returns
@@ -26,7 +25,7 @@ def rmsep(y: ArrayLike, predicted: ArrayLike) -> Any:
     return _plain(np.sqrt(np.mean(_paired(y, predicted)[1] ** 2, axis=0)))
 
 
-def bias(y: ArrayLike, predicted: ArrayLike) -> Any:
+def bias(y: ArrayLike, predicted: ArrayLike) -> float | Floats:
     """Bias: the mean of `predicted` minus `y`, positive where predictions run high.
 
     Returns
@@ -42,7 +41,7 @@ def bias(y: ArrayLike, predicted: ArrayLike) -> Any:
     return _plain(_paired(y, predicted)[1].mean(axis=0))
 
 
-def r2(y: ArrayLike, predicted: ArrayLike, *, correlation: bool = False) -> Any:
+def r2(y: ArrayLike, predicted: ArrayLike, *, correlation: bool = False) -> float | Floats:
     """Coefficient of determination (R²): 1 minus the squared error over the variance of `y`.
 
     Unlike a squared correlation it counts bias, and is negative for a model worse than the mean.
@@ -69,7 +68,7 @@ def r2(y: ArrayLike, predicted: ArrayLike, *, correlation: bool = False) -> Any:
     return _plain(1 - np.mean(errors**2, axis=0) / y.var(axis=0))
 
 
-def rpd(y: ArrayLike, predicted: ArrayLike) -> Any:
+def rpd(y: ArrayLike, predicted: ArrayLike) -> float | Floats:
     """Ratio of performance to deviation (RPD): the standard deviation of `y` over the RMSEP.
 
     The deviation has n - 1 degrees of freedom. With no error, the ratio is infinite.
@@ -90,7 +89,7 @@ def rpd(y: ArrayLike, predicted: ArrayLike) -> Any:
         return _plain(y.std(axis=0, ddof=1) / np.sqrt(np.mean(errors**2, axis=0)))
 
 
-def mard(y: ArrayLike, predicted: ArrayLike) -> Any:
+def mard(y: ArrayLike, predicted: ArrayLike) -> float | Floats:
     """Mean absolute relative difference (MARD), in per cent of `y`.
 
     Returns
@@ -111,8 +110,13 @@ def mard(y: ArrayLike, predicted: ArrayLike) -> Any:
 
 
 def rmsecv(
-    estimator: Any, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None, *, cv: Any = None
-) -> Any:
+    estimator: BaseEstimator,
+    X: ArrayLike,
+    y: ArrayLike,
+    groups: ArrayLike | None = None,
+    *,
+    cv: CV = None,
+) -> float | Floats:
     """Root mean squared error of cross-validation (RMSECV), refitting `estimator` in each fold.
 
     Parameters
@@ -165,5 +169,5 @@ def _check_varies(y: Floats, metric: str) -> None:
         raise ValueError(f"{metric} has no meaning for a constant y. Use rmsep instead.")
 
 
-def _plain(values: Floats) -> Any:
+def _plain(values: Floats) -> float | Floats:
     return float(values) if np.ndim(values) == 0 else values

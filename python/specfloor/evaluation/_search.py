@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike
-from sklearn.base import clone
+from sklearn.base import BaseEstimator, clone
 from sklearn.pipeline import Pipeline
 
-from .._data import check_exclude, describe_error, find_axis
+from .._data import Table, check_companions, check_exclude, describe_error, find_axis
 from .._runtime import check_choice, check_int, check_jobs, muted, spread, thread_count
 from .._solvers import pls_rmsecv
-from .._validation import Floats, Folds, check_finite, make_folds, training_set
+from .._validation import CV, Floats, Folds, check_finite, make_folds, training_set
 from ..baseline import METHODS
 from ..preprocessing import SNV, BaselineCorrection, Normalize
 from ..regression import PLS
@@ -41,15 +41,15 @@ class _Trial(NamedTuple):
 
 def search(
     X: ArrayLike,
-    y: ArrayLike,
-    groups: ArrayLike | None = None,
+    y: ArrayLike | str,
+    groups: ArrayLike | str | None = None,
     grids: Any = None,
     normalize: str | None = "l2",
     max_components: int = 15,
     refine: int = 0,
     *,
-    cv: Any = None,
-    regressor: Any = None,
+    cv: CV = None,
+    regressor: BaseEstimator | None = None,
     x_axis: ArrayLike | None = None,
     exclude: ArrayLike | None = None,
     threads: int | None = None,
@@ -107,10 +107,10 @@ def search(
     >>> import specfloor as sf
     >>> data = sf.datasets.make_raman(30)
     >>> found = sf.evaluation.search(data.X, data.y, grids={"asls": {"lam": [1e4, 1e6]}})
-    >>> found.table["method"]
-    ['none', 'asls', 'asls']
-    >>> found.best_estimator.predict(data.X).shape
-    (30,)
+    >>> found.table["method"], found.best_method
+    (['none', 'asls', 'asls'], 'asls')
+    >>> found.best_estimator.score(data.X, data.y) > 0.9
+    True
     """
     spectra, y, groups, _ = training_set(None, X, y, groups)
     n_channels = spectra.shape[1]
@@ -125,6 +125,7 @@ def search(
     if (axis := find_axis(X, x_axis, n_channels)) is not None:
         common["x_axis"] = axis
     if exclude is not None:
+        check_companions(X, axis, {"exclude": exclude})
         common["exclude"] = check_exclude(exclude, n_channels)
     alone = effective_n_jobs(check_jobs(n_jobs)) == 1
     options = {**common, "threads": thread_count(threads) if alone or threads is not None else 1}
@@ -149,7 +150,7 @@ def search(
     curves = np.full((len(trials), most), np.nan)
     for row, trial in enumerate(trials):
         curves[row, : len(trial.curve)] = trial.curve
-    table: dict[str, Any] = {
+    table: Table = {
         "method": [trial.method for trial in trials],
         "params": [trial.params for trial in trials],
         "rmsecv": np.array([trial.rmsecv for trial in trials]),
@@ -160,7 +161,7 @@ def search(
     }
     index = int(np.nanargmin(table["rmsecv"]))
     best = trials[index]
-    steps: list[tuple[str, Any]] = [("normalize", scaling)] if scaling else []
+    steps: list[tuple[str, BaseEstimator]] = [("normalize", scaling)] if scaling else []
     if index:
         steps.insert(0, ("baseline", BaselineCorrection(best.method, **{**common, **best.params})))
     if regressor is None:
@@ -216,5 +217,7 @@ def _try(
             return _Trial(method, params, np.empty(0), converged, describe_error(error))
 
 
-def _refitted_rmsecv(regressor: Any, X: Floats, y: Floats, groups: Any, folds: Folds) -> Floats:
+def _refitted_rmsecv(
+    regressor: BaseEstimator, X: Floats, y: Floats, groups: ArrayLike | None, folds: Folds
+) -> Floats:
     return np.array([rmsecv(regressor, X, y, groups, cv=folds)])

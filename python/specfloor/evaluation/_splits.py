@@ -2,13 +2,12 @@
 
 import math
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._runtime import check_float, check_int
-from .._validation import Folds, group_codes, random_generator
+from .._validation import Folds, Seed, group_codes, random_generator
 
 
 def repeated_splits(
@@ -16,7 +15,7 @@ def repeated_splits(
     groups: ArrayLike | None = None,
     n_splits: int = 20,
     test_size: float = 0.3,
-    random_state: Any = 0,
+    random_state: Seed = 0,
 ) -> Folds:
     """Draw random training and test sets, with a sample's replicates all on one side.
 

@@ -36,7 +36,7 @@ def route(
         return routed
     values = {name: per_spectrum(X, value, name) for name, value in params.items()}
     values = {name: value for name, value in values.items() if value is not None}
-    fitting, used, known = method.startswith("fit"), set(), set()
+    fitting, used, known = method.startswith("fit"), set[str](), set[str]()
     for link, arguments in zip(links, routed, strict=True):
         callees = ["fit", "fit_transform"][: 1 + (method == "fit_transform")]
         if link.frozen or not fitting:
