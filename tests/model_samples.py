@@ -14,7 +14,7 @@ DATA = sf.datasets.make_nir(30, n_channels=48)
 X, Y, NEW, WATER = DATA.X[:24], DATA.y[:24], DATA.X[24:], DATA.concentrations[:24, 1]
 ESTIMATORS = {
     f"{module.__name__}.{name}": cls
-    for module in (sf.preprocessing, sf.regression, sf.selection, sf.evaluation)
+    for module in (sf.preprocessing, sf.regression, sf.selection, sf.calibration)
     for name in module.__all__
     if isinstance(cls := getattr(module, name), type) and issubclass(cls, BaseEstimator)
     if cls is not sf.Recipe

@@ -21,8 +21,8 @@ LAYERS = [
     "linalg",
     "baseline",
 ]
-LAYERS += ["compat", "regression", "preprocessing", "selection", "plot", "evaluation", "io"]
-LAYERS += ["datasets", "cli", "__main__"]
+LAYERS += ["compat", "regression", "preprocessing", "selection", "plot", "calibration"]
+LAYERS += ["evaluation", "io", "datasets", "cli", "__main__"]
 ROOT = Path(specfloor.__file__).parent
 FILES = {
     ".".join(["specfloor", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(

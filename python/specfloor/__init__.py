@@ -9,6 +9,7 @@ from ._runtime import SpecfloorWarning
 if _typing.TYPE_CHECKING:
     from . import (
         baseline,
+        calibration,
         compat,
         datasets,
         evaluation,
@@ -20,7 +21,8 @@ if _typing.TYPE_CHECKING:
         selection,
     )
     from .baseline import correct
-    from .evaluation import EnsembleClassifier, EnsembleRegressor, calibrate, predictor, transfer
+    from .calibration import EnsembleClassifier, EnsembleRegressor, calibrate, transfer
+    from .evaluation import predictor
     from .io import Spectra, load, read, save, write
     from .preprocessing import Recipe
 
@@ -33,6 +35,7 @@ __all__ = [
     "__version__",
     "baseline",
     "calibrate",
+    "calibration",
     "compat",
     "correct",
     "datasets",
@@ -52,17 +55,17 @@ __all__ = [
 ]
 
 _HOME_OF = {
-    "EnsembleClassifier": "evaluation",
-    "EnsembleRegressor": "evaluation",
+    "EnsembleClassifier": "calibration",
+    "EnsembleRegressor": "calibration",
     "Recipe": "preprocessing",
     "Spectra": "_data",
-    "calibrate": "evaluation",
+    "calibrate": "calibration",
     "correct": "baseline",
     "load": "io",
     "predictor": "evaluation",
     "read": "io",
     "save": "io",
-    "transfer": "evaluation",
+    "transfer": "calibration",
     "write": "io",
 }
 

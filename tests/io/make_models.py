@@ -1,6 +1,8 @@
 """Add a file and its outputs for each kind of model that has none. Existing ones are never remade.
 
 PYTHONPATH=tests python tests/io/make_models.py
+
+Until a format version is released its state may still change: delete its folder, and run this.
 """
 
 import json
@@ -23,6 +25,7 @@ FOLDER = Path(__file__).with_name(f"models_v{current_version()}")
 def models():
     for name, cls in ESTIMATORS.items():
         yield name.removeprefix("specfloor."), fit(cls)
+    yield "Recipe", sf.Recipe([StandardScaler(), EMSC(), PLS(3)]).fit(sf.Spectra(X, DATA.x_axis), Y)
     yield "baseline_auto", BaselineCorrection("auto").fit(X)
     yield "baseline_pspline", BaselineCorrection("pspline_asls", num_knots=10, peaks="down").fit(X)
     snip = BaselineCorrection("snip", max_half_window=5, pad_kwargs={"mode": "edge"})

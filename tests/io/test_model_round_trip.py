@@ -43,7 +43,7 @@ def reloaded(tmp_path):
 
 
 def test_the_fixed_list_has_every_public_estimator_under_its_public_name():
-    for name, cls in {**ESTIMATORS, "specfloor.evaluation.Calibration": Calibration}.items():
+    for name, cls in {**ESTIMATORS, "specfloor.calibration.Calibration": Calibration}.items():
         assert (name_of(cls), class_named(name)) == (name, cls)
     assert class_named("specfloor.preprocessing.AnalyteScorer") is None
 

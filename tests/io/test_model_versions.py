@@ -40,8 +40,8 @@ def test_a_loaded_estimator_has_the_attributes_of_one_fitted_today(name):
         return {k: (type(v), getattr(v, "ndim", None)) for k, v in vars(model).items()}
 
     cls = ESTIMATORS[name]
-    # Version 1's files are named without their package.
-    names = (cls.__name__, name.removeprefix("specfloor."))
+    # Version 1's files are named without their package, and version 2 has the ensembles elsewhere.
+    names = (cls.__name__, name.removeprefix("specfloor."), f"evaluation.{cls.__name__}")
     loaded = {version: load(each, version) for version, each in FILES if each in names}
     assert current_version() in loaded, "Run tests/io/make_models.py."
     today = layout(fit(cls))

@@ -166,7 +166,7 @@ def test_coefficients_land_on_the_channels_that_the_pipeline_takes(data):
 
 
 def test_coefficients_take_the_axis_of_a_calibration(data, calibration):
-    linear = replace(calibration, pipeline_=make_pipeline(PLS(2)).fit(data.X, data.y))
+    linear = replace(calibration, _recipe=make_pipeline(PLS(2)).fit(data.X, data.y))
     named = replace(linear, x_axis_=None, channel_names_=list(map(str, data.x_axis)))
     for model in (linear, named):
         assert_array_equal(sf.plot.coefficients(model).lines[0].get_xdata(), data.x_axis)

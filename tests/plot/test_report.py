@@ -1,5 +1,4 @@
 import base64
-from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -43,7 +42,11 @@ class Page(HTMLParser):
 def page(tmp_path, calibration):
     def write(samples=(), **changes):
         samples = {**calibration.samples_, **dict(samples)}
-        replace(calibration, samples_=samples, **changes).report(tmp_path / "report.html")
+        # The attributes are read-only, so a subclass stands in with the changed ones.
+        changes["samples_"] = samples
+        changed = object.__new__(type("Changed", (type(calibration),), changes))
+        vars(changed).update({k: v for k, v in vars(calibration).items() if k not in changes})
+        changed.report(tmp_path / "report.html")
         return Page(tmp_path / "report.html")
 
     return write

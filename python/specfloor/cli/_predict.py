@@ -112,7 +112,7 @@ def _predictions(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "X does not have valid feature names")
         if hasattr(model, "diagnose"):
-            found = model._table(np.asarray(spectra, dtype=np.float64), coverage)
+            found = model._table(model._channels.read(spectra), coverage)
         else:
             values = np.asarray(model.predict(spectra)).reshape(len(spectra), -1).T
             names = [f"predicted_{index + 1}" for index in range(len(values))]

@@ -1,13 +1,9 @@
-"""How well does a correction predict? Metrics, splits, searches, comparisons and calibration."""
+"""How well does a correction predict? Metrics, splits, searches and comparisons.
 
-from ._compare import Comparison, compare, full_cross
-from ._gemanova import GemanovaResult, gemanova
-from ._metrics import bias, mard, r2, rmsecv, rmsep, rpd
-from ._predictor import predictor
-from ._search import search
-from ._search_result import SearchResult
-from ._splits import repeated_splits
-from .calibration import (
+The names of `specfloor.calibration` were released here, and stay.
+"""
+
+from ..calibration import (
     Calibration,
     ClassCalibration,
     EnsembleClassifier,
@@ -17,6 +13,13 @@ from .calibration import (
     calibrate,
     transfer,
 )
+from ._compare import Comparison, compare, full_cross
+from ._gemanova import GemanovaResult, gemanova
+from ._metrics import bias, mard, r2, rmsecv, rmsep, rpd
+from ._predictor import predictor
+from ._search import search
+from ._search_result import SearchResult
+from ._splits import repeated_splits
 
 __all__ = [
     "Calibration",

@@ -3,6 +3,7 @@
 They need the `plot` extra.
 """
 
+from ._channels import channel_coefficients as channel_coefficients
 from ._channels import coefficients, importance
 from ._choices import grid, loadings
 from ._comparison import comparison

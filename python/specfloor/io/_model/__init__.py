@@ -3,12 +3,13 @@
 import os
 from typing import Any
 
-from ._archive import Refusal, open_archive, write_archive
+from ..._runtime import check_bool
+from ._archive import Refusal, holds_model, open_archive, write_archive
 from ._decode import decode
 from ._encode import encode
 
 
-def save(path: str | os.PathLike[str], model: Any) -> None:
+def save(path: str | os.PathLike[str], model: Any, *, data: bool = True) -> None:
     """Write an estimator, a Pipeline of estimators or a calibration to a file.
 
     An earlier file at `path` is replaced only once the new one is complete.
@@ -18,7 +19,11 @@ def save(path: str | os.PathLike[str], model: Any) -> None:
     path : str or path
         By custom it ends in ".specfloor".
     model : estimator, Pipeline or Calibration
-        Fitted or not. Beside specfloor's estimators it may hold scikit-learn's `StandardScaler`.
+        Fitted or not. Beside specfloor's estimators it may hold scikit-learn's `StandardScaler`
+        and `FrozenEstimator`.
+    data : bool, default True
+        False leaves out the data that a calibration keeps in order to be refitted by `update`. The
+        spectra that its kernels need to predict stay in the file.
 
     Raises
     ------
@@ -38,7 +43,7 @@ def save(path: str | os.PathLike[str], model: Any) -> None:
     """
     name = _file_name(path, "save(path, model)")
     try:
-        write_archive(name, *encode(model))
+        write_archive(name, *encode(model, data=check_bool("data", data)))
     except Refusal as reason:
         raise ValueError(f"Nothing was saved, because the model {reason}") from None
 
@@ -76,6 +81,12 @@ def load(path: str | os.PathLike[str]) -> Any:
             return decode(archive)
     except Refusal as reason:
         raise ValueError(f"{name} {reason}") from reason.__cause__
+
+
+def is_model_file(path: str | os.PathLike[str]) -> bool:
+    """Tell whether `path` is a file with a model's extension, or a zip with a model's JSON."""
+    name = os.path.expanduser(path)
+    return os.path.isfile(name) and (name.lower().endswith(".specfloor") or holds_model(name))
 
 
 def _file_name(path: Any, call: str) -> str:

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ..._core import __version__
 from ..._runtime import atomic_write
-from ._format import ARRAY_KINDS, current_version
+from ._format import ARRAY_KINDS, current_version, is_shared
 
 MAX_BYTES = 4 * 2**30
 MAX_JSON_BYTES = 64 * 2**20
@@ -106,6 +106,7 @@ class Archive:
 
     def __init__(self, members: zipfile.ZipFile, file_bytes: int) -> None:
         self._zip = members
+        self._shared: dict[str, NDArray] = {}
         self._unread = {entry.filename: entry for entry in members.infolist()}
         if _JSON not in self._unread:
             raise Refusal(f"{_NOT_A_MODEL}, or is damaged: the zip has no {_JSON}. {_REMEDY}")
@@ -141,6 +142,10 @@ class Archive:
 
     def array(self, name: str, dtype: str, shape: list[int]) -> NDArray:
         """Return a member, checking its header before any memory is taken for it."""
+        if name in self._shared:
+            if (self._shared[name].dtype.str, list(self._shared[name].shape)) != (dtype, shape):
+                raise damaged(f"{name} is named twice, as arrays of different kinds")
+            return self._shared[name]
         entry = self._take(name)
         with self._zip.open(entry) as member:
             if npy.read_magic(member) != (1, 0):
@@ -153,7 +158,10 @@ class Archive:
             if member.tell() + math.prod(found_shape) * found.itemsize != entry.file_size:
                 raise damaged(f"the length of {name} does not fit its shape {found_shape}")
         with self._zip.open(entry) as member:  # Reading to the end checks the CRC.
-            return npy.read_array(member, allow_pickle=False)
+            array = npy.read_array(member, allow_pickle=False)
+        if is_shared(array):
+            self._shared[name] = array
+        return array
 
     def _take(self, name: str) -> zipfile.ZipInfo:
         """Give each member out once, so that the limits on the file bound the memory too."""
@@ -194,6 +202,15 @@ def open_archive(path: str) -> Iterator[Archive]:
             cut = "not a zip file" in str(error)
             detail = "its end is missing" if cut else f"{type(error).__name__}: {error}"
             raise damaged(detail.rstrip(".")) from error
+
+
+def holds_model(path: str) -> bool:
+    """Tell whether a file is a zip with a model's JSON, without reading that."""
+    try:
+        with _File(io.FileIO(path)) as file, zipfile.ZipFile(file) as members:
+            return _JSON in members.namelist()
+    except (Refusal, OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
 
 
 def _check_start(start: bytes) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from ._archive import Archive, damaged
 from ._format import MAX_DEPTH, attributes_of, class_named, is_state_name
-from ._upgrades import UPGRADES, Record
+from ._record import Record
+from ._upgrades import UPGRADES
 
 _FLOATS = {"nan": np.nan, "inf": np.inf, "-inf": -np.inf}
 
@@ -69,8 +70,6 @@ def _random_state(
 
 def _record(node: dict[str, Any], archive: Archive, depth: int) -> Record:
     name = _field(node, "class", str)
-    if class_named(name) is None:
-        raise archive.newer(f"names the class {name!r:.80}, outside the fixed list")
     params, state = (
         {key: _value(each, archive, depth + 1) for key, each in _field(node, part, dict).items()}
         for part in ("params", "state")
@@ -78,13 +77,27 @@ def _record(node: dict[str, Any], archive: Archive, depth: int) -> Record:
     record = Record(name, params, state, _field(node, "requests", dict), node["output"])
     for upgrade in UPGRADES[archive.version - 1 :]:
         upgrade(record)
+    if archive.version <= len(UPGRADES):
+        record.params, record.state = _built(record.params, archive), _built(record.state, archive)
     return record
 
 
-def _build(record: Record, archive: Archive) -> Any:
-    from sklearn import config_context
+def _built(value: Any, archive: Archive) -> Any:
+    """Build the records that an upgrade has put into `value`."""
+    if isinstance(value, Record):
+        value.params, value.state = _built(value.params, archive), _built(value.state, archive)
+        return _build(value, archive)
+    if type(value) is dict:
+        return {key: _built(each, archive) for key, each in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_built(each, archive) for each in value)
+    return value
 
+
+def _build(record: Record, archive: Archive) -> Any:
     cls: Any = class_named(record.name)
+    if cls is None:
+        raise archive.newer(f"names the class {record.name!r:.80}, outside the fixed list")
     if "memory" in record.params:  # Fitting would then load pickles from a folder the file chose.
         raise damaged("it names a cache folder")
     try:
@@ -99,7 +112,9 @@ def _build(record: Record, archive: Archive) -> Any:
         vars(model)[name] = value
     if record.output is not None:
         model.set_output(transform=record.output)
-    with config_context(enable_metadata_routing=True):
-        for method, requests in record.requests.items():
+    for method, requests in record.requests.items():
+        from sklearn import config_context
+
+        with config_context(enable_metadata_routing=True):
             getattr(model, f"set_{method}_request")(**requests)
     return model

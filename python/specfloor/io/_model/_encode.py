@@ -1,6 +1,7 @@
 """From a model to JSON nodes and arrays."""
 
 import dataclasses
+import hashlib
 import inspect
 import math
 from typing import Any
@@ -8,22 +9,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._format import ARRAY_KINDS, MAX_DEPTH, attributes_of, is_state_name, name_of
+from ..._data import is_instance
+from ._format import ARRAY_KINDS, MAX_DEPTH, attributes_of, is_shared, is_state_name, name_of
 
+_TRAINING_DATA = "specfloor.calibration.results.Training"
 _ROUTED = ("fit", "partial_fit", "predict", "transform", "inverse_transform", "score", "split")
 
 
-def encode(model: Any) -> tuple[Any, dict[str, NDArray]]:
-    """Return the node of `model`, and the arrays that it names."""
+def encode(model: Any, *, data: bool = True) -> tuple[Any, dict[str, NDArray]]:
+    """Return the node of `model`, and the arrays that it names. `data` is as in `save`."""
     if not (hasattr(model, "fit") or hasattr(model, "predict")):
         raise _unsupported(model, "model")
-    encoder = _Encoder()
+    encoder = _Encoder(data)
     return encoder.node(model, "model", 0), encoder.arrays
 
 
 class _Encoder:
-    def __init__(self) -> None:
+    def __init__(self, keeps_data: bool) -> None:
         self.arrays: dict[str, NDArray] = {}
+        self._keeps_data = keeps_data
+        self._shared: dict[tuple[Any, ...], str] = {}
 
     def node(self, value: Any, where: str, depth: int) -> Any:
         """Return `value` as JSON. `where` is its place in the model, for messages."""
@@ -70,13 +75,18 @@ class _Encoder:
         if not (array.flags.c_contiguous or array.flags.f_contiguous):
             array = array.copy(order="K")  # The order decides how BLAS rounds.
         name = f"arrays/{len(self.arrays)}.npy"
+        if is_shared(array):
+            digest = hashlib.sha256(array.ravel(order="K").view(np.uint8).data).digest()
+            name = self._shared.setdefault((digest, array.dtype, array.shape, array.strides), name)
         self.arrays[name] = array
         return {"type": "array", "file": name, "dtype": array.dtype.str, "shape": shape}
 
-    def _object(self, model: Any, where: str, depth: int) -> dict[str, Any]:
+    def _object(self, model: Any, where: str, depth: int) -> dict[str, Any] | None:
         name = name_of(type(model))
         if name is None:
             raise _unsupported(model, where)
+        if name == _TRAINING_DATA and not self._keeps_data:
+            return None
         params, state = _params_and_state(model)
         routing = vars(model).get("_metadata_request")
         requests = {
@@ -101,7 +111,12 @@ class _Encoder:
 def _params_and_state(model: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the arguments that build `model`, and the attributes that it has gained since."""
     if dataclasses.is_dataclass(model):
-        return {each.name: getattr(model, each.name) for each in dataclasses.fields(model)}, {}
+        params = {each.name: getattr(model, each.name) for each in dataclasses.fields(model)}
+        # What else is private was worked out from the fields; what is public is the user's own.
+        own = {k: v for k, v in vars(model).items() if k not in params and not k.startswith("_")}
+        return params, own
+    if is_instance(model, "sklearn.frozen", "FrozenEstimator"):
+        return {"estimator": model.estimator}, {}
     if not hasattr(model, "get_params"):  # A splitter. RepeatedKFold keeps n_splits in cvargs.
         known = {**vars(model), **getattr(model, "cvargs", {})}
         return {name: known[name] for name in inspect.signature(type(model)).parameters}, {}
@@ -119,7 +134,8 @@ def _is_labelled_array(value: Any) -> bool:
 def _unsupported(value: Any, where: str) -> TypeError:
     remedy = (
         "A model file holds specfloor's estimators and calibrations, and scikit-learn's Pipeline, "
-        "StandardScaler and common splitters, but no subclass of them. Pickle anything else."
+        "FrozenEstimator, StandardScaler and common splitters, but no subclass of them. Pickle "
+        "anything else."
     )
     for best in ("best_estimator_", "best_estimator"):
         if hasattr(value, best):

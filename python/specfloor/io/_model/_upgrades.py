@@ -1,23 +1,13 @@
 """How the objects in a model file of an earlier version are brought up to date."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..._data import as_axis, label_numbers
-
-
-@dataclass
-class Record:
-    """An object as a file holds it, with its values decoded and its parts already built."""
-
-    name: str
-    params: dict[str, Any]
-    state: dict[str, Any]
-    requests: dict[str, dict[str, Any]]
-    output: str | None
+from ._record import Record
+from ._to_version_3 import to_version_3
 
 
 def _to_version_2(record: Record) -> None:
@@ -52,4 +42,4 @@ def _positions(labels: Any) -> Any:
 
 # UPGRADES[k - 1] edits a record of version k into one of version k + 1. Append a function whenever
 # a released class gains, loses or reinterprets a part of its declared state.
-UPGRADES: list[Callable[[Record], None]] = [_to_version_2]
+UPGRADES: list[Callable[[Record], None]] = [_to_version_2, to_version_3]

@@ -1,0 +1,89 @@
+"""Kernel ridge regression with the Matérn 3/2 kernel, which can follow a curved relation."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._data import Floats, Rows
+from ._distances import distances_between
+from ._member import Kernel, Member
+from ._view import Scaled
+
+if TYPE_CHECKING:
+    from ._ridge import Features, Solution
+
+_MOST_PROBED = 64
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MaternMember(Member):
+    """`coef` has a row for each support spectrum."""
+
+    squared_width: float
+
+    def kernel(self, A: Floats, B: Floats) -> Floats:
+        return _matern(distances_between(A, B), self.squared_width)
+
+    def predict(self, corrected: Floats, support: Floats | None) -> Floats:
+        assert support is not None
+        known = self.scaled(support)
+        mean = known.mean(axis=0)
+        return self.kernel(self.scaled(corrected) - mean, known - mean) @ self.coef + self.intercept
+
+    def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:
+        known = spectra.values[support]
+        probes = known[:: 1 + len(known) // _MOST_PROBED]
+        # The kernel's gradient at x is a multiple of exp(-r) (s - x), for the support spectrum s.
+        decay = np.exp(-np.sqrt(3 / self.squared_width * distances_between(probes, known)))
+        squares = np.zeros(known.shape[1])
+        for column in self.coef.T:
+            pulls = decay * column
+            squares += ((pulls @ known - pulls.sum(axis=1)[:, None] * probes) ** 2).sum(axis=0)
+        return squares
+
+
+@dataclass(frozen=True)
+class MaternKernel(Kernel):
+    """`width` is squared, and in units of the mean squared distance between the spectra."""
+
+    width: int
+
+    @property
+    def label(self) -> str:
+        return f"Matérn {self.width}"
+
+    def matrix(self, spectra: Scaled) -> Floats:
+        return _matern(spectra.distances, self._squared_width(spectra))
+
+    def features(self, spectra: Scaled, support: Rows) -> "Features":
+        from ._ridge import nystroem
+
+        width = self._squared_width(spectra)
+        return nystroem(
+            lambda A, B: _matern(distances_between(A, B), width), spectra.values, support
+        )
+
+    def member(self, spectra: Scaled, solution: "Solution", *, is_dual: bool) -> Member:
+        return MaternMember(
+            view=spectra.view,
+            factors=spectra.factors,
+            penalty=solution.penalty,
+            coef=solution.coef,
+            intercept=solution.intercept,
+            squared_width=self._squared_width(spectra),
+        )
+
+    def _squared_width(self, spectra: Scaled) -> float:
+        return self.width * spectra.mean_squared_distance
+
+
+def _matern(distances: Floats, squared_width: float) -> Floats:
+    """Return (1 + r) exp(-r), with r² = 3 distances / squared_width."""
+    r = distances * (3 / squared_width)
+    np.sqrt(r, out=r)
+    kernel = np.negative(r)
+    np.exp(kernel, out=kernel)
+    r += 1
+    kernel *= r
+    return kernel

@@ -1,0 +1,113 @@
+"""What `calibrate` returns for several responses."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._data import Floats, Spectra, Table, to_frame, to_text
+from ..._runtime import suggest
+from .._channels import Channels
+from ._base import Result
+from ._calibration import Calibration
+
+
+@dataclass(eq=False, repr=False)
+class MultiCalibration(Result, Mapping[str, Calibration]):
+    """A `Calibration` for each of several responses: ``model["fat"]``, or ``model[0]``.
+
+    Each is the one that `calibrate` gives for that response alone. Arrays have a column for each of
+    `targets_`, with NaN for one that could not be fitted.
+
+    Attributes
+    ----------
+    targets_ : list of str
+        The names of all the responses, in the order given.
+    models_ : dict of Calibration
+        Those that were fitted, by name.
+    skipped_ : dict of str
+        Why each of the others was not.
+
+    Examples
+    --------
+    >>> import specfloor as sf
+    >>> data = sf.datasets.make_nir(30, 100)
+    >>> model = sf.calibrate(data.X, {"fat": data.y, "squared": data.y**2})
+    >>> model.predict(data.X).shape, model["fat"].target_
+    ((30, 2), 'fat')
+    """
+
+    targets_: list[str]
+    models_: dict[str, Calibration]
+    skipped_: dict[str, str]
+
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __getitem__(self, key: str | int) -> Calibration:
+        name = self.targets_[key] if isinstance(key, Integral) else str(key)
+        if name in self.skipped_:
+            raise KeyError(f"{name} was not fitted. {self.skipped_[name]}")
+        if name not in self.models_:
+            hint = suggest(name, self.targets_)
+            raise KeyError(f"There is no response {name!r}, only {self.targets_}.{hint}")
+        return self.models_[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.models_)
+
+    def __len__(self) -> int:
+        return len(self.models_)
+
+    @property
+    def rmsep_(self) -> Floats:
+        """Each response's error to expect for one new spectrum."""
+        return self._stack({name: model.rmsep_ for name, model in self.items()})
+
+    def predict(self, X: ArrayLike) -> Floats:
+        """Return a row for each spectrum and a column for each response."""
+        return self._predictions(self._channels.read(X))
+
+    def predict_interval(self, X: ArrayLike, coverage: float = 0.9) -> tuple[Floats, Floats]:
+        """Return `Calibration.predict_interval`, with a column for each response."""
+        spectra = self._channels.read(X)
+        tables = {name: model._table(spectra, coverage) for name, model in self.items()}
+        low, high = (self._stack({k: tables[k][end] for k in tables}) for end in ("low", "high"))
+        return low, high
+
+    def to_frame(self) -> Any:
+        """Return a pandas DataFrame with the errors of each response in a row."""
+        return to_frame(self._summary())
+
+    @property
+    def _channels(self) -> Channels:
+        return next(iter(self.models_.values()))._channels
+
+    def _predictions(self, spectra: Spectra) -> Floats:
+        return self._stack({name: model._predictions(spectra) for name, model in self.items()})
+
+    def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
+        tables = {name: model._table(spectra, coverage) for name, model in self.items()}
+        columns = {f"{k}_{name}": each for k in tables for name, each in tables[k].items()}
+        return {**columns, "outlier": np.any([each["outlier"] for each in tables.values()], axis=0)}
+
+    def _stack(self, found: dict[str, Any]) -> Floats:
+        missing = np.full_like(next(iter(found.values())), np.nan)
+        return np.stack([found.get(name, missing) for name in self.targets_], axis=-1)
+
+    def _summary(self) -> Table:
+        models = list(self.values())
+        errors = ("rmsep", "raw_rmsep", "r2", "rpd", "bias")
+        return {
+            "response": list(self),
+            "spectra": np.array([len(model.samples_["row"]) for model in models]),
+            **{name: np.array([getattr(model, f"{name}_") for model in models]) for name in errors},
+        }
+
+    def __repr__(self) -> str:
+        lines = to_text(self._summary(), range(len(self))).splitlines()
+        lines += [f"{name} was not fitted. {reason}" for name, reason in self.skipped_.items()]
+        return "\n  ".join([f"Calibration of {len(self.targets_)} responses", *lines])
