@@ -15,11 +15,13 @@ LAYERS = [
     "_data",
     "_monitoring",
     "_batch",
+    "linalg",
+    "baseline",
+    "_compiled",
+    "_fitted",
     "_base",
     "_validation",
     "_solvers",
-    "linalg",
-    "baseline",
 ]
 LAYERS += ["compat", "regression", "preprocessing", "selection", "plot", "calibration"]
 LAYERS += ["evaluation", "io", "datasets", "cli", "__main__"]

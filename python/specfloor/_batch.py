@@ -63,14 +63,16 @@ class Job:
         rows = values.shape[:-1]
         n_iter, status = np.zeros(rows, np.int64), np.zeros(rows, np.uint8)
         as_given = spectra.mask is None and not self.down and self.kernel is None
-        if as_given and _fits_core(values) and (corrected is None or _fits_core(corrected)):
+        if as_given and fits_core(values) and (corrected is None or fits_core(corrected)):
             source = None if corrected is values else values
             self._call(source, baseline, corrected, weights, n_iter, status, details)
             return n_iter, status
         dtype = spectra.result_dtype
         if corrected is not None:
             dtype = np.promote_types(dtype, corrected.dtype)
-        for at in _blocks(values.shape, self.threads):
+        # Even of very long spectra, a block holds enough to fill the lanes of every thread.
+        most = max(_BLOCK_VALUES // max(values.shape[-1], 1), 8 * self.threads)
+        for at in blocks_of(values.shape, most):
             block = np.array(values[at], dtype, order="C")
             if spectra.mask is not None:
                 block[spectra.mask[at]] = np.nan
@@ -114,15 +116,14 @@ class Job:
             self.kernel(*arguments)
 
 
-def _fits_core(array: NDArray[Any]) -> bool:
+def fits_core(array: NDArray[Any]) -> bool:
+    """Tell whether the core can read `array` as it is."""
     flags, dtype = array.flags, array.dtype
     return flags.c_contiguous and flags.aligned and dtype.isnative and dtype.char in "fd"
 
 
-def _blocks(shape: tuple[int, ...], threads: int) -> Iterator[tuple[Any, ...]]:
-    """Yield indices that cut an array into views of whole spectra, in C order."""
-    # Even of very long spectra, a block holds enough to fill the lanes of every thread.
-    rows = max(_BLOCK_VALUES // max(shape[-1], 1), 8 * threads)
+def blocks_of(shape: tuple[int, ...], rows: int) -> Iterator[tuple[Any, ...]]:
+    """Yield indices that cut an array into views of at most `rows` spectra, in C order."""
     if math.prod(shape[:-1]) <= rows:
         yield (...,)
         return

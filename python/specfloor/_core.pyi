@@ -62,37 +62,34 @@ def spbc_ils(
     arrays: list[Any], ridge: float, lam: float, max_iter: int, tol: float
 ) -> tuple[Any, Any, int, bool]: ...
 
-# Each preprocessing kernel fills `out`, and returns the rows that it flagged.
-def absorbance(spectra: NDArray[Any], out: NDArray[Any], full: float | None) -> list[int]: ...
-def banded_product(
-    spectra: NDArray[Any], out: NDArray[Any], diagonals: NDArray[np.float64]
-) -> list[int]: ...
-def despike(
-    spectra: NDArray[Any],
-    out: NDArray[Any],
+class Operation:
+    def __init__(self, name: str, channels: int, settings: Mapping[str, Any]) -> None: ...
+    @staticmethod
+    def baseline(
+        method: str,
+        channels: int,
+        settings: Mapping[str, Any],
+        exclude: NDArray[np.bool_] | None,
+        weights: NDArray[np.float64] | None,
+        removal: str,
+    ) -> Operation: ...
+    @staticmethod
+    def chain(channels: int, operations: Sequence[Operation], numbered: bool) -> Operation: ...
+    @staticmethod
+    def branches(operations: Sequence[Operation]) -> Operation: ...
+    @property
+    def channels(self) -> int: ...
+    @property
+    def outputs(self) -> int: ...
+    def apply(
+        self, spectra: NDArray[np.floating], out: NDArray[np.floating], threads: int
+    ) -> NDArray[np.uintp] | None: ...
+
+def despike_among(
+    spectra: NDArray[np.float64],
+    lists: NDArray[np.int64],
+    out: NDArray[np.floating],
     threshold: float,
     max_width: int,
-    companions: tuple[NDArray[np.float64], NDArray[np.int64]] | None,
-) -> list[int]: ...
-def savgol(
-    spectra: NDArray[Any],
-    out: NDArray[Any],
-    projection: NDArray[np.float64],
-    basis: NDArray[np.float64],
-) -> list[int]: ...
-def snv(spectra: NDArray[Any], out: NDArray[Any], ddof: int) -> list[int]: ...
-
-class Plan:
-    @staticmethod
-    def resample(
-        x: NDArray[np.float64],
-        bounds: list[int],
-        to: NDArray[np.float64],
-        method: str,
-        antialias: bool,
-    ) -> Plan: ...
-    @staticmethod
-    def savgol(
-        x: NDArray[np.float64], bounds: list[int], window: int, degree: int, deriv: int
-    ) -> Plan: ...
-    def apply(self, spectra: NDArray[Any], out: NDArray[Any]) -> list[int]: ...
+    threads: int,
+) -> None: ...

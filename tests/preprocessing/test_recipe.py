@@ -25,6 +25,7 @@ from sklearn.utils import estimator_html_repr
 import specfloor as sf
 from containers import every_container
 from specfloor import Recipe, preprocessing as pp
+from specfloor._compiled import _program
 from specfloor._data import describe
 from specfloor.preprocessing import EMSC, SNV, Crop, Despike, Detrend, SavGol, _chain
 from specfloor.regression import PLS
@@ -45,7 +46,8 @@ def recipe(*more):
 @pytest.fixture(params=["whole", "in blocks"])
 def _blocks(request, monkeypatch):
     if request.param == "in blocks":
-        monkeypatch.setattr(_chain, "_block_rows", lambda n_channels: 7)
+        for module in (_chain, _program):
+            monkeypatch.setattr(module, "block_rows", lambda n_channels: 7)
 
 
 in_blocks_too = pytest.mark.usefixtures("_blocks")
@@ -113,7 +115,8 @@ def test_a_lazy_array_is_computed_only_when_asked():
 
 
 def test_a_large_array_needs_little_more_memory_than_its_result(monkeypatch):
-    monkeypatch.setattr(_chain, "_block_rows", lambda n_channels: 100)
+    for module in (_chain, _program):
+        monkeypatch.setattr(module, "block_rows", lambda n_channels: 100)
     large = np.tile(X, (400, 1))
     tracemalloc.start()
     result = Recipe([SNV(), SavGol(5), Detrend(), SNV()]).fit_transform(large)

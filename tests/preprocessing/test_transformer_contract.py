@@ -23,7 +23,7 @@ class Supervised(pp.SPBC):
     """SPBC in the partial scheme, with an analyte that the tests need not pass."""
 
     def fit(self, X, y=None, analyte=None, *, groups=None):
-        return super().fit(X, y, np.asarray(X)[:, 30])
+        return super().fit(X, y, np.asarray(X)[:, 28:32].sum(axis=1))
 
 
 class Replicated(pp.EPO):

@@ -8,7 +8,6 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from .._data import (
-    Axis,
     Description,
     Spectra,
     as_axis,
@@ -18,8 +17,8 @@ from .._data import (
     is_instance,
     unwrap,
 )
+from .._fitted import Fitted, saved
 from .._runtime import warn
-from ._described import Described, saved
 from ._pipeline_shim import upstream
 
 _FLOAT64 = (np.dtype(np.float64),)
@@ -29,26 +28,14 @@ _KEEP_THE_AXIS = (
 )
 
 
-class SpectraEstimator(Described, BaseEstimator):
+class SpectraEstimator(Fitted, BaseEstimator):
     """The base of all estimators."""
 
     _saved = saved(
         "n_features_in_", "feature_names_in_", "x_axis_in_", "x_unit_in_", "y_unit_in_", "_lost_in"
     )
 
-    x_axis_in_: Axis | None
-    """The axis that new spectra must be on, from the labels seen in `fit` or from `x_axis`."""
-    x_unit_in_: str | None = None
-    y_unit_in_: str | None = None
     _lost_in: str | None = None
-
-    def _expects(self) -> Description | None:
-        state = vars(self)
-        if "n_features_in_" not in state:
-            return None
-        units = self.x_unit_in_, self.y_unit_in_
-        axis, names = state.get("x_axis_in_"), state.get("feature_names_in_")
-        return Description(self.n_features_in_, axis, *units, labels=names)
 
     def _axis(self, *, required: bool = False) -> Any:
         """Return the axis to compute with: the parameter `x_axis`, else the spectra's, else None.

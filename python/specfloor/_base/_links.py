@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.base import OneToOneFeatureMixin
 
 from .._data import Description, is_instance
-from ._described import Described
+from .._fitted import Described
 
 
 class Link(NamedTuple):

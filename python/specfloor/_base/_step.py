@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import Tags
 
-from .._data import Change, Description, channel_labels, is_instance, only_count
-from ._described import saved
+from .._data import channel_labels, is_instance
+from .._fitted import FittedStep, saved
 from ._estimator import EITHER_FLOAT, SpectraEstimator
 
 
@@ -38,21 +38,13 @@ def _keeping_numeric_labels(method: Callable[..., Any]) -> Callable[..., Any]:
     return wrapped
 
 
-class Step(TransformerMixin, SpectraEstimator):
-    """A transformer whose output has channels: by default those of its input, in its units.
-
-    A step applies itself to a block in `_apply`. One that keeps only some channels gives
-    `_kept_channels`; one that makes new ones gives `_labels_after`, and extends `_describe`.
-    """
+class Step(TransformerMixin, FittedStep, SpectraEstimator):
+    """A transformer whose output has channels. `FittedStep` says what a subclass gives."""
 
     _saved = saved("channel_labels_")
 
     _learns: bool = True
     """Whether `fit` depends on the values. If not, any block of the spectra serves for it."""
-    _needs_neighbours: bool = False
-    """Whether a spectrum's result depends on other rows, so that no block can be done alone."""
-    _changes: Change = "nothing"
-    """What becomes of the level of the values."""
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -71,42 +63,6 @@ class Step(TransformerMixin, SpectraEstimator):
         tags = super().__sklearn_tags__()
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
-
-    def _kept_channels(self) -> slice | NDArray[Any]:
-        return slice(None)
-
-    def _labels_after(self, labels: Any) -> Any:
-        """Return the output's labels, given the input's as an array or a pandas Index."""
-        return labels[self._kept_channels()]
-
-    def _y_unit_after(self, y_unit: str | None) -> str | None:
-        return y_unit
-
-    def _describe(self, arriving: Description) -> Description:
-        axis, labels = arriving.x_axis, arriving.labels
-        if axis is None and self.x_axis_in_ is not None and not only_count(self.x_axis_in_):
-            axis = self.x_axis_in_
-            labels = axis if labels is not None and only_count(np.asarray(labels)) else labels
-        return arriving.rescaled(self._changes).replace(
-            n_channels=len(self._labels_after(np.arange(self.n_features_in_))),
-            x_axis=None if axis is None else self._labels_after(axis),
-            labels=None if labels is None else self._labels_after(labels),
-            x_unit=arriving.x_unit or self.x_unit_in_,
-            y_unit=self._y_unit_after(arriving.y_unit or self.y_unit_in_),
-            lost_in=arriving.lost_in if axis is None else None,
-        )
-
-    def _apply(self, X: NDArray[Any]) -> NDArray[Any]:
-        """Return a new matrix for `X`, a float matrix that has passed `_check_values`."""
-        raise NotImplementedError
-
-    def _check_values(self, X: NDArray[Any]) -> None:
-        """Refuse values that `_apply` cannot take."""
-
-    def _transform_block(self, X: NDArray[Any]) -> NDArray[Any]:
-        """Transform a float matrix that is known to have the fitted channels."""
-        self._check_values(X)
-        return self._apply(X)
 
     def _matrix(
         self, X: Any, *, reset: bool = False, dtypes: tuple[np.dtype[Any], ...] = EITHER_FLOAT

@@ -164,3 +164,9 @@ def name_spectra(hit: NDArray[np.bool_], origin: tuple[int, ...] | None = None) 
     names = [str(at[0] if len(at) == 1 else tuple(at)) for at in found[:MOST_NAMED].tolist()]
     more = ", ..." if len(found) > len(names) else ""
     return f"{len(found)} of {hit.size} spectra (index {', '.join(names)}{more})"
+
+
+def name_rows(rows: NDArray[np.intp]) -> str:
+    """Return words such as "rows 3, 4, 9, 11, 12 and 7 more (counted from 0)"."""
+    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}{more} (counted from 0)"

@@ -2,6 +2,7 @@
 
 from .._base import SpectraEstimator, saved
 from .._data import Floats, Rows
+from .._runtime import name_rows
 from ._checks import (
     as_numbers,
     as_responses,
@@ -11,7 +12,6 @@ from ._checks import (
     check_same_length,
     check_training,
     is_identifier,
-    name_rows,
     training_set,
 )
 from ._classes import class_codes, class_folds, fit_sharpness, keeping_classes

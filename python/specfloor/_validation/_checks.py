@@ -4,11 +4,12 @@ import re
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array, column_or_1d
 
 from .._base import SpectraEstimator, plain
 from .._data import Floats, is_instance, meta_column
+from .._runtime import name_rows
 from ._leaks import check_not_a_channel
 
 # Python reads "007" as 7 and "2024_01" as 202401, but nobody writes a measured value so.
@@ -125,12 +126,6 @@ def check_finite(name: str, values: Floats, remedy: str) -> None:
     rows = np.flatnonzero(~np.isfinite(values).reshape(len(values), -1).all(axis=1))
     if rows.size:
         raise ValueError(f"{name} contains NaN or infinity, in {name_rows(rows)}. {remedy}")
-
-
-def name_rows(rows: NDArray[np.intp]) -> str:
-    """Return words such as "rows 3, 4, 9, 11, 12 and 7 more (counted from 0)"."""
-    more = f" and {len(rows) - 5} more" if len(rows) > 5 else ""
-    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows[:5]))}{more} (counted from 0)"
 
 
 def is_identifier(value: Any) -> bool:

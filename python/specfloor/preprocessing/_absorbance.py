@@ -2,18 +2,15 @@
 
 from numpy.typing import NDArray
 
-from .. import _core
 from .._data import unit_name
+from .._fitted import SOURCES, FittedAbsorbance
 from .._runtime import check_choice, warn
-from ._kernels import PassesGaps, run, warn_about_rows
+from ._base import PassesGaps
 
-# The value at which nothing is absorbed. Kubelka-Munk takes no logarithm.
-SOURCES = {"transmittance": 1.0, "percent": 100.0, "reflectance": 1.0, "kubelka-munk": None}
-_UNIT_AFTER = {"kubelka-munk": "Kubelka-Munk", "reflectance": "log(1/R)"}
 _SPECTRA_JUDGED = 100
 
 
-class Absorbance(PassesGaps):
+class Absorbance(FittedAbsorbance, PassesGaps):
     """Absorbance, log(1/R) or Kubelka-Munk units, from transmittance or reflectance.
 
     Concentration is linear in these, and not in what the detector measures, so convert before a
@@ -39,14 +36,10 @@ class Absorbance(PassesGaps):
     """
 
     _learns = False
-    _changes = "scale"
     _compares_channels = False
 
     def __init__(self, source: str = "transmittance") -> None:
         self.source = source
-
-    def _y_unit_after(self, y_unit: str | None) -> str:
-        return _UNIT_AFTER.get(self.source, "absorbance")
 
     def _learn(self, X: NDArray) -> None:
         check_choice("source", self.source, SOURCES)
@@ -66,10 +59,3 @@ class Absorbance(PassesGaps):
                 f"Absorbance takes {self.source!r} from 0 to 1, but {sign}. If the values are in "
                 f"per cent, {remedy}; if counts, divide them by a reference spectrum."
             )
-
-    def _apply(self, X: NDArray) -> NDArray:
-        out, refused = run(_core.absorbance, X, SOURCES[self.source])
-        if refused:
-            trouble = "Absorbance is undefined at values of zero or less, and gave NaN there in {}."
-            warn_about_rows(trouble, refused, len(X))
-        return out

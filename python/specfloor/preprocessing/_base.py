@@ -5,13 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.utils import get_tags
+from sklearn.utils import Tags, get_tags
 
 from .._base import Step
+from .._compiled import missing_values
 from .._data import Description, check_orientation, describe, is_frame, rewrap
-from .._runtime import name_spectra
 
 _Self = TypeVar("_Self", bound="SpectraTransformer")
+_Around = TypeVar("_Around", bound="AroundGaps")
 
 _BLOCK_VALUES = 2**16
 
@@ -31,7 +32,7 @@ def sums_of_squares(block: NDArray) -> NDArray:
 
 
 class SpectraTransformer(Step):
-    """A subclass gives `_learn` and `_apply`, which see checked float arrays, and `_saved`."""
+    """A subclass gives `_learn`, which sees a checked float matrix, and `_saved`."""
 
     _compares_channels = True
     """Whether a channel's result depends on the others, so that one or two make no spectrum."""
@@ -83,22 +84,56 @@ class SpectraTransformer(Step):
         return values
 
     def _check_values(self, X: NDArray) -> None:
-        if not get_tags(self).input_tags.allow_nan:
-            self._check_finite(X)
+        self._refuse_missing(X)
 
-    def _check_finite(self, X: NDArray) -> None:
+    def _refuse_missing(self, X: NDArray) -> None:
+        if get_tags(self).input_tags.allow_nan:
+            return
         with np.errstate(all="ignore"):
             if np.isfinite(X.sum()):
                 return
-        incomplete = ~np.isfinite(X).all(axis=1)
-        if incomplete.any():
-            raise ValueError(
-                f"{type(self).__name__} needs a value in every channel, but X has NaN, infinite or "
-                f"masked values in {name_spectra(incomplete)}. Drop those spectra, remove the "
-                "channels with Crop, or fill the gaps first."
-            )
+        if (incomplete := ~np.isfinite(X).all(axis=1)).any():
+            raise missing_values(type(self).__name__, incomplete, isinstance(self, AroundGaps))
 
     def _labelled(self, values: NDArray, X: Any) -> Any:
         if not is_frame(X):
             return values
         return rewrap(X, values, Description(labels=self._labels_after(describe(X).labels)))
+
+
+class PassesGaps(SpectraTransformer):
+    """A step whose result is missing where the spectrum is, and sound elsewhere."""
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+class AroundGaps(SpectraTransformer):
+    """A step that works around missing values in a Recipe, and refuses them alone.
+
+    Its operation finds them as it goes, so `transform` makes no pass in search of them.
+    """
+
+    def fit(self: _Around, X: ArrayLike, y: ArrayLike | None = None) -> _Around:
+        """Check the parameters, learn what the correction needs, and return the step."""
+        self._learn(self._complete(X))
+        return self
+
+    def fit_transform(self, X: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """Fit to `X` and correct it, reading and checking it once."""
+        values = self._complete(X) if self._learns else self._read(X, reset=True)
+        self._learn(values)
+        return self._labelled(self._apply(values), X)
+
+    def _fit_around_gaps(self, X: ArrayLike) -> None:
+        self._learn(self._read(X, reset=True))
+
+    def _complete(self, X: ArrayLike) -> NDArray:
+        values = self._read(X, reset=True)
+        self._refuse_missing(values)
+        return values
+
+    def _check_values(self, X: NDArray) -> None:
+        pass

@@ -1,18 +1,15 @@
 """Any baseline method as a step of a Pipeline."""
 
-from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._base import saved
-from ..baseline import METHODS, Prepared, check_method, correct, shared_lam
-from ._base import SpectraTransformer
-
-_OWN = ("method", "x_axis", "exclude", "threads", "peaks")
+from .._fitted import OWN_PARAMETERS, FittedBaselineCorrection
+from ..baseline import METHODS, check_method, correct, shared_lam
+from ._base import PassesGaps
 
 
 def _defaults(method: Any) -> dict[str, Any] | None:
@@ -20,10 +17,14 @@ def _defaults(method: Any) -> dict[str, Any] | None:
     if not (isinstance(method, str) and method in METHODS):
         return None
     # An optimizer's own `method` must not pass for the estimator's.
-    return {name: value for name, value in METHODS[method].defaults.items() if name not in _OWN}
+    return {
+        name: value
+        for name, value in METHODS[method].defaults.items()
+        if name not in OWN_PARAMETERS
+    }
 
 
-class BaselineCorrection(SpectraTransformer):
+class BaselineCorrection(FittedBaselineCorrection, PassesGaps):
     """Subtract a baseline from each spectrum, by any method in `specfloor.baseline.METHODS`.
 
     The method's parameters are parameters of this estimator, whether or not the constructor got
@@ -59,7 +60,6 @@ class BaselineCorrection(SpectraTransformer):
     BaselineCorrection(lam=100000.0)
     """
 
-    _changes = "offset"
     _saved = saved("n_iter_", "lam_", "_x_axis")
 
     def __init__(
@@ -90,7 +90,7 @@ class BaselineCorrection(SpectraTransformer):
     def set_params(self, **params: Any) -> "BaselineCorrection":
         """Set parameters of the estimator or of its method, and return the estimator."""
         method = params.get("method", self.method)
-        changed = {name: value for name, value in params.items() if name not in _OWN}
+        changed = {name: value for name, value in params.items() if name not in OWN_PARAMETERS}
         before, after = _defaults(self.method), _defaults(method)
         stale = set()
         if after is not None:
@@ -101,7 +101,7 @@ class BaselineCorrection(SpectraTransformer):
             stale = set(before or ()) - set(after)
         kept = {name: value for name, value in self._given.items() if name not in stale}
         self._given = {**kept, **changed}
-        for name in params.keys() & _OWN:
+        for name in params.keys() & OWN_PARAMETERS:
             setattr(self, name, params[name])
         return self
 
@@ -117,26 +117,14 @@ class BaselineCorrection(SpectraTransformer):
         else:
             super().__setattr__(name, value)
 
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
-
     def _method_parameters(self) -> dict[str, Any]:
         state = vars(self)  # It is empty while pickle rebuilds the estimator.
         return {**(_defaults(state.get("method")) or {}), **state.get("_given", {})}
 
-    def _common(self) -> dict[str, Any]:
-        return {"exclude": self.exclude, "threads": self.threads, "peaks": self.peaks}
-
     def _arguments(self) -> dict[str, Any]:
-        check_method(self.method, self._given)
-        x_axis = self._x_axis if self.x_axis is None else self.x_axis
-        arguments = dict(self._given, x_axis=x_axis, **self._common())
-        if self.method == "auto" and arguments.get("lam") is None:
+        if self._learns:
             check_is_fitted(self, "lam_")
-            arguments["lam"] = self.lam_
-        return arguments
+        return super()._arguments()
 
     @property
     def _learns(self) -> bool:  # type: ignore[override]
@@ -159,7 +147,3 @@ class BaselineCorrection(SpectraTransformer):
 
     def _apply(self, X: NDArray) -> NDArray:
         return correct(X, self.method, **self._arguments())
-
-    def _prepared(self) -> Callable[[NDArray], NDArray]:
-        """Return `_apply` with its parameters checked in advance, for `specfloor.predictor`."""
-        return Prepared(self.method, (self.n_features_in_,), self._arguments()).correct

@@ -35,3 +35,29 @@ def leading_directions(X: NDArray, count: int) -> tuple[NDArray, NDArray]:
     directions = directions[:count]
     peaks = directions[np.arange(len(directions)), np.abs(directions).argmax(axis=1)]
     return sizes[:count], directions * np.sign(peaks)[:, None]
+
+
+def fill_gaps(X: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the spectra that have any value, made complete, and which channels any of them has.
+
+    A gap gets the mean spectrum, shifted and scaled to fit the rest. Leaving it out of a mean would
+    put a step there, as spectra differ in level.
+    """
+    with np.errstate(all="ignore"):
+        if np.isfinite(X.sum()):
+            return X, np.ones(X.shape[1], bool)
+    is_present = np.isfinite(X)
+    counts, channels = is_present.sum(axis=0), np.arange(X.shape[1])
+    is_measured, has_any = counts > 0, is_present.any(axis=1)
+    if not is_measured.any():
+        return X, is_measured
+    sums = X.sum(axis=0, dtype=np.float64, where=is_present)
+    mean = np.interp(channels, channels[is_measured], sums[is_measured] / counts[is_measured])
+    filled, is_present = X[has_any], is_present[has_any]
+    for row in np.flatnonzero(~is_present.all(axis=1)):
+        present = is_present[row]
+        centred = mean - mean[present].mean()
+        values, known = filled[row, present].astype(np.float64), centred[present]
+        slope = values @ known / (known @ known or np.inf)
+        filled[row, ~present] = values.mean() + slope * centred[~present]
+    return filled, is_measured

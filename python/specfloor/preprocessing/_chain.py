@@ -5,12 +5,15 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Described, Link, Step, describe_after, parts_of
+from .._compiled import Operation, Program, block_rows
 from .._data import (
     LOST_IN,
     Description,
@@ -23,10 +26,9 @@ from .._data import (
     rewrap,
     unwrap,
 )
+from .._fitted import FittedClassifier, FittedModel
 from .._runtime import gathering
-
-_BLOCK_VALUES = 2**20
-_FEWEST_ROWS = 64
+from ._base import AroundGaps
 
 Arguments = Mapping[str, Any]
 
@@ -81,8 +83,10 @@ class Passage:
     def through(self, step: Any, arguments: Arguments) -> "Passage":
         """Transform the spectra by a fitted step."""
         passage = self.accepted_by(step)
-        if _is_own_step(step) and not (arguments or step._needs_neighbours):
-            return passage.after(step, step._transform_block(self.values))
+        if _runs_on_blocks(step, arguments):
+            if (operation := step._operation()) is None:
+                return passage.after(step, step._transform_block(self.values))
+            return passage.after(step, Program([operation]).transform(self.values))
         return passage.after(step, step.transform(passage.handed_to(step), **arguments))
 
     def accepted_by(self, step: Any) -> "Passage":
@@ -116,7 +120,7 @@ def needs_neighbours(step: Any) -> bool:
 
 
 def fits_one_block(shape: tuple[int, ...]) -> bool:
-    return math.prod(shape[:-1]) <= _block_rows(shape[-1])
+    return math.prod(shape[:-1]) <= block_rows(shape[-1])
 
 
 def whole(X: Any, spectra: Unwrapped, description: Description) -> Passage:
@@ -135,7 +139,7 @@ def passages(X: Any, spectra: Unwrapped, description: Description) -> Iterator[t
         return
     # A cube is cut along its first axis, so that no layout in memory needs a copy of the whole.
     inner = math.prod(values.shape[1:-1])
-    size = max(_block_rows(values.shape[-1]) // inner, 1)
+    size = max(block_rows(values.shape[-1]) // inner, 1)
     description = description.replace(map_shape=None)
     for start in range(0, len(values), size):
         rows = slice(start, start + size)
@@ -147,12 +151,69 @@ def passages(X: Any, spectra: Unwrapped, description: Description) -> Iterator[t
 
 
 @dataclass(frozen=True)
+class _Compiled:
+    """Consecutive steps of ours, and perhaps the model after them, as one program."""
+
+    steps: Sequence[Any]
+    program: Program
+    method: str
+
+    def describe(self, arriving: Description) -> Description:
+        """Apply the axis rule at each step, and describe the last spectra on the way."""
+        for step in self.steps:
+            arriving = accepted(arriving, step._expects())
+            arriving = describe_after(step, arriving) if isinstance(step, Step) else arriving
+        return arriving
+
+    def run(self, spectra: Unwrapped, threads: int | None) -> NDArray[Any]:
+        """Return the result, with one row for each of the `spectra`."""
+        model = self.steps[-1]
+        if isinstance(model, Step):
+            values, notes = self.program.run(spectra, spectra.result_dtype, threads)
+            if notes is not None:
+                notes.warn()
+            return values
+        outputs = model._judged(*self.program.run(spectra, np.float64, threads))
+        finish = model._predictions if self.method == "predict" else model._probabilities
+        return finish(outputs)
+
+
+@dataclass(frozen=True)
 class Chain:
     """Fitted steps, each with its further arguments, and the method to call on the last."""
 
     links: Sequence[Link]
     arguments: Sequence[Arguments]
     method: str = "transform"
+    threads: int | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Chain, (self.links, self.arguments, self.method, self.threads)
+
+    @cached_property
+    def _stages(self) -> list[_Compiled | tuple[Any, Arguments]]:
+        """The steps, with each run of those that have an operation compiled.
+
+        A Chain is made for one call, so this never outlives a refit.
+        """
+        pairs = zip(self.links, self.arguments, strict=True)
+        steps = [(link.step, given, self._operation(link, given)) for link, given in pairs]
+        stages: list[_Compiled | tuple[Any, Arguments]] = []
+        for in_python, group in groupby(steps, lambda each: each[2] is None):
+            run, arguments, operations = zip(*group, strict=True)
+            if in_python:
+                stages += zip(run, arguments, strict=True)
+            else:
+                stages.append(_Compiled(run, Program(operations, fold=True), self.method))
+        return stages
+
+    def _operation(self, link: Link, arguments: Arguments) -> Operation | None:
+        step = link.step
+        if self.method == "transform" or link is not self.links[-1]:
+            return step._operation() if _runs_on_blocks(step, arguments) else None
+        kind = {"predict": FittedModel, "predict_proba": FittedClassifier}.get(self.method)
+        is_plain = kind is not None and isinstance(step, kind) and _is_ours(step) and not arguments
+        return step._operation() if is_plain else None
 
     def apply(self, X: Any, spectra: Unwrapped, arriving: Description) -> tuple[Any, Description]:
         """Return the result for all `spectra` of the container `X`, in their shape, described."""
@@ -162,14 +223,19 @@ class Chain:
 
     def call(self, passage: Passage) -> tuple[Any, Description]:
         """Return the result for one block, and the description of the last spectra on the way."""
-        steps = [(link.step, given) for link, given in zip(self.links, self.arguments, strict=True)]
-        for step, given in steps if self.method == "transform" else steps[:-1]:
-            passage = passage.through(step, given)
-        if self.method == "transform":
-            return passage.values, passage.description
-        step, given = steps[-1]
-        result = getattr(step, self.method)(passage.accepted_by(step).handed_to(step), **given)
-        return result, passage.description
+        for stage in self._stages:
+            is_model = stage is self._stages[-1] and self.method != "transform"
+            if isinstance(stage, _Compiled):
+                leaving = stage.describe(passage.description)
+                values = stage.run(Unwrapped(passage.values), self.threads)
+                passage = Passage(values, leaving, passage.source)
+            elif is_model:
+                step, given = stage
+                spectra = passage.accepted_by(step).handed_to(step)
+                return getattr(step, self.method)(spectra, **given), passage.description
+            else:
+                passage = passage.through(*stage)
+        return passage.values, passage.description
 
     @property
     def _needs_all(self) -> bool:
@@ -179,10 +245,15 @@ class Chain:
         self, X: Any, spectra: Unwrapped, arriving: Description, origin: tuple[int, ...] | None
     ) -> tuple[Any, Description]:
         grid = spectra.values.shape[:-1] or (1,)
-        at_once = fits_one_block(spectra.values.shape) or self._needs_all
+        only = self._stages[0] if len(self._stages) == 1 and spectra.values.size else None
+        at_once = isinstance(only, _Compiled) or fits_one_block(spectra.values.shape)
+        at_once = at_once or self._needs_all
         is_numbered = at_once and len(grid) == 1 and origin is None
         with nullcontext() if is_numbered else gathering(grid, origin) as gathered:
-            if at_once:
+            if isinstance(only, _Compiled):  # The core cuts its own blocks.
+                leaving = only.describe(arriving)
+                out: Any = only.run(spectra, self.threads)
+            elif at_once:
                 out, leaving = self.call(whole(X, spectra, arriving))
             else:
                 assert gathered is not None
@@ -214,8 +285,8 @@ class Chain:
             first = whole(None, Unwrapped(some), arriving.replace(map_shape=None))
             result, leaving = self.call(first)
             tail, dtype = np.shape(result)[1:], np.asarray(result).dtype
-        # The caller may refit the steps before compute().
-        chain = copy.deepcopy(self)
+        # The caller may refit the steps before compute(). Dask runs blocks side by side already.
+        chain = Chain(*copy.deepcopy((self.links, self.arguments)), self.method, threads=1)
 
         def run(block: Any, block_info: Any = None) -> Any:
             origin = tuple(start for start, _ in block_info[0]["array-location"][:-1])
@@ -226,10 +297,6 @@ class Chain:
         chunks = (*values.chunks[:-1], tail or (1,))
         result = values.map_blocks(run, chunks=chunks, meta=np.empty((0,) * values.ndim, dtype))
         return result if tail else result[..., 0], leaving
-
-
-def _block_rows(n_channels: int) -> int:
-    return max(_BLOCK_VALUES // max(n_channels, 1), _FEWEST_ROWS)
 
 
 def _as_map(grid: tuple[int, ...]) -> tuple[int, ...] | None:
@@ -243,6 +310,15 @@ def _is_ours(step: Any) -> bool:
 
 def _is_own_step(step: Any) -> bool:
     return isinstance(step, Step) and _is_ours(step)
+
+
+def _runs_on_blocks(step: Any, arguments: Arguments) -> bool:
+    return _is_own_step(step) and not (arguments or step._needs_neighbours)
+
+
+def works_around_gaps(step: Any) -> bool:
+    """Tell whether `step` takes missing values here, though it refuses them alone."""
+    return isinstance(step, AroundGaps) and _is_ours(step)
 
 
 def _reads_spectra(step: Any) -> bool:

@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.utils import Tags
 
 from .._base import saved
 from .._data import Region, channel_labels, check_vector, label_numbers, only_count
+from .._fitted import FittedCrop
 from .._runtime import warn
-from ._base import SpectraTransformer
+from ._base import PassesGaps
 
 
-class Crop(SpectraTransformer):
+class Crop(FittedCrop, PassesGaps):
     """Keep the channels from `low` to `high`, both included, in their own order.
 
     The limits are in the units of `x_axis`, or else of the spectra's own axis, also where that has
@@ -56,11 +56,6 @@ class Crop(SpectraTransformer):
         self.high = high
         self.x_axis = x_axis
 
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
-        return tags
-
     def _read(self, X: Any, *, reset: bool = False) -> NDArray:
         values = super()._read(X, reset=reset)
         limited = self.x_axis is None and (self.low is not None or self.high is not None)
@@ -94,12 +89,6 @@ class Crop(SpectraTransformer):
         if self.x_axis_in_ is not None and not (names is not None and _only_named(names)):
             return self.x_axis_in_
         return self._axis(required=True)
-
-    def _kept_channels(self) -> NDArray:
-        return self.channels_
-
-    def _apply(self, X: NDArray) -> NDArray:
-        return X.take(self.channels_, axis=1)
 
 
 def _only_named(names: NDArray) -> bool:

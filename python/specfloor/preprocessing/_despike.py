@@ -8,16 +8,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._data import Spectra, describe, meta_column
-from .._runtime import check_bool, check_float, check_int, warn_about
+from .._fitted import SPIKE_WIDTH, FittedDespike
+from .._runtime import check_bool, check_float, check_int, thread_count
 from .._validation import group_codes
-from ._kernels import PassesGaps, run
+from ._base import PassesGaps
 
 _MOST_REPLICATES = 8
-_WIDTH, _WIDTH_WITH_REPLICATES, _WIDEST = 3, 9, 50
-_FEWEST_RECURRING = 7
+_WIDTH_WITH_REPLICATES, _WIDEST = 9, 50
 
 
-class Despike(PassesGaps):
+class Despike(FittedDespike, PassesGaps):
     """Cosmic ray removal: replace narrow upward spikes, and leave every other value as it is.
 
     A run of channels is a spike if it stands far above the parabola through its six nearest
@@ -119,22 +119,12 @@ class Despike(PassesGaps):
         values = self._read(X)
         return (self._clean(X, values, groups, map_shape) != values) & ~np.isnan(values)
 
-    @property
-    def _needs_neighbours(self) -> bool:  # type: ignore[override]
-        return bool(self.neighbours) or self.replicates is not None
-
     def _learn(self, X: NDArray) -> None:
         check_float("threshold", self.threshold, 0, strict=True)
         if check_bool("neighbours", self.neighbours) and self.replicates is not None:
             raise ValueError("Despike takes neighbours or replicates, but not both. Leave one out.")
         if self.max_width is not None:
             check_int("max_width", self.max_width, 1, _WIDEST)
-
-    def _apply(self, X: NDArray) -> NDArray:
-        out, changed = run(_core.despike, X, self.threshold, self.max_width or _WIDTH, None)
-        if len(changed) >= _FEWEST_RECURRING:
-            _warn_of_recurring(X, out, changed)
-        return out
 
     def _clean(self, X: Any, values: NDArray, groups: Any, map_shape: Any) -> NDArray:
         if groups is None and map_shape is None:
@@ -148,24 +138,14 @@ class Despike(PassesGaps):
             lists = _neighbours(Spectra(values, map_shape=map_shape).map_shape or ())
         else:
             raise ValueError("Despike takes groups or map_shape, but not both. Leave one out.")
-        width = self.max_width or (_WIDTH if groups is None else _WIDTH_WITH_REPLICATES)
-        companions = np.require(values, np.float64, ["C", "A"]), np.require(lists, np.int64, "C")
-        return run(_core.despike, values, self.threshold, width, companions)[0]
-
-
-def _warn_of_recurring(X: NDArray, out: NDArray, changed: list[int]) -> None:
-    """Point out channels that were changed in more spectra than chance allows."""
-    lowered = np.array([out[row] < X[row] for row in changed])
-    counts = lowered.sum(axis=0)
-    recurring = counts >= _FEWEST_RECURRING + 4 * counts.mean()
-    hit = np.zeros(len(X), bool)
-    hit[changed] = lowered[:, recurring].any(axis=1)
-    trouble = (
-        "Despike found a spike at the same channel in {}. Cosmic rays do not recur, so this is a "
-        "hot pixel or a narrow band. To keep it, lower max_width, or compare with replicates or "
-        "neighbours."
-    )
-    warn_about({trouble: hit})
+        width = self.max_width or (SPIKE_WIDTH if groups is None else _WIDTH_WITH_REPLICATES)
+        spectra, lists = (
+            np.require(values, np.float64, ["C", "A"]),
+            np.require(lists, np.int64, "C"),
+        )
+        out = np.empty(values.shape, values.dtype)
+        _core.despike_among(spectra, lists, out, self.threshold, width, thread_count(None))
+        return out
 
 
 def _replicates(codes: NDArray) -> NDArray:

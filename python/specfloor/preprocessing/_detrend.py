@@ -1,16 +1,16 @@
 """A polynomial fitted to the whole of each spectrum."""
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import saved
 from .._data import legendre_rows
+from .._fitted import FittedDetrend
 from .._runtime import check_int, warn
-from ._base import SpectraTransformer, blocks
+from ._base import AroundGaps
 from ._basis import orthonormalize
 
 
-class Detrend(SpectraTransformer):
+class Detrend(FittedDetrend, AroundGaps):
     """Subtract each spectrum's least-squares polynomial (Barnes, Dhanoa and Lister, 1989).
 
     The polynomial runs through the peaks, not under them, which suits the broad bands of NIR. For
@@ -37,7 +37,6 @@ class Detrend(SpectraTransformer):
     """
 
     _learns = False
-    _changes = "offset"
     _saved = saved("basis_")
 
     def __init__(self, degree: int = 2, *, x_axis: ArrayLike | None = None) -> None:
@@ -53,9 +52,3 @@ class Detrend(SpectraTransformer):
             )
         polynomials = legendre_rows(min(degree, n_channels - 1), self._axis(), n_channels)
         self.basis_ = orthonormalize(polynomials)[0]
-
-    def _apply(self, X: NDArray) -> NDArray:
-        out = np.empty(X.shape, X.dtype)
-        for rows, block in blocks(X):
-            np.subtract(block, (block @ self.basis_.T) @ self.basis_, out=out[rows])
-        return out

@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._base import saved
 from .._data import check_spectra, check_vector, legendre_rows
-from .._runtime import check_choice, check_int, warn, warn_about
-from ._base import SpectraTransformer, blocks, sums_of_squares
-from ._basis import COLLINEAR, leading_directions, orthonormalize
+from .._fitted import FittedEMSC, FittedMSC
+from .._runtime import check_choice, check_int, warn
+from ._base import AroundGaps, blocks
+from ._basis import COLLINEAR, fill_gaps, leading_directions, orthonormalize
 
 _TERMS = ("polynomial", "interferents", "constituents", "references")
 
@@ -44,14 +45,16 @@ class EMSCFit:
     references: NDArray
 
 
-class _SignalCorrection(SpectraTransformer):
+class _SignalCorrection(FittedEMSC, AroundGaps):
     """The model that MSC and EMSC share.
 
     `basis_` stacks the terms in the order of `_TERMS`. A spectrum's weighted values have scores on
     the orthonormalized basis, and all else is a small matrix times those scores.
     """
 
-    _changes = "scale"
+    reference: Any
+    weights: Any
+
     _saved = saved(
         "basis_",
         "weights_",
@@ -77,8 +80,9 @@ class _SignalCorrection(SpectraTransformer):
         EMSCFit
         """
         values = self._read(X)
-        corrected, scores, scale = self._correct(values)
-        coefficients = scores @ self._to_coefficients
+        corrected = self._apply(values)
+        scores = np.vstack([block @ self._to_scores for _, block in blocks(values)])
+        scale, coefficients = self._scale(scores), scores @ self._to_coefficients
         residuals = np.empty_like(corrected)
         for rows, block in blocks(values):
             np.subtract(block, coefficients[rows] @ self.basis_, out=residuals[rows])
@@ -108,6 +112,7 @@ class _SignalCorrection(SpectraTransformer):
             NaN where nothing of a spectrum remains.
         """
         values = self._read(X)
+        self._refuse_missing(values)
         others = orthonormalize(self.basis_[: self._ends[2]] * self.weights_)[0]
 
         def directions(spectra: NDArray) -> NDArray:
@@ -120,11 +125,23 @@ class _SignalCorrection(SpectraTransformer):
         cosines = directions(values) @ directions(self.basis_[self._ends[2] :]).T
         return np.degrees(np.arccos(np.clip(cosines, -1, 1)))
 
-    def _build(self, terms: list[NDArray], weights: Any, *, orthogonal: bool) -> None:
+    def _training(self, X: NDArray) -> tuple[NDArray, NDArray]:
+        """Return complete spectra to learn a reference from, and each channel's weight."""
+        weights = _check_weights(self.weights, X.shape[1])
+        if not self._learns:
+            return X, weights
+        filled, is_measured = fill_gaps(X)
+        if not (weights * is_measured).any():
+            raise ValueError(
+                f"{type(self).__name__} cannot learn a reference: X has no value in any channel "
+                "that has a weight."
+            )
+        return filled, weights * is_measured
+
+    def _build(self, terms: list[NDArray], weights: NDArray, *, orthogonal: bool) -> None:
         """Factor the basis. `orthogonal` chooses the multi-reference form over the classical."""
         basis = np.vstack(terms)
         ends = np.cumsum([len(term) for term in terms]).tolist()
-        weights = _check_weights(weights, basis.shape[1])
         Q, R, kept = orthonormalize(basis * weights)
         if not kept.all():
             self._warn_collinear(terms, kept, int(np.count_nonzero(weights)))
@@ -156,32 +173,6 @@ class _SignalCorrection(SpectraTransformer):
     def _learns(self) -> bool:  # type: ignore[override]
         return self.reference is None or isinstance(self.reference, str)
 
-    def _apply(self, X: NDArray) -> NDArray:
-        return self._correct(X)[0]
-
-    def _correct(self, X: NDArray) -> tuple[NDArray, NDArray, NDArray]:
-        """Return the corrected spectra, their scores and their scale factors."""
-        out = np.empty(X.shape, X.dtype)
-        scores = np.empty((len(X), self._to_scores.shape[1]))
-        scale, energy = np.empty(len(X)), np.empty(len(X))
-        uniform = (self.weights_ == 1).all()
-        with np.errstate(all="ignore"):  # _report_scale finds the spectra with a scale of zero.
-            for rows, block in blocks(X):
-                weighted = block if uniform else block * self.weights_
-                energy[rows] = sums_of_squares(weighted)
-                scores[rows] = block @ self._to_scores
-                scale[rows] = self._scale(scores[rows])
-                rest = scores[rows] @ self._to_removed
-                np.subtract(block, rest, out=rest)
-                inverse = 1 / scale[rows, None]
-                if self._offset is None:
-                    np.multiply(rest, inverse, out=out[rows])
-                else:
-                    np.add(rest * inverse, self._offset, out=out[rows])
-        if self._first_reference < scores.shape[1]:
-            out[self._report_scale(scores, scale, energy)] = np.nan
-        return out, scores, scale
-
     def _scale(self, scores: NDArray) -> NDArray:
         on_references = scores[:, self._first_reference :]
         if not on_references.size:
@@ -189,29 +180,6 @@ class _SignalCorrection(SpectraTransformer):
         if self._unit is None:
             return np.linalg.norm(on_references, axis=1)
         return on_references[:, 0] / self._unit
-
-    def _report_scale(self, scores: NDArray, scale: NDArray, energy: NDArray) -> NDArray:
-        """Warn of scale factors that can't be trusted, and return where they are zero."""
-        signal = np.linalg.norm(scores[:, self._first_reference :], axis=1)
-        zero = ~(signal > COLLINEAR * np.sqrt(energy))
-        # Each score's standard error is the residuals' standard deviation.
-        freedom = max(np.count_nonzero(self.weights_) - scores.shape[1], 1)
-        variance = (energy - np.einsum("ij,ij->i", scores, scores)) / freedom
-        n_references = scores.shape[1] - self._first_reference
-        doubtful = ~zero & ((scale < 0) | (signal**2 < (8 + n_references) * variance))
-        factor = f"{type(self).__name__}'s scale factor is"
-        remedy = (
-            "Such spectra do not resemble the reference: drop them, or use EMSC with more "
-            "references."
-        )
-        flips = "so dividing by it flips the spectrum or inflates noise"
-        warn_about(
-            {
-                f"{factor} zero for {{}}, which gives NaN. {remedy}": zero,
-                f"{factor} negative or near zero for {{}}, {flips}. {remedy}": doubtful,
-            }
-        )
-        return zero
 
     def _warn_collinear(self, terms: list[NDArray], kept: NDArray, n_channels: int) -> None:
         names = [
@@ -241,7 +209,8 @@ class EMSC(_SignalCorrection):
     Indahl, 2019). That projection has length 1 in the result.
 
     A scale factor of zero gives NaN. That, a factor that is negative or within three standard
-    errors of zero, and a collinear basis each bring a warning.
+    errors of zero, and a collinear basis each bring a warning. In a `Recipe`, a spectrum with
+    missing values is fitted on the channels that it has.
 
     Parameters
     ----------
@@ -310,7 +279,7 @@ class EMSC(_SignalCorrection):
         self.x_axis = x_axis
 
     def _learn(self, X: NDArray) -> None:
-        n_channels = X.shape[1]
+        n_channels, (X, weights) = X.shape[1], self._training(X)
         degree = check_int("degree", self.degree, 0, max(n_channels - 1, 10))
         count = check_int("n_references", self.n_references, 1)
         reference = self.reference
@@ -329,11 +298,11 @@ class EMSC(_SignalCorrection):
             check_spectra("constituents", self.constituents, n_channels),
             references,
         ]
-        self._build(terms, self.weights, orthogonal=by_svd or len(references) > 1)
+        self._build(terms, weights, orthogonal=by_svd or len(references) > 1)
         self.reference_ = references if len(references) > 1 else references[0]
 
 
-class MSC(_SignalCorrection):
+class MSC(FittedMSC, _SignalCorrection):
     """Multiplicative scatter correction (Geladi, MacDougall and Martens, 1985).
 
     Each spectrum is fitted as an offset plus a scale factor times the reference; the offset is
@@ -369,14 +338,14 @@ class MSC(_SignalCorrection):
         self.weights = weights
 
     def _learn(self, X: NDArray) -> None:
-        n_channels = X.shape[1]
+        n_channels, (X, weights) = X.shape[1], self._training(X)
         reference = "mean" if self.reference is None else self.reference
         if isinstance(reference, str):
             reference = _references(X, check_choice("reference", reference, ("mean", "median")))
         reference = check_vector("reference", reference, n_channels)
         none = np.empty((0, n_channels))
         terms = [np.ones((1, n_channels)), none, none, reference[None]]
-        self._build(terms, self.weights, orthogonal=False)
+        self._build(terms, weights, orthogonal=False)
         self.reference_ = reference
 
 

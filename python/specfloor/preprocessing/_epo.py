@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._base import saved
 from .._data import meta_column
+from .._fitted import FittedEPO
 from .._runtime import check_int, warn
 from .._validation import group_codes
-from ._base import SpectraTransformer, blocks, sums_of_squares
+from ._base import SpectraTransformer, sums_of_squares
 from ._basis import leading_directions
 
 _NEEDS_GROUPS = (
@@ -18,7 +19,7 @@ _NEEDS_GROUPS = (
 )
 
 
-class EPO(SpectraTransformer):
+class EPO(FittedEPO, SpectraTransformer):
     """External parameter orthogonalization (EPO): remove what differs between replicates.
 
     Measure some samples at several temperatures, moistures or packings, or on several instruments.
@@ -53,7 +54,6 @@ class EPO(SpectraTransformer):
            [3., 1., 0.]])
     """
 
-    _changes = "offset"
     _saved = saved("components_", "explained_variance_ratio_")
 
     def __init__(self, n_components: int = 2) -> None:
@@ -119,9 +119,3 @@ class EPO(SpectraTransformer):
     ) -> Any:
         """Fit to the replicates in `X`, and correct `X`."""
         return self.fit(X, y, groups).transform(X)
-
-    def _apply(self, X: NDArray) -> NDArray:
-        out = np.empty(X.shape, X.dtype)
-        for rows, block in blocks(X):
-            np.subtract(block, (block @ self.components_.T) @ self.components_, out=out[rows])
-        return out

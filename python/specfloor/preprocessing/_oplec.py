@@ -2,17 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sklearn.utils import Tags
 
 from .. import regression
 from .._base import saved
 from .._data import meta_column
+from .._fitted import FittedOPLEC
 from ._base import SpectraTransformer
 
 
-class OPLEC(SpectraTransformer):
+class OPLEC(FittedOPLEC, SpectraTransformer):
     """Optical path-length estimation and correction (OPLEC), for use before any regression.
 
     Each spectrum loses its polynomial baseline, and is divided by its path length, which a PLS
@@ -48,7 +48,6 @@ class OPLEC(SpectraTransformer):
     True
     """
 
-    _changes = "scale"
     _saved = saved("model_", "path_lengths_", "basis_")
 
     def __init__(
@@ -90,9 +89,3 @@ class OPLEC(SpectraTransformer):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
-
-    def _apply(self, X: NDArray) -> NDArray:
-        spectra = X.astype(np.float64, copy=False)
-        paths = self.model_._usable_paths(spectra)
-        corrected = (spectra - spectra @ self.basis_.T @ self.basis_) / paths[:, None]
-        return corrected.astype(X.dtype, copy=False)

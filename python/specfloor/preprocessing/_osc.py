@@ -9,13 +9,14 @@ from sklearn.utils import Tags, check_array, check_consistent_length
 
 from .._base import saved
 from .._data import meta_column
+from .._fitted import FittedOSC
 from .._runtime import check_int
 from .._validation import as_numbers
-from ._base import SpectraTransformer, blocks
+from ._base import SpectraTransformer
 from ._basis import leading_directions
 
 
-class OSC(SpectraTransformer):
+class OSC(FittedOSC, SpectraTransformer):
     """Orthogonal signal correction (OSC): remove variation that is unrelated to the response.
 
     This is the method of Wold et al. (1998) in the direct form of Fearn (2000), which needs
@@ -52,7 +53,6 @@ class OSC(SpectraTransformer):
            [2., 7.]])
     """
 
-    _changes = "offset"
     _saved = saved("mean_", "weights_", "loadings_")
     _compares_channels = False
 
@@ -111,13 +111,6 @@ class OSC(SpectraTransformer):
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         return tags
-
-    def _apply(self, X: NDArray) -> NDArray:
-        out = np.empty(X.shape, X.dtype)
-        for rows, block in blocks(X):
-            scores = (block - self.mean_) @ self.weights_.T
-            np.subtract(block, scores @ self.loadings_, out=out[rows])
-        return out
 
 
 def _size(X: NDArray) -> float:

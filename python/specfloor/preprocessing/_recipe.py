@@ -37,7 +37,16 @@ from .._data import (
 from .._runtime import gathering, muted, require
 from .._validation import check_not_a_channel
 from ._arguments import per_spectrum, route
-from ._chain import Chain, Passage, accepted, fits_one_block, needs_neighbours, passages, whole
+from ._chain import (
+    Chain,
+    Passage,
+    accepted,
+    fits_one_block,
+    needs_neighbours,
+    passages,
+    whole,
+    works_around_gaps,
+)
 
 
 def _last_has(method: str) -> Callable[["Recipe"], bool]:
@@ -326,7 +335,7 @@ class Recipe(Described, Pipeline):
                 continue
             if not link.frozen:
                 passage = passage.first_block() if k >= n_whole else passage
-                link.step.fit(passage.handed_to(link.step), y, **arguments)
+                _fit(link.step, passage.handed_to(link.step), y, arguments)
             else:
                 _check_fitted(link)
                 passage = passage.accepted_by(link.step)
@@ -441,12 +450,22 @@ def _check_fitted(link: Link) -> None:
         )
 
 
+def _fit(step: Any, X: Any, y: Any, arguments: dict[str, Any]) -> None:
+    if works_around_gaps(step) and not arguments:
+        step._fit_around_gaps(X)
+    else:
+        step.fit(X, y, **arguments)
+
+
 def _fit_transform(link: Link, passage: Passage, y: Any, arguments: dict[str, Any]) -> Passage:
     step = link.step
     if link.frozen:
         _check_fitted(link)
         return passage.through(step, arguments)
     X = passage.handed_to(step)
+    if works_around_gaps(step) and not arguments:
+        step._fit_around_gaps(X)
+        return passage.through(step, {})
     if hasattr(step, "fit_transform"):
         return passage.after(step, step.fit_transform(X, y, **arguments))
     step.fit(X, y, **arguments)

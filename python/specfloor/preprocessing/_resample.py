@@ -1,84 +1,34 @@
 """Spectra on another axis."""
 
-from functools import lru_cache
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
 from .._base import saved
+from .._compiled import band_coverage, unmeasured
 from .._data import (
     Axis,
-    Description,
+    Floats,
     as_floats,
-    check_axis,
-    describe,
     describe_axis,
-    find_axis,
     same_unit,
 )
+from .._fitted import FittedResample, axis_unit
 from .._runtime import check_bool, check_choice, warn
-from ._kernels import PassesGaps, run
-from ._spacing import cells, own_axis, required_axis, stretches
+from ._axes import new_axis, own_axis, required_axis
+from ._base import PassesGaps
 
 _METHODS = ("cubic", "linear", "bin")
+_LEAST_COVERED = 0.9
 
 
-def resample(
-    X: NDArray, x_axis: Axis, to: Axis, method: str = "cubic", antialias: bool = True
-) -> NDArray:
-    """Return the float matrix `X` on the axis `to`, with NaN where it was not measured."""
-    plan, ties = _plan(x_axis.tobytes(), to.tobytes(), method, antialias)
-    if ties is None:
-        return run(plan.apply, X, n_outputs=len(to))[0]
-    means = np.add.reduceat(X, ties, axis=1, dtype=np.float64) / np.diff(ties, append=X.shape[1])
-    return run(plan.apply, means, n_outputs=len(to))[0].astype(X.dtype, copy=False)
-
-
-@lru_cache(maxsize=8)
-def _plan(old: bytes, new: bytes, method: str, antialias: bool) -> tuple[Any, NDArray | None]:
-    """Return the weights and, if channels share a position, the first channel at each position."""
-    x_axis, to = np.frombuffer(old), np.frombuffer(new)
-    if x_axis[0] > x_axis[-1]:
-        x_axis, to = -x_axis, -to
-    distinct, firsts = np.unique(x_axis, return_index=True)
-    plan = _core.Plan.resample(distinct, stretches(distinct), cells(to), method, antialias)
-    return plan, firsts if len(distinct) < len(x_axis) else None
-
-
-def unmeasured(x_axis: Axis, to: Axis) -> NDArray[np.bool_]:
-    """Tell which positions of `to` lie beyond the ends of `x_axis`, or in one of its gaps."""
-    return np.isnan(resample(np.zeros((1, len(x_axis))), x_axis, to, "linear", False)[0])
-
-
-def new_axis(to: Any) -> Axis:
-    """Return the parameter `to`, an axis or spectra that have one, as a checked copy."""
-    labels = find_axis(to) if np.ndim(to) > 1 else None
-    axis = as_floats(to if labels is None else labels, "to") if np.ndim(to) else np.empty(0)
-    if axis.ndim > 1 or not axis.size:
-        raise ValueError(
-            f"to has shape {np.shape(to)}, but must hold the position of each new channel, such "
-            "as np.arange(400, 1801, 2)."
-        )
-    try:
-        return check_axis(axis, len(axis)).copy()
-    except ValueError as error:
-        raise ValueError(str(error).replace("x_axis", "to")) from None
-
-
-def axis_unit(to: Any) -> str | None:
-    """Return the unit of the parameter `to`, if it states one."""
-    return describe(to).x_unit if np.ndim(to) > 1 else getattr(to, "attrs", {}).get("units")
-
-
-class Resample(PassesGaps):
+class Resample(FittedResample, PassesGaps):
     """Interpolate or bin spectra onto another axis.
 
     Either axis may rise or fall, and be uneven. Nothing is extrapolated and no gap is bridged: a
     new channel is NaN if it lies among missing values, and, with a warning, if it lies beyond the
     ends of the old axis or in a stretch that this leaves out. Channels that share a position are
-    averaged.
+    averaged. Where the axis turns back because two detectors overlap, each serves up to the middle
+    of the overlap; if they differ in level, put `Splice` first.
 
     Parameters
     ----------
@@ -94,6 +44,10 @@ class Resample(PassesGaps):
         Where new channels are over 1.25 times as wide as the old, "cubic" and "linear" filter out
         what is too fine for them, which would otherwise appear as false, slower ripples. False
         gives plain interpolation there too.
+    fwhm : float or array-like of shape (n_new_channels,), optional
+        The widths at half height of a sensor's bands, whose centres are `to`, in any order. Each
+        band is then the mean of the spectrum under a Gaussian response, whatever the `method`. It
+        is taken over the values that are present, and is NaN if they hold under half of it.
 
     Attributes
     ----------
@@ -102,13 +56,18 @@ class Resample(PassesGaps):
 
     Examples
     --------
+    >>> import numpy as np
     >>> from specfloor.preprocessing import Resample
     >>> Resample([1.5, 2.5], x_axis=[4, 3, 2, 1]).fit_transform([[16, 9, 4, 1]])
     array([[2.25, 6.25]])
+    >>> x = np.arange(400.0, 600.0)
+    >>> line = np.exp(-4 * np.log(2) * ((x - 500) / 6) ** 2)  # 6 nm wide, seen by a band of 8 nm
+    >>> Resample([500, 505], x_axis=x, fwhm=8).fit_transform([line]).round(6)
+    array([[0.6, 0.3]])
     """
 
     _learns = False
-    _saved = saved("x_axis_", "_source")
+    _saved = saved("x_axis_", "_source", "_widths")
 
     def __init__(
         self,
@@ -117,25 +76,30 @@ class Resample(PassesGaps):
         method: str = "cubic",
         *,
         antialias: bool = True,
+        fwhm: ArrayLike | None = None,
     ) -> None:
         self.to = to
         self.x_axis = x_axis
         self.method = method
         self.antialias = antialias
+        self.fwhm = fwhm
 
     def _learn(self, X: NDArray) -> None:
         check_choice("method", self.method, _METHODS)
         check_bool("antialias", self.antialias)
         n_channels = X.shape[1]
         if self.to is not None:
-            to, source = new_axis(self.to), required_axis(self, n_channels, "to")
+            to = new_axis(self.to, in_order=self.fwhm is None)
+            source = required_axis(self, n_channels, "to")
             if not same_unit(self.x_unit_in_, unit := axis_unit(self.to)):
                 raise ValueError(
                     f"The axis of X is in {self.x_unit_in_}, but `to` is in {unit}. Convert the "
                     f"spectra first, with to_unit({unit!r})."
                 )
+        elif self.fwhm is not None:
+            raise ValueError("fwhm gives the widths of bands, so `to` must give their centres.")
         else:
-            axis = own_axis(self, n_channels)
+            axis = own_axis(self, n_channels, overlaps=True)
             if axis is None:
                 warn("Resample has no `to`, and X has no axis to make even, so nothing changes.")
             source = np.arange(n_channels, dtype=np.float64) if axis is None else axis
@@ -152,16 +116,32 @@ class Resample(PassesGaps):
                 f"lie outside the spectra's {describe_axis(source)} or in a gap between them. "
                 "Resample does not extrapolate, so they are NaN: leave them out of the new axis."
             )
+        self._keep(_widths=None if self.fwhm is None else _band_widths(self.fwhm, source, to))
         self.x_axis_, self._source = to, source
 
-    def _apply(self, X: NDArray) -> NDArray:
-        return resample(X, self._source, self.x_axis_, self.method, bool(self.antialias))
 
-    def _labels_after(self, labels: Any) -> Any:
-        return self.x_axis_.copy()
-
-    def _describe(self, arriving: Description) -> Description:
-        leaving = super()._describe(arriving)
-        if self.to is None and self.x_axis_in_ is None:
-            return leaving
-        return leaving.replace(x_axis=self.x_axis_, x_unit=leaving.x_unit or axis_unit(self.to))
+def _band_widths(fwhm: ArrayLike, x_axis: Axis, centres: Axis) -> Floats:
+    """Return a width for each band, and warn of those that `x_axis` cannot do justice to."""
+    given = as_floats(np.atleast_1d(fwhm), "fwhm")
+    if given.shape not in ((1,), centres.shape):
+        raise ValueError(
+            f"fwhm has shape {given.shape}, but must be one width, or one for each of the "
+            f"{len(centres)} bands in `to`."
+        )
+    if not (valid := (given > 0) & (given < np.inf)).all():
+        raise ValueError(f"fwhm holds {given[~valid][0]:g}, but each width must be above 0.")
+    widths = np.zeros(len(centres)) + given
+    covered, is_narrow = band_coverage(x_axis, centres, widths)
+    if (hit := is_narrow & (covered > 0)).any():
+        warn(
+            f"{hit.sum()} of the {len(centres)} bands, the first at {centres[hit][0]:g}, are "
+            "narrower than the spectra's channels, so they are only interpolated. Is fwhm in the "
+            "unit of the axis?"
+        )
+    if (hit := (covered > 0) & (covered < _LEAST_COVERED)).any():
+        warn(
+            f"{hit.sum()} of the {len(centres)} bands, the first at {centres[hit][0]:g}, reach "
+            f"beyond what was measured, with up to {1 - covered[hit].min():.0%} of their response. "
+            "Each is the mean over its measured part."
+        )
+    return widths

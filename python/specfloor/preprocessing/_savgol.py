@@ -1,28 +1,16 @@
 """The Savitzky-Golay filter."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
-from .. import _core
 from .._base import saved
-from .._data import Axis, Change, check_axis
+from .._data import Axis, check_axis
+from .._fitted import FittedSavGol
 from .._runtime import check_float, check_int, warn
-from ._base import blocks
-from ._kernels import CheckedByKernel, run, warn_about_rows
-from ._spacing import stretches
-
-# From this window on, two Fourier transforms are faster than the direct sums.
-_LONG_WINDOW = 251
-
-
-@lru_cache(maxsize=8)
-def _plan(axis: bytes, window: int, degree: int, deriv: int) -> Any:
-    x_axis = np.frombuffer(axis).copy()
-    return _core.Plan.savgol(x_axis, stretches(x_axis), window, degree, deriv)
+from ._base import AroundGaps
 
 
 @lru_cache(maxsize=32)
@@ -42,12 +30,15 @@ def _even_step(axis: Axis) -> float | None:
     return float(step) if np.abs(axis - even).max() < 1e-10 * abs(step) else None
 
 
-class SavGol(CheckedByKernel):
+class SavGol(FittedSavGol, AroundGaps):
     """Savitzky-Golay filter: smooth or differentiate with a sliding polynomial.
 
     The first and last half windows take their values from the polynomial of the first and last
     whole window, as in SciPy's ``mode="interp"``. Without `x_axis`, channels count as evenly
     spaced, whatever their labels.
+
+    In a `Recipe`, missing values stay missing and do not spread: each stretch between them is
+    filtered as a spectrum of its own, and one shorter than the window draws on values around it.
 
     Parameters
     ----------
@@ -103,13 +94,6 @@ class SavGol(CheckedByKernel):
         tags.input_tags.allow_nan = self.x_axis is not None
         return tags
 
-    @property
-    def _changes(self) -> Change:  # type: ignore[override]
-        return "offset" if self.deriv else "nothing"
-
-    def _y_unit_after(self, y_unit: str | None) -> str | None:
-        return None if self.deriv else y_unit
-
     def _learn(self, X: NDArray) -> None:
         window = check_int("window", self.window, 1)
         if window % 2 == 0:
@@ -134,45 +118,3 @@ class SavGol(CheckedByKernel):
             window, degree = X.shape[1], min(degree, X.shape[1] - 1)
         matrices = _polynomial(window, degree, deriv, float(delta or 1))
         self.projection_, self.basis_ = (each.copy() for each in matrices)
-
-    def _apply(self, X: NDArray) -> NDArray:
-        if not self._is_even:
-            return self._on_positions(X)
-        if len(self.projection_) >= _LONG_WINDOW and np.isfinite(X).all():
-            return self._by_fourier(X)
-        fit = np.ascontiguousarray(self.projection_), np.ascontiguousarray(self.basis_)
-        out, incomplete = run(_core.savgol, X, *fit)
-        if incomplete:
-            self._refuse_missing(X)
-            return self._on_positions(X, out, incomplete)
-        return out
-
-    def _on_positions(self, X: NDArray, out: NDArray | None = None, rows: Any = None) -> NDArray:
-        """Filter each stretch between gaps: of all spectra, or of the `rows` that `out` lacks."""
-        assert self._positions is not None
-        plan = _plan(self._positions.tobytes(), self.window, self.degree, self.deriv)
-        if out is None:
-            out, short = run(plan.apply, X)
-        else:
-            out[rows], short = run(plan.apply, X[rows])
-            short = [rows[at] for at in short]
-        if short:
-            trouble = (
-                "SavGol found too few channels between gaps for a derivative in {}, and gave NaN."
-            )
-            warn_about_rows(trouble, short, len(X))
-        return out
-
-    def _by_fourier(self, X: NDArray) -> NDArray:
-        from scipy.fft import irfft, next_fast_len, rfft
-
-        window, n_channels = len(self.projection_), X.shape[1]
-        half, length = window // 2, next_fast_len(n_channels, real=True)
-        response = rfft(self.projection_ @ self.basis_[:, half], length).conj()
-        out = np.empty(X.shape, X.dtype)
-        for rows, block in blocks(X):
-            inner = irfft(rfft(block, length) * response, length)
-            out[rows, half:-half] = inner[:, : n_channels - 2 * half]
-            out[rows, :half] = block[:, :window] @ self.projection_ @ self.basis_[:, :half]
-            out[rows, -half:] = block[:, -window:] @ self.projection_ @ self.basis_[:, -half:]
-        return out

@@ -10,19 +10,16 @@ from sklearn.metrics import root_mean_squared_error
 from sklearn.utils.metadata_routing import MetadataRequest
 
 from .._base import saved
+from .._compiled import Operation
 from .._data import meta_column
+from .._fitted import HOW_TO_PASS_ANALYTE, FittedSPBC
 from .._runtime import check_bool, check_choice, thread_count, warn
 from ..baseline import SPBCModel, check_analyte, fit_spbc_models
 from ..regression import PLS
 from ._base import SpectraTransformer
 
-_HOW_TO_PASS = (
-    "Pass analyte= to the call; in a Pipeline, first run "
-    "sklearn.set_config(enable_metadata_routing=True)."
-)
 
-
-class SPBC(SpectraTransformer):
+class SPBC(FittedSPBC, SpectraTransformer):
     """Supervised penalized baseline correction (SPBC), as a transformer.
 
     It learns from spectra whose `analyte` is known, and then corrects any spectrum alone.
@@ -68,7 +65,6 @@ class SPBC(SpectraTransformer):
     ((1, 700), (1, 700))
     """
 
-    _changes = "offset"
     _saved = saved("weights_", "shapes_", "analyte_models_", "n_iter_", "_penalty", "_scheme")
 
     __metadata_request__fit: ClassVar = {"analyte": True, "groups": True}
@@ -122,7 +118,9 @@ class SPBC(SpectraTransformer):
         scheme = check_choice("scheme", self.scheme, ("auto", "full", "partial"))
         thread_count(self.threads)
         if analyte is None and scheme != "auto":
-            raise ValueError(f"SPBC(scheme={scheme!r}) got no analyte in fit. {_HOW_TO_PASS}")
+            raise ValueError(
+                f"SPBC(scheme={scheme!r}) got no analyte in fit. {HOW_TO_PASS_ANALYTE}"
+            )
         y, groups = meta_column(X, y, "y"), meta_column(X, groups, "groups")
         analyte = meta_column(X, analyte, "analyte")
         spectra = self._read(X, reset=True).astype(np.float64, copy=False)
@@ -140,7 +138,7 @@ class SPBC(SpectraTransformer):
         if analyte is None:
             warn(
                 "SPBC got no analyte, and never uses y in its place, so it subtracts Eilers' "
-                f"unsupervised baseline. {_HOW_TO_PASS}"
+                f"unsupervised baseline. {HOW_TO_PASS_ANALYTE}"
             )
         elif y is not None and _gives_away(analytes, y):
             warn(
@@ -173,8 +171,6 @@ class SPBC(SpectraTransformer):
         ndarray, or DataFrame if `X` is one
         """
         spectra = self._read(X)
-        if analyte is None:
-            self._warn_in_scorer()
         known = None if self._scheme == "partial" else meta_column(X, analyte, "analyte")
         return self._labelled(self._correct(spectra, known), X)
 
@@ -191,32 +187,18 @@ class SPBC(SpectraTransformer):
         analyte = meta_column(X, analyte, "analyte")
         return self._labelled(self._correct(self._read(X), analyte), X)
 
-    def _warn_in_scorer(self) -> None:
+    def _operation(self) -> Operation:
         if self._scheme == "auto" and self.analyte_models_ and _in_scorer():
             warn(
                 "This scorer does not pass the analyte to SPBC, so it scores the partial scheme. "
                 "Use preprocessing.AnalyteScorer for the full one, or set scheme='partial'."
             )
-
-    def _transform_block(self, X: NDArray) -> NDArray:
-        self._warn_in_scorer()
-        return super()._transform_block(X)
-
-    def _apply(self, X: NDArray) -> NDArray:
-        return self._correct(X, None)
+        return super()._operation()
 
     def _correct(self, X: NDArray, analyte: ArrayLike | None) -> NDArray:
-        spectra = X.astype(np.float64, copy=False)
-        if analyte is not None:
-            analytes = check_analyte(analyte, X.shape[:1])
-        elif self._scheme == "full":
-            raise ValueError(
-                f"SPBC(scheme='full') got no analyte in transform. {_HOW_TO_PASS} In "
-                "cross-validation, leave scoring=None or use preprocessing.AnalyteScorer."
-            )
-        else:
-            estimates = [model.predict(spectra) for model in self.analyte_models_]
-            analytes = np.reshape(estimates, (len(estimates), len(X))).T
+        if analyte is None:
+            return self._apply(X)
+        spectra, analytes = X.astype(np.float64, copy=False), check_analyte(analyte, X.shape[:1])
         if analytes.shape[1] != len(self.weights_):
             raise ValueError(
                 f"SPBC was fitted with {len(self.weights_)} analytes, but got {analytes.shape[1]}. "
@@ -293,7 +275,7 @@ class AnalyteScorer:
     ) -> float:
         """Return the score of a fitted Pipeline."""
         if analyte is None:
-            raise ValueError(f"AnalyteScorer got no analyte. {_HOW_TO_PASS}")
+            raise ValueError(f"AnalyteScorer got no analyte. {HOW_TO_PASS_ANALYTE}")
         value = float(self.metric(y, estimator.predict(X, analyte=analyte)))
         return value if self.greater_is_better else -value
 

@@ -1,22 +1,26 @@
 """Steps where the ranges of two detectors meet."""
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import saved
+from .._compiled import find_overlaps, joined_channels
 from .._data import Axis, as_floats, describe_axis
-from .._runtime import check_choice, check_int, warn, warn_about
-from ._kernels import PassesGaps
-from ._spacing import required_axis
+from .._fitted import FittedSplice
+from .._runtime import check_choice, check_int, warn
+from ._axes import own_axis, required_axis
+from ._base import PassesGaps
 
 
-class Splice(PassesGaps):
+class Splice(FittedSplice, PassesGaps):
     """Splice correction: remove the steps where one detector's range meets the next.
 
     At each joint, a straight line is fitted to a few channels on either side. One segment stays as
     it is, and the others are moved until the lines meet, halfway between the joint's two channels.
+
+    Where the axis turns back because two detectors overlap, there is a joint whether or not `at`
+    names it. Its lines span the overlap. Each detector then keeps its channels up to the middle of
+    the overlap, or up to a value of `at` within it, so that the result's axis runs one way.
 
     Parameters
     ----------
@@ -49,7 +53,7 @@ class Splice(PassesGaps):
 
     # The spectra only settle on which side of a joint one channel lies, and any block shows that.
     _learns = False
-    _saved = saved("joints_", "_positions", "_kept")
+    _saved = saved("joints_", "_positions", "_kept", "_channels")
 
     def __init__(
         self,
@@ -70,75 +74,52 @@ class Splice(PassesGaps):
         check_choice("method", self.method, ("offset", "gain"))
         check_int("window", self.window, 1)
         at = np.sort(as_floats(np.ravel(self.at), "at"))
+        n_channels = X.shape[1]
         if at.size:
-            axis = required_axis(self, X.shape[1], "at")
+            axis = required_axis(self, n_channels, "at")
+        elif (found := own_axis(self, n_channels, overlaps=True)) is not None and find_overlaps(
+            found
+        ):
+            axis = found
         else:
             warn("Splice has no joints, so nothing changes. Give them as at=[1000, 1830].")
-            axis = np.arange(X.shape[1], dtype=np.float64)
-        kept = len(at) // 2
-        if self.reference is not None:
-            kept = check_int("reference", self.reference, 0, len(at))
+            axis = np.arange(n_channels, dtype=np.float64)
+        overlaps, others = [], at
+        for overlap in find_overlaps(axis):
+            within = np.flatnonzero((others >= overlap.low) & (others <= overlap.high))
+            if len(within) > 1:
+                raise ValueError(
+                    f"at={at.tolist()} names one joint twice: two detectors overlap from "
+                    f"{overlap.low:g} to {overlap.high:g}."
+                )
+            overlaps.append(overlap._replace(cut=others[within[0]]) if within.size else overlap)
+            others = np.delete(others, within)
+        channels = joined_channels(axis, overlaps) if overlaps else np.arange(n_channels)
         falls = axis[0] > axis[-1]
-        rising, values = (axis[::-1], X[:, ::-1]) if falls else (axis, X)
-        joints = np.array([_joint(rising, values, each) for each in at], np.intp)
-        if (np.diff(joints) < 1).any():
+        rising = channels[::-1] if falls else channels
+        # On a falling axis, the first channel after a joint is the last one below it.
+        joints = [rising[_joint(axis[rising], X, rising, each) - int(falls)] for each in others]
+        self.joints_ = np.sort(np.array([*joints, *(each.channel for each in overlaps)], np.intp))
+        if (np.diff(self.joints_) < 1).any():
             raise ValueError(f"at={at.tolist()} names one joint twice: no channel lies between.")
-        self.joints_ = len(axis) - joints[::-1] if falls else joints
-        self._positions, self._kept = axis, len(at) - kept if falls else kept
-
-    def _apply(self, X: NDArray) -> NDArray:
-        bounds = [0, *self.joints_.tolist(), X.shape[1]]
-        is_gain = self.method == "gain"
-        # Each segment's level over the first one's; for a gain, the logarithm.
-        steps = np.zeros((len(X), len(bounds) - 1))
-        for k, joint in enumerate(bounds[1:-1], 1):
-            before = slice(max(joint - self.window, bounds[k - 1]), joint)
-            after = slice(joint, min(joint + self.window, bounds[k + 1]))
-            distances = self._positions - self._positions[joint - 1 : joint + 1].mean()
-            ends = np.array([_intercepts(distances[side], X[:, side]) for side in (before, after)])
-            if is_gain:
-                ends = np.log(np.where(ends > 0, ends, np.nan))
-            steps[:, k] = ends[1] - ends[0]
-        lacking = "positive values" if is_gain else "values"
-        trouble = f"Splice found no {lacking} beside a joint in {{}}, and gave NaN beyond it."
-        warn_about({trouble: np.asarray(np.isnan(steps).any(axis=1))})
-        out = np.empty(X.shape, X.dtype)
-        for k, ends_of_segment in enumerate(pairwise(bounds)):
-            channels, kept = slice(*ends_of_segment), self._kept
-            change = steps[:, k + 1 : kept + 1].sum(axis=1) - steps[:, kept + 1 : k + 1].sum(axis=1)
-            if k == kept:
-                out[:, channels] = X[:, channels]
-            elif is_gain:
-                np.multiply(X[:, channels], np.exp(change)[:, None], out=out[:, channels])
-            else:
-                np.add(X[:, channels], change[:, None], out=out[:, channels])
-        return out
+        kept = (count := len(self.joints_)) // 2
+        if self.reference is not None:
+            kept = check_int("reference", self.reference, 0, count)
+        self._positions, self._kept = axis, count - kept if falls else kept
+        self._keep(_channels=channels if overlaps else None)
 
 
-def _joint(axis: Axis, X: NDArray, at: float) -> int:
-    """Return the first channel above the joint `at` of a rising axis."""
+def _joint(axis: Axis, X: NDArray, channels: NDArray, at: float) -> int:
+    """Return the first place above the joint `at` of a rising axis, that of these `channels`."""
     if not axis[0] <= at < axis[-1]:
         raise ValueError(f"at={at:g} is not between two of the {describe_axis(axis)}.")
     joint = int(np.searchsorted(axis, at, side="right"))
     if axis[joint - 1] != at or not 3 <= joint <= len(axis) - 2:
         return joint
     # Makers name a joint by its last channel (ASD's 1000 nm) or by the next (FOSS's 1100 nm).
-    slopes = np.diff(X[:, joint - 3 : joint + 2].astype(np.float64), axis=1)
+    slopes = np.diff(X[:, channels[joint - 3 : joint + 2]].astype(np.float64), axis=1)
     slopes = slopes[np.isfinite(slopes).all(axis=1)]
     below, above = np.abs(slopes[:, 1:3] - slopes[:, [0, 3]].mean(axis=1, keepdims=True)).sum(
         axis=0
     )
     return joint - 1 if below > 2 * above else joint
-
-
-def _intercepts(x: Axis, Y: NDArray) -> NDArray:
-    """Return the value at 0 of the line through the values that each row of `Y` has."""
-    present = np.isfinite(Y)
-    Y = np.where(present, Y, 0).astype(np.float64, copy=False)
-    with np.errstate(invalid="ignore"):
-        count = present.sum(axis=1)
-        x_mean, y_mean = (present * x).sum(axis=1) / count, Y.sum(axis=1) / count
-        centred = present * (x - x_mean[:, None])
-        spread = (centred**2).sum(axis=1)
-        slope = (centred * (Y - y_mean[:, None])).sum(axis=1) / np.where(spread > 0, spread, 1)
-    return y_mean - slope * x_mean

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.utils import Tags
 
 from .._base import saved
+from .._compiled import Program, unmeasured
 from .._data import (
     Axis,
-    Description,
     as_floats,
     check_spectra,
     describe,
@@ -18,12 +18,12 @@ from .._data import (
     meta_column,
     same_unit,
 )
+from .._fitted import FittedTransfer, axis_unit
 from .._runtime import check_choice, check_int, one_blas_thread, warn
 from .._validation import folds_from_labels, group_codes
-from ._base import SpectraTransformer, blocks
-from ._resample import axis_unit, new_axis, resample, unmeasured
-from ._spacing import own_axis
-from ._transfer_maps import METHODS, Map, Search, Standards, band_product, choose, cross_validate
+from ._axes import new_axis, own_axis
+from ._base import SpectraTransformer
+from ._transfer_maps import METHODS, Map, Search, Standards, choose, cross_validate
 
 _FEWEST_STANDARDS = 3
 _MOST_FOLDS = 20
@@ -32,7 +32,7 @@ _WIDEST = 101
 _LEAST_EXPLAINED = 0.3
 
 
-class Transfer(SpectraTransformer):
+class Transfer(FittedTransfer, SpectraTransformer):
     """Calibration transfer: make a second instrument's spectra look like the primary's.
 
     Fit it on some standards, samples that were measured on both; ten to twenty that span the
@@ -91,7 +91,6 @@ class Transfer(SpectraTransformer):
     True
     """
 
-    _changes = "scale"
     _saved = saved(
         "method_",
         "cv_errors_",
@@ -106,8 +105,6 @@ class Transfer(SpectraTransformer):
         "x_unit_",
         "y_unit_",
     )
-    x_unit_: str | None = None
-    y_unit_: str | None = None
 
     def __init__(
         self,
@@ -153,7 +150,8 @@ class Transfer(SpectraTransformer):
         apart = self._link_axes(secondary.shape[1], y, primary.shape[1])
         methods = self._methods(codes.max() + 1, apart)
 
-        data = Standards(secondary, self._aligned(secondary, primary.shape[1]), primary)
+        aligned = Program([self._alignment(primary.shape[1])]).transform(secondary)
+        data = Standards(secondary, aligned, primary)
         directions, best = np.empty(0), Map("offset", np.ones((1, primary.shape[1])))
         self.cv_errors_: dict[str, float] = {}
         self.cv_r2_ = np.nan
@@ -246,39 +244,6 @@ class Transfer(SpectraTransformer):
                 f"n_samples={n_standards}. Measure more, or use method='offset'."
             )
         return methods
-
-    def _aligned(self, block: NDArray, n_primary: int) -> NDArray:
-        """Return spectra on the primary's channels; those unmeasured repeat the nearest."""
-        if self._nearest is not None:
-            assert self._source is not None
-            assert self.x_axis_ is not None
-            return resample(block, self._source, self.x_axis_).take(self._nearest, axis=1)
-        is_same = self._source is None and block.shape[1] == n_primary
-        return block if is_same else np.zeros((len(block), n_primary))
-
-    def _apply(self, X: NDArray) -> NDArray:
-        out = np.empty((len(X), len(self._offset)), X.dtype)
-        for rows, block in blocks(X):
-            result = band_product(self._diagonals, self._aligned(block, out.shape[1]))
-            if self._directions is not None and self._loadings is not None:
-                result += (block @ self._directions.T) @ self._loadings
-            np.add(result, self._offset, out=out[rows])
-        return out
-
-    def _labels_after(self, labels: Any) -> Any:
-        if self.x_axis_ is not None:
-            return self.x_axis_.copy()
-        return labels if len(labels) == len(self._offset) else np.arange(len(self._offset))
-
-    def _y_unit_after(self, y_unit: str | None) -> str | None:
-        return self.y_unit_
-
-    def _describe(self, arriving: Description) -> Description:
-        leaving = super()._describe(arriving)
-        if self.x_axis_ is not None:
-            return leaving.replace(x_axis=self.x_axis_, x_unit=self.x_unit_, lost_in=None)
-        is_same = len(self._offset) == self.n_features_in_
-        return leaving if is_same else leaving.replace(x_axis=None, x_unit=None)
 
 
 def _fewest_terms(directions: NDArray, loadings: NDArray) -> tuple[NDArray, NDArray]:

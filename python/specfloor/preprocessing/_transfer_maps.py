@@ -13,9 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
+from .._compiled import Program, prepare
 from .._validation import Folds
-from ._kernels import run
 
 # From the simplest on: a later one must do better by `_MARGIN` to be chosen.
 METHODS = ("offset", "pds", "sst", "ds")
@@ -43,7 +42,7 @@ class Map(NamedTuple):
 
 
 def band_product(diagonals: NDArray, X: NDArray) -> NDArray:
-    return run(_core.banded_product, X, np.ascontiguousarray(diagonals))[0]
+    return Program([prepare("banded", X.shape[1], diagonals=diagonals)]).transform(X)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
 from .._base import saved
 from .._data import Floats, Rows
+from .._fitted import FittedGaussianProcess
 from .._solvers import (
     WIDTH_DECADES,
     check_optional_positive,
@@ -35,7 +36,7 @@ from ._regressor import Regressor
 _LAM_RANGE = (1e-11, 1e4)
 
 
-class GaussianProcess(Regressor):
+class GaussianProcess(FittedGaussianProcess, Regressor):
     """Gaussian process regression (GPR): nonlinear, with a deviation for each prediction.
 
     Around the mean of y, two responses have the covariance
@@ -132,18 +133,14 @@ class GaussianProcess(Regressor):
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
         """Predict the response and, if asked, the standard deviation of its error (noise too)."""
-        return self._predict(check_new(self, X), return_std)
-
-    def _predict(self, X: Floats, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
-        means, variances = [], []
-        for block in kernel_rows(X, self.x_mean_, self.support_vectors_, self.sigma_):
-            means.append(block @ self.dual_coef_ + (self.dual_coef_.sum() + self.y_mean_))
-            if return_std:
-                known = scipy.linalg.solve_triangular(self.cholesky_, 1 + block.T, lower=True)
-                variances.append(np.maximum(1 - (known**2).sum(axis=0), 0) + self.lam_)
-        if return_std:
-            return np.concatenate(means), self.amplitude_ * np.sqrt(np.concatenate(variances))
-        return np.concatenate(means)
+        spectra = check_new(self, X)
+        if not return_std:
+            return self._predict(spectra)
+        variances = []
+        for block in kernel_rows(spectra, self.x_mean_, self.support_vectors_, self.sigma_):
+            known = scipy.linalg.solve_triangular(self.cholesky_, 1 + block.T, lower=True)
+            variances.append(np.maximum(1 - (known**2).sum(axis=0), 0) + self.lam_)
+        return self._predict(spectra), self.amplitude_ * np.sqrt(np.concatenate(variances))
 
 
 def _most_likely(

@@ -10,6 +10,7 @@ from sklearn.linear_model import lars_path
 
 from .._base import saved
 from .._data import Floats
+from .._fitted import FittedLinear
 from .._runtime import check_float, warn
 from .._validation import Folds, few_folds, training_set
 from ._regressor import Regressor
@@ -23,7 +24,7 @@ _DEPTHS = (41, 56, 71)
 _TOLERANCE = 1e-3
 
 
-class Lasso(Regressor):
+class Lasso(FittedLinear, Regressor):
     """LASSO: linear regression on a few channels, which an L1 penalty picks (Tibshirani, 1996).
 
     Minimizes ``|y - intercept - X b|² / (2 n) + alpha * sum(|b|)``, as scikit-learn's `Lasso` does,
@@ -76,9 +77,6 @@ class Lasso(Regressor):
         coefs, intercepts = _solve(X, y, np.array([alpha]))
         self.alpha_, self.coef_, self.intercept_ = alpha, coefs[:, 0], float(intercepts[0])
         return self
-
-    def _predict(self, X: Floats) -> Floats:
-        return X @ self.coef_ + self.intercept_
 
 
 def _cross_validate(X: Floats, y: Floats, folds: Folds) -> tuple[Floats, Floats]:

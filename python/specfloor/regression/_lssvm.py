@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import saved
-from .._data import Floats
-from .._solvers import check_optional_positive, kernel_rows, solve_dual, squared_distances, tune
+from .._fitted import FittedLSSVM
+from .._solvers import check_optional_positive, solve_dual, squared_distances, tune
 from .._validation import merge_repeats, training_set, tuning_codes, weighted_rows
 from ._regressor import Regressor
 
 
-class LSSVM(Regressor):
+class LSSVM(FittedLSSVM, Regressor):
     """Least-squares support vector machine (LS-SVM) regression with a radial basis kernel.
 
     Predicts ``sum(a[i] * exp(-|x - X[i]|² / sigma²)) + b``. One eigendecomposition for each width
@@ -89,7 +89,3 @@ class LSSVM(Regressor):
             distances, y, self.sigma_, self.lam_, data.weights
         )
         return self
-
-    def _predict(self, X: Floats) -> Floats:
-        blocks = kernel_rows(X, self.x_mean_, self.support_vectors_, self.sigma_)
-        return np.concatenate([block @ self.dual_coef_ for block in blocks]) + self.intercept_

@@ -7,18 +7,16 @@ from numpy.typing import ArrayLike
 
 from .._base import saved
 from .._data import Floats
-from .._runtime import check_int, warn, warn_about
+from .._fitted import SHORTEST_PATH, FittedOPLECRegression
+from .._runtime import check_int, warn
 from .._solvers import compress, fit_components, rounding_level
 from .._validation import Folds, check_new, few_folds, training_set
 from ._nuisance import nuisance_basis
 from ._path_lengths import estimate_path_lengths
 from ._regressor import Regressor
 
-# The shortest training path is 1. A ratio to much less than that would be mostly error.
-_SHORTEST_PATH = 0.1
 
-
-class OPLEC(Regressor):
+class OPLEC(FittedOPLECRegression, Regressor):
     """Optical path-length estimation and correction (OPLEC; Chen, Morris and Martin, 2006).
 
     A calibration for mixtures whose path length varies.
@@ -138,16 +136,6 @@ class OPLEC(Regressor):
         """Predict the concentration; NaN, with a warning, where a spectrum has almost no path."""
         return self._predict(check_new(self, X))
 
-    def _predict(self, X: Floats) -> Floats:
-        return (X @ self.coef_[1] + self.intercept_[1]) / self._usable_paths(X)
-
-    def _usable_paths(self, X: Floats) -> Floats:
-        paths = X @ self.coef_[0] + self.intercept_[0]
-        short = paths < _SHORTEST_PATH
-        cause = f"the path length is under {_SHORTEST_PATH:g} of the shortest in training"
-        warn_about({f"OPLEC gives NaN for {{}}: {cause}. Is the spectrum blank?": short})
-        return np.where(short, np.nan, paths)
-
     def predict_path_lengths(self, X: ArrayLike) -> Floats:
         """Predict the path length of each spectrum, on the scale of `path_lengths_`."""
         return check_new(self, X) @ self.coef_[0] + self.intercept_[0]
@@ -197,6 +185,6 @@ def _cross_validate(
                 centred @ _pls_path(fitted, target, limit, noise) + target.mean()
                 for target in (known, known * y[train])
             )
-            ratios = amounts[:, None, :] / np.maximum(paths, _SHORTEST_PATH)[:, :, None]
+            ratios = amounts[:, None, :] / np.maximum(paths, SHORTEST_PATH)[:, :, None]
             total += ((ratios - y[test, None, None]) ** 2).sum(axis=0)
     return np.sqrt(squares / sum(len(test) for _, test in folds))

@@ -12,6 +12,7 @@ from sklearn.base import (
 
 from .._base import saved
 from .._data import Floats
+from .._fitted import FittedLinear
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
 from .._validation import check_new, training_set, weighted_folds, weighted_rows
@@ -22,6 +23,7 @@ class PLS(
     ClassNamePrefixFeaturesOutMixin,
     MultiOutputMixin,
     TransformerMixin,
+    FittedLinear,
     Regressor,
 ):
     """Partial least squares (PLS) regression that chooses its components by cross-validation.
@@ -157,9 +159,6 @@ class PLS(
         if sample_weight is not None:
             self.x_scores_ = (spectra - x_mean) @ self.x_rotations_
         return self
-
-    def _predict(self, X: Floats) -> Floats:
-        return X @ self.coef_.T + self.intercept_
 
     def transform(self, X: ArrayLike) -> Floats:
         """Return the scores of spectra `X`."""

@@ -5,11 +5,12 @@ from sklearn.base import RegressorMixin
 
 from .._base import SpectraEstimator
 from .._data import Floats, meta_column
+from .._fitted import FittedModel
 from .._validation import check_new
 
 
-class Regressor(RegressorMixin, SpectraEstimator):
-    """A subclass gives `fit`, and `_predict` for checked spectra."""
+class Regressor(RegressorMixin, FittedModel, SpectraEstimator):
+    """A subclass gives `fit`, and its class in `_fitted` the operation."""
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the responses of the spectra `X`."""
@@ -21,6 +22,3 @@ class Regressor(RegressorMixin, SpectraEstimator):
         """Return the R² of the predictions. `y` and the weights may name columns of `meta`."""
         weights = meta_column(X, sample_weight, "sample_weight")
         return super().score(X, meta_column(X, y, "y"), weights)
-
-    def _predict(self, X: Floats) -> Floats:
-        raise NotImplementedError

@@ -9,6 +9,7 @@ from sklearn.base import MultiOutputMixin
 
 from .._base import saved
 from .._data import Floats, Rows
+from .._fitted import FittedLinear
 from .._runtime import check_bool, check_choice, check_float, check_int, warn
 from .._solvers import RidgePath
 from .._validation import training_set, tuning_codes, weighted_rows
@@ -17,7 +18,7 @@ from ._regressor import Regressor
 from ._standard_form import StandardForm
 
 
-class Tikhonov(MultiOutputMixin, Regressor):
+class Tikhonov(MultiOutputMixin, FittedLinear, Regressor):
     """Tikhonov (ridge) regression that can ignore baselines and interferents.
 
     Minimizes ``|y - intercept - X b|² + lam |L b|² + mu |P b|²``, where L takes differences of the
@@ -158,9 +159,6 @@ class Tikhonov(MultiOutputMixin, Regressor):
         self.coef_ = coef[responses]
         self.intercept_ = (y_mean - coef @ form.mean)[responses]
         return self
-
-    def _predict(self, X: Floats) -> Floats:
-        return X @ self.coef_.T + self.intercept_
 
     def _path(self, path: RidgePath) -> Floats:
         fixed = [] if isinstance(self.lam, str) else [float(self.lam)]

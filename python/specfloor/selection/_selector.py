@@ -10,16 +10,16 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._base import Step, saved
 from .._data import Mask
+from .._fitted import FittedSelector
 from .._validation import check_finite
 
 _ANY_NUMBER = tuple(map(np.dtype, "dfebhilqBHILQ?"))
 
 
-class Selector(SelectorMixin, Step):
+class Selector(SelectorMixin, FittedSelector, Step):
     """A supervised choice of channels, which `fit` leaves in `support_`."""
 
     _saved = saved("support_")
-    support_: Mask
 
     def transform(self, X: ArrayLike) -> Any:
         """Return the chosen channels of the spectra `X`."""
@@ -40,9 +40,6 @@ class Selector(SelectorMixin, Step):
 
     def _apply(self, X: NDArray[Any]) -> NDArray[Any]:
         return X[:, self.support_]
-
-    def _kept_channels(self) -> Mask:
-        return self.support_
 
     def _get_support_mask(self) -> Mask:
         check_is_fitted(self)

@@ -14,17 +14,17 @@ use crate::call::detached;
 use crate::function::PythonFunction;
 
 /// Spectra in C order, of either data type.
-enum Input<'py> {
+pub enum Input<'py> {
     F64(PyReadonlyArrayDyn<'py, f64>),
     F32(PyReadonlyArrayDyn<'py, f32>),
 }
 
-enum Output<'py> {
+pub enum Output<'py> {
     F64(PyReadwriteArrayDyn<'py, f64>),
     F32(PyReadwriteArrayDyn<'py, f32>),
 }
 
-enum Given<'py> {
+pub enum Given<'py> {
     Plain(Setting<'static>),
     Text(PyBackedStr),
     Array(PyReadonlyArray1<'py, f64>),
@@ -32,14 +32,14 @@ enum Given<'py> {
 }
 
 impl<'py> Input<'py> {
-    fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
+    pub fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
         Ok(match array.cast::<PyArrayDyn<f32>>() {
             Ok(array) => Self::F32(array.try_readonly()?),
             Err(_) => Self::F64(array.cast::<PyArrayDyn<f64>>()?.try_readonly()?),
         })
     }
 
-    fn values(&self) -> PyResult<Values<'_>> {
+    pub fn values(&self) -> PyResult<Values<'_>> {
         Ok(match self {
             Self::F64(array) => Values::F64(array.as_slice()?),
             Self::F32(array) => Values::F32(array.as_slice()?),
@@ -48,14 +48,14 @@ impl<'py> Input<'py> {
 }
 
 impl<'py> Output<'py> {
-    fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
+    pub fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
         Ok(match array.cast::<PyArrayDyn<f32>>() {
             Ok(array) => Self::F32(array.try_readwrite()?),
             Err(_) => Self::F64(array.cast::<PyArrayDyn<f64>>()?.try_readwrite()?),
         })
     }
 
-    fn values(&mut self) -> PyResult<ValuesMut<'_>> {
+    pub fn values(&mut self) -> PyResult<ValuesMut<'_>> {
         Ok(match self {
             Self::F64(array) => ValuesMut::F64(array.as_slice_mut()?),
             Self::F32(array) => ValuesMut::F32(array.as_slice_mut()?),
@@ -64,7 +64,7 @@ impl<'py> Output<'py> {
 }
 
 impl<'py> Given<'py> {
-    fn new(value: &Bound<'py, PyAny>) -> PyResult<Self> {
+    pub fn new(value: &Bound<'py, PyAny>) -> PyResult<Self> {
         Ok(if let Ok(number) = value.cast::<PyFloat>() {
             Self::Plain(Setting::Number(number.value()))
         } else if let Ok(flag) = value.cast::<PyBool>() {
@@ -82,7 +82,7 @@ impl<'py> Given<'py> {
         })
     }
 
-    fn setting(&self) -> PyResult<Setting<'_>> {
+    pub fn setting(&self) -> PyResult<Setting<'_>> {
         Ok(match self {
             Self::Plain(value) => *value,
             Self::Text(text) => Setting::Text(text),

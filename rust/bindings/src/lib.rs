@@ -6,7 +6,7 @@ mod baseline;
 mod call;
 mod function;
 mod linalg;
-mod preprocessing;
+mod operation;
 mod simd;
 mod spbc;
 mod text;
@@ -28,7 +28,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(simd::simd_paths, module)?)?;
     module.add_function(wrap_pyfunction!(simd::use_simd_path, module)?)?;
     module.add_function(wrap_pyfunction!(spbc::spbc_ils, module)?)?;
-    preprocessing::register(module)?;
+    module.add_function(wrap_pyfunction!(operation::despike_among, module)?)?;
+    module.add_class::<operation::Operation>()?;
     text::register(module)?;
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! A method's parameters by name, so that one binding serves every method.
 
 use std::fmt::Debug;
+use std::slice::ChunksExact;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::{Error, Result, memory};
@@ -20,6 +21,28 @@ pub enum Setting<'a> {
     Text(&'a str),
     Array(&'a [f64]),
     Function(&'a dyn Function),
+}
+
+/// Settings that own their values, for a method that is run again and again.
+#[derive(Debug)]
+pub struct KeptSettings(Vec<(String, Kept)>);
+
+#[derive(Debug)]
+enum Kept {
+    Plain(Setting<'static>),
+    Text(String),
+    Array(Vec<f64>),
+}
+
+impl KeptSettings {
+    pub fn settings(&self) -> Settings<'_> {
+        let borrowed = self.0.iter().map(|(name, value)| match value {
+            Kept::Plain(value) => (&**name, *value),
+            Kept::Text(text) => (&**name, Setting::Text(text)),
+            Kept::Array(values) => (&**name, Setting::Array(values)),
+        });
+        borrowed.collect()
+    }
 }
 
 /// The Python layer has checked the values. Asking for a setting that is missing or of another
@@ -103,6 +126,49 @@ impl<'a> Settings<'a> {
             return Ok(None);
         }
         get(self, name).map(Some)
+    }
+
+    /// An array that must have `length` values.
+    pub fn vector(&self, name: &str, length: usize) -> Result<&'a [f64]> {
+        let kind = format!("an array of {length} values");
+        self.read(name, &kind, |value| match value {
+            Setting::Array(values) if values.len() == length => Some(values),
+            _ => None,
+        })
+    }
+
+    pub fn optional_vector(&self, name: &str, length: usize) -> Result<Option<&'a [f64]>> {
+        let given = self.optional(name, Self::array)?;
+        given.map(|_| self.vector(name, length)).transpose()
+    }
+
+    /// An array that must hold whole rows of `length` values, and at least one.
+    pub fn rows(&self, name: &str, length: usize) -> Result<ChunksExact<'a, f64>> {
+        let kind = format!("rows of {length} values");
+        self.read(name, &kind, |value| match value {
+            Setting::Array(values) if !values.is_empty() && values.len().is_multiple_of(length) => {
+                Some(values.chunks_exact(length))
+            }
+            _ => None,
+        })
+    }
+
+    pub fn keep(&self) -> Result<KeptSettings> {
+        let kept = self.0.iter().map(|&(name, value, _)| {
+            let value = match value {
+                Setting::None => Kept::Plain(Setting::None),
+                Setting::Flag(flag) => Kept::Plain(Setting::Flag(flag)),
+                Setting::Whole(whole) => Kept::Plain(Setting::Whole(whole)),
+                Setting::Number(number) => Kept::Plain(Setting::Number(number)),
+                Setting::Text(text) => Kept::Text(text.into()),
+                Setting::Array(values) => Kept::Array(memory::copy(values)),
+                Setting::Function(_) => {
+                    return Err(Error::Invalid(format!("{name} cannot be kept")));
+                }
+            };
+            Ok((name.into(), value))
+        });
+        kept.collect::<Result<_>>().map(KeptSettings)
     }
 
     pub fn check_all_read(&self) -> Result<()> {

@@ -2,6 +2,7 @@
 
 mod auto;
 mod classification;
+mod correction;
 mod morphological;
 mod optimizers;
 mod other;
@@ -9,6 +10,8 @@ mod polynomial;
 mod smoothing;
 mod spline;
 mod whittaker;
+
+pub use correction::{Correction, Removal};
 
 use crate::batch::Batch;
 use crate::settings::Settings;

@@ -1,10 +1,16 @@
-//! A batch of spectra, handed out to threads one row at a time.
+//! A batch of spectra, handed out to threads: a row at a time to a method, and a block at a time to
+//! an [`Operation`].
 
+mod blocks;
 mod details;
+mod operation;
 mod row;
+mod threads;
 mod workers;
 
+pub use blocks::apply;
 pub use details::{Detail, DetailRows};
+pub use operation::{Context, Note, Operation, Running, Trouble};
 pub use row::{Outcome, Row, Rows, Status, Values, ValuesMut};
 pub use workers::Worker;
 

@@ -105,11 +105,11 @@ fn present<T: Stored>(value: T) -> f64 {
 }
 
 impl Values<'_> {
-    fn len(self) -> usize {
+    pub(super) fn len(self) -> usize {
         either!(Self, self, values => values.len())
     }
 
-    fn take_front(&mut self, count: usize) -> Option<Self> {
+    pub(super) fn take_front(&mut self, count: usize) -> Option<Self> {
         match self {
             Self::F32(values) => values.split_off(..count).map(Self::F32),
             Self::F64(values) => values.split_off(..count).map(Self::F64),
@@ -118,14 +118,14 @@ impl Values<'_> {
 }
 
 impl ValuesMut<'_> {
-    fn view(&self) -> Values<'_> {
+    pub(super) fn view(&self) -> Values<'_> {
         match self {
             Self::F32(values) => Values::F32(values),
             Self::F64(values) => Values::F64(values),
         }
     }
 
-    fn take_front(&mut self, count: usize) -> Option<Self> {
+    pub(super) fn take_front(&mut self, count: usize) -> Option<Self> {
         match self {
             Self::F32(values) => values.split_off_mut(..count).map(Self::F32),
             Self::F64(values) => values.split_off_mut(..count).map(Self::F64),

@@ -1,0 +1,65 @@
+"""What a fitted regressor or classifier says of itself: its operation, and what that gives."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._compiled import Notes, Operation, Program, Trouble
+from .._data import Floats, Unwrapped
+from .._runtime import name_rows
+from ._described import Fitted
+
+
+class FittedModel(Fitted):
+    """Its operation gives a row of outputs for each spectrum, from which the predictions follow."""
+
+    def _operation(self) -> Operation:
+        raise NotImplementedError
+
+    def _predictions(self, outputs: Floats) -> NDArray[Any]:
+        """Return what `predict` does."""
+        return outputs[:, 0]
+
+    def _judged(self, outputs: Floats, notes: Notes | None, *, strict: bool = False) -> Floats:
+        """Return the `outputs` of a program that ends in this model, after its warnings."""
+        if notes is not None:
+            notes.warn(strict=strict)
+            if (incomplete := notes.having(Trouble.INCOMPLETE, -1)).any():
+                raise ValueError(
+                    f"X contains NaN or infinity, in {name_rows(np.flatnonzero(incomplete))}. "
+                    "Leave out those spectra or channels, or fill the gaps."
+                )
+        return outputs
+
+    def _outputs(self, X: Floats) -> Floats:
+        return self._judged(*Program([self._operation()]).run(Unwrapped(X)))
+
+    def _predict(self, X: Floats) -> NDArray[Any]:
+        """Predict from a matrix that is known to have the fitted channels."""
+        return self._predictions(self._outputs(X))
+
+
+class FittedClassifier(FittedModel):
+    """Its outputs begin with a score for each class."""
+
+    classes_: NDArray[Any]
+    _sharpness: float
+
+    def _probabilities(self, outputs: Floats) -> Floats:
+        """Return what `predict_proba` does: the softmax of the scores."""
+        scores = outputs[:, : len(self.classes_)]
+        odds = np.exp(self._sharpness * (scores - scores.max(axis=1, keepdims=True)))
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    def _predictions(self, outputs: Floats) -> NDArray[Any]:
+        return likeliest(self.classes_, outputs[:, : len(self.classes_)])
+
+
+def likeliest(classes: NDArray[Any], scores: Floats) -> NDArray[Any]:
+    """Return each row's likeliest class. If some row is NaN, return objects, with None for it."""
+    labels, missing = classes[scores.argmax(axis=1)], np.isnan(scores[:, 0])
+    if missing.any():
+        labels = labels.astype(object)
+        labels[missing] = None
+    return labels
