@@ -272,6 +272,17 @@ def test_the_axis_reaches_workers_and_follows_a_foreign_selector():
         Recipe([PCA(10), SNV(), Crop(3, 6)]).fit(SPECTRA)
 
 
+def test_a_function_keeps_the_axis_if_it_is_elementwise_or_says_so():
+    for step in (
+        FunctionTransformer(np.square),
+        FunctionTransformer(lambda values: values**2, feature_names_out="one-to-one"),
+    ):
+        result = Recipe([step, Crop(1300, 2200)]).fit_transform(SPECTRA)
+        assert_array_equal(result.X, X[:, KEPT] ** 2)
+    with pytest.warns(sf.SpecfloorWarning, match="no axis, because FunctionTransformer"):
+        assert Recipe([FunctionTransformer(np.fliplr)]).fit_transform(SPECTRA).x_unit is None
+
+
 @in_blocks_too
 def test_other_libraries_models_and_functions_work_as_in_a_pipeline():
     classes = np.where(np.median(Y) < Y, "high", "low")
@@ -322,6 +333,8 @@ def test_frozen_steps_and_a_calibration_at_the_end_are_left_as_they_are():
     )
     every_third = pp.Resample(AXIS[KEPT][::3], method="linear", antialias=False)
     model = clone(Recipe([FrozenEstimator(head), every_third, calibration])).fit(SPECTRA[:4])
+    with pytest.raises(ValueError, match="is not on"):
+        Recipe([FrozenEstimator(head), calibration]).fit(SPECTRA)
     assert_allclose(model.predict(SPECTRA), calibration.predict(BY_HAND[:, ::3]))
     assert_allclose(
         model.predict_interval(X, 0.8), calibration.predict_interval(BY_HAND[:, ::3], 0.8)

@@ -24,7 +24,8 @@ from ._pipeline_shim import upstream
 _FLOAT64 = (np.dtype(np.float64),)
 EITHER_FLOAT = (*_FLOAT64, np.dtype(np.float32))
 _KEEP_THE_AXIS = (
-    "Pass x_axis= to this step, or put it first, or give it a DataFrame with the axis as columns."
+    "Pass x_axis= to this step, or put it first. A FunctionTransformer that keeps the channels "
+    "can say so, with feature_names_out='one-to-one'."
 )
 
 
@@ -60,10 +61,10 @@ class SpectraEstimator(Fitted, BaseEstimator):
     ) -> NDArray[Any]:
         """Return `X` as a matrix of one of `dtypes`, and remember or check its channels."""
         state = vars(self)
-        values = plain(X)
+        values = X if type(X) is np.ndarray and X.dtype.isnative else plain(X)
         # scikit-learn's checks take longer than a quick step does, and a plain matrix needs none.
         is_ready = type(values) is np.ndarray and values.ndim == 2 and values.dtype in dtypes
-        is_ready = is_ready and values.size and "feature_names_in_" not in state
+        is_ready = is_ready and values.size > 0 and "feature_names_in_" not in state
         options = {"dtype": list(dtypes), "ensure_all_finite": False}
         if reset:
             values = values if is_ready else validate_data(self, values, **options)

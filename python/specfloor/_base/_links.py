@@ -67,8 +67,10 @@ def describe_after(step: Any, arriving: Description) -> Description:
 
 
 def _keeps_channels(step: Any) -> bool:
-    declared = getattr(step, "feature_names_out", None)  # As a FunctionTransformer can.
-    return isinstance(step, OneToOneFeatureMixin) or declared == "one-to-one"
+    if is_instance(step, "sklearn.preprocessing", "FunctionTransformer"):
+        is_elementwise = isinstance(step.func, np.ufunc) and step.func.signature is None
+        return is_elementwise or step.func is None or step.feature_names_out == "one-to-one"
+    return isinstance(step, OneToOneFeatureMixin)
 
 
 def expected_input(model: Any) -> Description | None:

@@ -15,7 +15,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._base import (
     Described,
     Link,
-    Step,
     describe_after,
     expected_by,
     links_of,
@@ -34,19 +33,18 @@ from .._data import (
     rewrap,
     unwrap,
 )
-from .._runtime import gathering, muted, require
+from .._runtime import gathering, require, warn
 from .._validation import check_not_a_channel
 from ._arguments import per_spectrum, route
 from ._chain import (
     Chain,
-    Passage,
     accepted,
     fits_one_block,
     needs_neighbours,
     passages,
     whole,
-    works_around_gaps,
 )
+from ._chain_fit import check_fitted, count_learning, fit_and_apply, fit_only, learns
 
 
 def _last_has(method: str) -> Callable[["Recipe"], bool]:
@@ -95,6 +93,8 @@ class Recipe(Described, Pipeline):
 
     _saved = saved("_n_channels", "_x_axis", "_x_unit", "_y_unit")
 
+    steps: list[tuple[str, Any]]
+
     # What `fit` was given. It matters where the first step is another library's, and keeps none.
     _n_channels: int | None = None
     _x_axis: Axis | None = None
@@ -107,7 +107,7 @@ class Recipe(Described, Pipeline):
     verbose = False
 
     def __init__(self, steps: Sequence[Any]) -> None:
-        self.steps = steps
+        self.steps = steps  # type: ignore[assignment]  # `__setattr__` names them.
 
     def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, _named(value) if name == "steps" else value)
@@ -251,7 +251,7 @@ class Recipe(Described, Pipeline):
     @property
     def _learns(self) -> bool:
         """Whether `fit` depends on the values. If not, any block of the spectra serves for it."""
-        return any(map(_learns, links_of(self)))
+        return any(map(learns, links_of(self)))
 
     @property
     def _needs_neighbours(self) -> bool:
@@ -306,8 +306,37 @@ class Recipe(Described, Pipeline):
         """Fit the steps, and return what `method` does."""
         links = self._checked_links()
         routed, y = route(links, method, X, params), per_spectrum(X, y, "y")
+        spectra, arriving = self._training_input(X, y)
+        # The first `n` steps are applied to all spectra as they are fitted. That is only needed up
+        # to the last that learns, but saves a pass where the spectra are few.
+        n = n_learning = count_learning(links, routed)
+        if method != "fit_transform":
+            n = max(n_learning - 1, 0)
+        elif fits_one_block(spectra.values.shape):
+            n = n_learning = len(links)
+        blocks = passages(X, spectra, arriving)
+        passage = whole(X, spectra, arriving) if n_learning else next(blocks)[1]
+        passage = fit_and_apply(links[:n], routed[:n], passage, y)
+        rest = Chain(links[n:], routed[n:])
+        if method == "fit_predict":
+            self._remember(arriving)
+            return links[-1].step.fit_predict(passage.handed_to(links[-1].step), y, **routed[-1])
+        fit_only(
+            rest.links, rest.arguments, passage if n < n_learning else passage.first_block(), y
+        )
+        self._remember(arriving)
+        if method == "fit":
+            return None
+        if not n:
+            return self._transform(X, rest)
+        values, leaving = passage.values, passage.description
+        if rest.links:
+            values, leaving = rest.apply(passage.source, Unwrapped(values), leaving)
+        return self._wrapped(X, spectra, values, leaving)
+
+    def _training_input(self, X: Any, y: Any) -> tuple[Unwrapped, Description]:
         spectra, arriving = _opened(X)
-        if y is not None and len(links) > 1 and _last_has("predict")(self):
+        if y is not None and len(links_of(self)) > 1 and _last_has("predict")(self):
             # The model will see only what the steps make of such a channel.
             is_at_hand = spectra.values.ndim == 2 and not is_lazy(spectra.values)
             check_not_a_channel(X, y, spectra.values if is_at_hand else None)
@@ -315,48 +344,12 @@ class Recipe(Described, Pipeline):
             handed = upstream(self)
             if handed and handed.n_channels in (None, arriving.n_channels):
                 arriving = handed.replace(n_channels=arriving.n_channels)
-
-        # Up to the last step that learns, all spectra are needed. After it, one block is.
-        needy = [k for k, link in enumerate(links) if _learns(link) or routed[k]]
-        n_whole = max(needy, default=-1) + 1
-        gives_spectra = method == "fit_transform"
-        if gives_spectra and fits_one_block(spectra.values.shape):
-            n_whole = len(links)
-        passage = (
-            whole(X, spectra, arriving) if n_whole else next(passages(X, spectra, arriving))[1]
-        )
-        for k, (link, arguments) in enumerate(zip(links, routed, strict=True)):
-            is_last = link is links[-1]
-            if is_last and method == "fit_predict":
-                self._remember(arriving)
-                return link.step.fit_predict(passage.handed_to(link.step), y, **arguments)
-            if k < n_whole - 1 or (k < n_whole and gives_spectra):
-                passage = so_far = _fit_transform(link, passage, y, arguments)
-                continue
-            if not link.frozen:
-                passage = passage.first_block() if k >= n_whole else passage
-                _fit(link.step, passage.handed_to(link.step), y, arguments)
-            else:
-                _check_fitted(link)
-                passage = passage.accepted_by(link.step)
-            if not is_last:
-                with muted():
-                    passage = _trial(link.step, passage, arguments)
-        self._remember(arriving)
-        if not gives_spectra:
-            return None
-        rest = Chain(links[n_whole:], routed[n_whole:])
-        if not n_whole:
-            return self._transform(X, rest)
-        values, leaving = so_far.values, so_far.description
-        if rest.links:
-            values, leaving = rest.apply(so_far.source, Unwrapped(values), leaving)
-        return self._wrapped(X, spectra, values, leaving)
+        return spectra, arriving
 
     def _chain(self, method: str, X: Any, params: dict[str, Any]) -> Chain:
         links = self._checked_links()
         for link in links:
-            _check_fitted(link)
+            check_fitted(link)
         return Chain(links, route(links, method, X, params), method)
 
     def _transform(self, X: Any, chain: Chain) -> Any:
@@ -372,9 +365,16 @@ class Recipe(Described, Pipeline):
 
     def _wrapped(self, X: Any, spectra: Unwrapped, values: Any, leaving: Description) -> Any:
         values = values.reshape(*spectra.values.shape[:-1], values.shape[-1])
-        last = next((vars(link.step) for link in links_of(self)[-1:]), {})
+        is_labelled = isinstance(X, Spectra) or is_instance(X, "xarray", "DataArray")
+        if leaving.lost_in and is_labelled and values.shape == spectra.values.shape:
+            warn(
+                f"The result has no axis, because {leaving.lost_in} does not say that it keeps the "
+                "channels. If it does, give it feature_names_out='one-to-one', or derive it from "
+                "sklearn.base.OneToOneFeatureMixin."
+            )
+        last = next((link.step for link in links_of(self)[-1:]), None)
         # scikit-learn keeps the choice of `set_output` on the steps.
-        chosen = last.get("_sklearn_output_config", {})
+        chosen = getattr(last, "_sklearn_output_config", {})
         library = chosen.get("transform", get_config()["transform_output"])
         is_table = values.ndim == 2 and not is_lazy(values)
         if library != "default" and is_table and not type(X).__module__.startswith(library):
@@ -423,10 +423,6 @@ def _opened(X: Any) -> tuple[Unwrapped, Description]:
     return spectra, describe(spectra.values if isinstance(X, list | tuple) else X)
 
 
-def _learns(link: Link) -> bool:
-    return not link.frozen and (not isinstance(link.step, Step) or link.step._learns)
-
-
 def _is_fitted(step: Any) -> bool:
     if not hasattr(step, "fit"):
         return True
@@ -439,40 +435,3 @@ def _is_fitted(step: Any) -> bool:
     except NotFittedError:
         return False
     return True
-
-
-def _check_fitted(link: Link) -> None:
-    # Another library's step may need no fit, and says so itself if it does.
-    if isinstance(link.step, Described) and not _is_fitted(link.step):
-        raise NotFittedError(
-            f"The step {link.name!r} of this Recipe is not fitted yet. Call 'fit' with appropriate "
-            "arguments first."
-        )
-
-
-def _fit(step: Any, X: Any, y: Any, arguments: dict[str, Any]) -> None:
-    if works_around_gaps(step) and not arguments:
-        step._fit_around_gaps(X)
-    else:
-        step.fit(X, y, **arguments)
-
-
-def _fit_transform(link: Link, passage: Passage, y: Any, arguments: dict[str, Any]) -> Passage:
-    step = link.step
-    if link.frozen:
-        _check_fitted(link)
-        return passage.through(step, arguments)
-    X = passage.handed_to(step)
-    if works_around_gaps(step) and not arguments:
-        step._fit_around_gaps(X)
-        return passage.through(step, {})
-    if hasattr(step, "fit_transform"):
-        return passage.after(step, step.fit_transform(X, y, **arguments))
-    step.fit(X, y, **arguments)
-    return passage.after(step, step.transform(X))
-
-
-def _trial(step: Any, passage: Passage, arguments: dict[str, Any]) -> Passage:
-    """Return a block of what the fitted `step` gives, for the steps after it to be fitted on."""
-    taken = route([Link("", step)], "transform", None, arguments, strict=False)[0]
-    return passage.through(step, taken) if taken else passage.first_block().through(step, {})

@@ -44,7 +44,7 @@ class GaussianProcess(FittedGaussianProcess, Regressor):
     scikit-learn's marginal likelihood. That would take replicates for independent evidence, so
     where `fit` is given any, `sigma` and `lam` minimize the leave-one-group-out error, as in
     `LSSVM`, and `amplitude` makes the deviations match the left-out errors. Above 1000 spectra the
-    search for `sigma` and `lam` uses a fixed draw of 1000.
+    search for `sigma` and `lam` uses a subsample of 1000.
 
     Parameters
     ----------
@@ -103,7 +103,9 @@ class GaussianProcess(FittedGaussianProcess, Regressor):
         self.lam = lam
         self.amplitude = amplitude
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "GaussianProcess":
+    def fit(
+        self, X: ArrayLike, y: ArrayLike | str, groups: ArrayLike | str | None = None
+    ) -> "GaussianProcess":
         """Fit to spectra `X` and one response `y`; `groups` labels the replicates."""
         sigma = check_optional_positive("sigma", self.sigma)
         lam = check_optional_positive("lam", self.lam)
@@ -131,7 +133,7 @@ class GaussianProcess(FittedGaussianProcess, Regressor):
         self.noise_ = self.amplitude_ * lam**0.5
         return self
 
-    def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:
+    def predict(self, X: ArrayLike, return_std: bool = False) -> Floats | tuple[Floats, Floats]:  # type: ignore[override]
         """Predict the response and, if asked, the standard deviation of its error (noise too)."""
         spectra = check_new(self, X)
         if not return_std:

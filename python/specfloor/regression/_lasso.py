@@ -1,7 +1,6 @@
 """The LASSO, tuned along its exact path."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from .._base import saved
 from .._data import Floats
 from .._fitted import FittedLinear
 from .._runtime import check_float, warn
-from .._validation import Folds, few_folds, training_set
+from .._validation import CV, Folds, few_folds, training_set
 from ._regressor import Regressor
 
 # Fractions of the least alpha that gives an empty model. A baseline that dwarfs the peaks puts
@@ -60,11 +59,13 @@ class Lasso(FittedLinear, Regressor):
 
     _saved = saved("alpha_", "alphas_", "coef_", "intercept_", "rmsecv_")
 
-    def __init__(self, *, alpha: float | None = None, cv: Any = "auto") -> None:
+    def __init__(self, *, alpha: float | None = None, cv: CV = "auto") -> None:
         self.alpha = alpha
         self.cv = cv
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Lasso":
+    def fit(
+        self, X: ArrayLike, y: ArrayLike | str, groups: ArrayLike | str | None = None
+    ) -> "Lasso":
         """Fit to spectra `X` and one response `y`; `groups` labels the replicates."""
         alpha = None if self.alpha is None else check_float("alpha", self.alpha, 0, strict=True)
         X, y, groups, _ = training_set(self, X, y, groups)

@@ -15,7 +15,7 @@ class LSSVM(FittedLSSVM, Regressor):
 
     Predicts ``sum(a[i] * exp(-|x - X[i]|² / sigma²)) + b``. One eigendecomposition for each width
     gives the exact leave-one-out, or leave-one-group-out, error of every penalty. Above 1000
-    spectra the tuning uses a fixed draw of 1000; the model is always fitted to all of them.
+    spectra the tuning uses a subsample of 1000; the model is always fitted to all of them.
 
     Parameters
     ----------
@@ -60,9 +60,9 @@ class LSSVM(FittedLSSVM, Regressor):
     def fit(
         self,
         X: ArrayLike,
-        y: ArrayLike,
-        groups: ArrayLike | None = None,
-        sample_weight: ArrayLike | None = None,
+        y: ArrayLike | str,
+        groups: ArrayLike | str | None = None,
+        sample_weight: ArrayLike | str | None = None,
     ) -> "LSSVM":
         """Fit to spectra `X` and one response `y`; `groups` labels the replicates.
 

@@ -1,7 +1,5 @@
 """Optical path-length estimation and correction."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,7 +8,7 @@ from .._data import Floats
 from .._fitted import SHORTEST_PATH, FittedOPLECRegression
 from .._runtime import check_int, warn
 from .._solvers import compress, fit_components, rounding_level
-from .._validation import Folds, check_new, few_folds, training_set
+from .._validation import CV, Folds, check_new, few_folds, training_set
 from ._nuisance import nuisance_basis
 from ._path_lengths import estimate_path_lengths
 from ._regressor import Regressor
@@ -86,7 +84,7 @@ class OPLEC(FittedOPLECRegression, Regressor):
         trend_degree: int | None = 2,
         max_rank: int = 10,
         max_components: int = 15,
-        cv: Any = "auto",
+        cv: CV = "auto",
         x_axis: ArrayLike | None = None,
     ) -> None:
         self.rank = rank
@@ -96,7 +94,9 @@ class OPLEC(FittedOPLECRegression, Regressor):
         self.cv = cv
         self.x_axis = x_axis
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "OPLEC":
+    def fit(
+        self, X: ArrayLike, y: ArrayLike | str, groups: ArrayLike | str | None = None
+    ) -> "OPLEC":
         """Fit to spectra `X` and one concentration `y`; `groups` labels the replicates."""
         self._fit(X, y, groups)
         return self
@@ -181,10 +181,10 @@ def _cross_validate(
         vectors = np.linalg.svd(fitted, full_matrices=False)[0]
         for total, rank in zip(squares, ranks, strict=True):
             known = estimate_path_lengths(vectors[:, :rank], y[train])[0]
-            paths, amounts = (
+            paths, products = (
                 centred @ _pls_path(fitted, target, limit, noise) + target.mean()
                 for target in (known, known * y[train])
             )
-            ratios = amounts[:, None, :] / np.maximum(paths, SHORTEST_PATH)[:, :, None]
+            ratios = products[:, None, :] / np.maximum(paths, SHORTEST_PATH)[:, :, None]
             total += ((ratios - y[test, None, None]) ** 2).sum(axis=0)
     return np.sqrt(squares / sum(len(test) for _, test in folds))

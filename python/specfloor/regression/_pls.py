@@ -1,7 +1,5 @@
 """Partial least squares regression."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import (
@@ -15,7 +13,7 @@ from .._data import Floats
 from .._fitted import FittedLinear
 from .._runtime import check_choice, check_int
 from .._solvers import fit_components, residuals_and_weights, rounding_level
-from .._validation import check_new, training_set, weighted_folds, weighted_rows
+from .._validation import CV, check_new, training_set, weighted_folds, weighted_rows
 from ._regressor import Regressor
 
 
@@ -69,9 +67,9 @@ class PLS(
     >>> import numpy as np
     >>> from specfloor.regression import PLS
     >>> rng = np.random.default_rng(0)
-    >>> amounts = rng.random((30, 3))
-    >>> X = amounts @ rng.random((3, 200))
-    >>> model = PLS().fit(X, amounts[:, 0])
+    >>> concentrations = rng.random((30, 3))
+    >>> X = concentrations @ rng.random((3, 200))
+    >>> model = PLS().fit(X, concentrations[:, 0])
     >>> model.n_components_
     3
     >>> bool(model.rmsecv_[2] < 1e-10)
@@ -94,7 +92,7 @@ class PLS(
     )
 
     def __init__(
-        self, n_components: int | str = "cv", max_components: int = 15, cv: Any = None
+        self, n_components: int | str = "cv", max_components: int = 15, cv: CV = None
     ) -> None:
         self.n_components = n_components
         self.max_components = max_components
@@ -103,9 +101,9 @@ class PLS(
     def fit(
         self,
         X: ArrayLike,
-        y: ArrayLike,
-        groups: ArrayLike | None = None,
-        sample_weight: ArrayLike | None = None,
+        y: ArrayLike | str,
+        groups: ArrayLike | str | None = None,
+        sample_weight: ArrayLike | str | None = None,
     ) -> "PLS":
         """Fit to spectra `X` and reference values `y`; replicates share a label in `groups`.
 

@@ -41,8 +41,8 @@ class StandardForm:
 
         # The nuisance is taken out before the running sums, in which it would swamp the rest.
         basis = scipy.linalg.orth(nuisance.T).T
-        amounts = design @ basis.T
-        design -= amounts @ basis
+        scores = design @ basis.T
+        design -= scores @ basis
         _check_spectra_vary(design, size, len(basis))
         design = self._roughness.to_standard(design)
         transformed = self._roughness.to_standard(basis.copy())
@@ -53,7 +53,7 @@ class StandardForm:
         design -= along @ directions
         self.path, self._to_channels = RidgePath.from_design(design, roots)
         if mu is not None:
-            along += amounts @ (transformed @ directions.T)
+            along += scores @ (transformed @ directions.T)
             self.path = self.path.with_damped(along, mu * strengths[: len(basis)] ** 2)
 
     def coefficients(self, Y: Floats, lams: Floats) -> Floats:

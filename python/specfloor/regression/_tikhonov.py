@@ -106,9 +106,9 @@ class Tikhonov(MultiOutputMixin, FittedLinear, Regressor):
     def fit(
         self,
         X: ArrayLike,
-        y: ArrayLike,
-        groups: ArrayLike | None = None,
-        sample_weight: ArrayLike | None = None,
+        y: ArrayLike | str,
+        groups: ArrayLike | str | None = None,
+        sample_weight: ArrayLike | str | None = None,
     ) -> "Tikhonov":
         """Fit to spectra `X` and one or several responses `y`; `groups` labels the replicates.
 

@@ -1,7 +1,6 @@
 """Selection of channels by a genetic search on cross-validated PLS."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +10,7 @@ from .._base import saved
 from .._data import Floats, Rows
 from .._runtime import check_bool, check_int, progress_bar
 from .._solvers import pls_rmsecv
-from .._validation import Folds, few_folds, training_set
+from .._validation import CV, Folds, few_folds, training_set
 from ._selector import Mask, Selector
 
 # A first generation has about this many intervals in each member, or half of them if that is fewer.
@@ -78,7 +77,7 @@ class GeneticPLS(Selector):
         population: int = 24,
         generations: int = 12,
         max_components: int = 10,
-        cv: Any = "auto",
+        cv: CV = "auto",
         random_state: int | np.random.RandomState | None = 0,
         progress: bool | None = None,
     ) -> None:
@@ -91,7 +90,9 @@ class GeneticPLS(Selector):
         self.random_state = random_state
         self.progress = progress
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "GeneticPLS":
+    def fit(
+        self, X: ArrayLike, y: ArrayLike | str, groups: ArrayLike | str | None = None
+    ) -> "GeneticPLS":
         """Choose channels of `X` that predict `y`; `groups` labels the replicates."""
         n_runs = check_int("n_runs", self.n_runs, 1)
         size = check_int("population", self.population, 2)

@@ -75,7 +75,9 @@ class Stepwise(Selector):
         self.max_channels = max_channels
         self.lookahead = lookahead
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> "Stepwise":
+    def fit(
+        self, X: ArrayLike, y: ArrayLike | str, groups: ArrayLike | str | None = None
+    ) -> "Stepwise":
         """Choose channels of `X` that predict `y`; `groups` labels the replicates."""
         X, y, groups, _ = training_set(self, X, y, groups)
         p_enter, p_remove = self._limits(X.shape[1])
