@@ -60,8 +60,9 @@ def complete(function: Callable[..., object], *shared: str) -> str:
         sections |= its_sections
         entries |= its_entries
         references.append(its_sections.get("References"))
-    names = inspect.signature(function).parameters
-    own = [entries[name] for name in names if name in entries]
+    # This runs at import, and `inspect.signature` would take longer than all the rest.
+    names, _, keywords = inspect.getargs(function.__code__)
+    own = [entries[name] for name in (*names, keywords) if name in entries]
     sections["Parameters"] = "\n".join(dict.fromkeys(own))
     sections["References"] = "\n\n".join(filter(None, reversed(references)))
     parts = [f"{k}\n{'-' * len(k)}\n{sections[k]}" for k in _SECTIONS if sections.get(k)]

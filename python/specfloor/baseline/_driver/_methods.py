@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from types import MappingProxyType, NoneType
 from typing import Annotated, Any, Literal, ParamSpec, Union, get_args, get_origin
 
@@ -229,6 +229,7 @@ def _positions(axis: Axis | None, n: int) -> Axis:
     return np.arange(n, dtype=np.float64) if axis is None else axis
 
 
+@cache
 def _bare(annotation: Any) -> Any:
     if get_origin(annotation) is Annotated:
         return annotation.__origin__
