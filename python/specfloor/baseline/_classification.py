@@ -5,15 +5,14 @@ from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._data import Axis
+from .._data import Axis, Floats
 from .._runtime import check_float, check_int
 from ._driver import (
     CHANNELS,
     COUNT,
     MASK,
-    Array,
     BlockFit,
     Detail,
     Family,
@@ -271,7 +270,7 @@ def cwt_br(
     return for_axis
 
 
-def _check_threshold(name: str, value: Any, n_channels: int) -> float | Callable[[Array], float]:
+def _check_threshold(name: str, value: Any, n_channels: int) -> float | Callable[[Floats], float]:
     return value if callable(value) else check_float(name, value, 0)
 
 
@@ -375,7 +374,7 @@ def std_distribution(
 def fastchrom(
     X: ArrayLike,
     half_window: HalfWindow | None = None,
-    threshold: Annotated[float | Callable[[Array], float], _check_threshold] | None = None,
+    threshold: Annotated[float | Callable[[Floats], float], _check_threshold] | None = None,
     min_fwhm: Count | None = None,
     interp_half_window: Count = 5,
     smooth_half_window: SmoothHalfWindow | None = None,
@@ -437,13 +436,13 @@ def fastchrom(
     return Setup(details={"mask": MASK}, compute=partial(_by_function, threshold, others))
 
 
-def _measure(deviations: Array) -> float:
+def _measure(deviations: Floats) -> float:
     """As a threshold, ask `fastchrom` for the deviations that it would compare."""
     return 0.0
 
 
 def _by_function(
-    threshold: Callable[[Array], float], others: dict[str, Any], rows: SpectraBlock
+    threshold: Callable[[Floats], float], others: dict[str, Any], rows: SpectraBlock
 ) -> BlockFit:
     """Fit each spectrum with the limit that `threshold` makes from its deviations."""
     measured = rows.fit("fastchrom", threshold=_measure, details=True, **others)
@@ -464,7 +463,7 @@ def _by_function(
 _SHORTEST = 3
 
 
-def _bounds(segments: Any, n_channels: int) -> NDArray[np.float64]:
+def _bounds(segments: int | Sequence[int], n_channels: int) -> Floats:
     """Return the first channel of each segment, and the end of the last."""
     if not np.iterable(segments) or isinstance(segments, str):
         count = check_int("segments", segments, 1)

@@ -7,13 +7,12 @@ from numbers import Integral
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._data import Axis, as_floats, check_orientation, find_axis, unwrap
+from .._data import Axis, Floats, as_floats, check_orientation, find_axis, unwrap
 from .._runtime import check_choice, check_int
 from ._driver import (
     SIGNAL,
-    Array,
     BaselineFit,
     Detail,
     Family,
@@ -166,7 +165,7 @@ class PeakFit(BaselineFit):
     peaks: Any
 
 
-def _windows(ends: Any, default: int, n_channels: int) -> NDArray[np.float64]:
+def _windows(ends: Any, default: int, n_channels: int) -> Floats:
     """Return each channel's window, growing quadratically from the first size to the last."""
     first, last = ends or (max(default, 1),) * 2
     return np.rint(first + (last - first) * np.linspace(0, 1, n_channels) ** 2)
@@ -293,7 +292,7 @@ def line_through(
     baseline_points: ArrayLike = (),
     interp_method: str | int = "linear",
     on_miss: Callable[[str], None] | None = None,
-) -> Array:
+) -> Floats:
     """Return the baseline of `interp_pts`. Points off `axis` are an error, or go to `on_miss`."""
     kind = interp_method
     if isinstance(kind, str):

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from numpy.typing import ArrayLike
 
-from .._data import as_floats
-from ._driver import CHANNELS, Array, Detail, history
+from .._data import Floats, as_floats
+from ._driver import CHANNELS, Detail, history
 from ._parameters import whole
 
 PENALTY_TEXT = """
@@ -46,7 +46,7 @@ BaselineFit
 """
 
 
-def _check_alpha(name: str, value: Any, n_channels: int) -> Array:
+def _check_alpha(name: str, value: Any, n_channels: int) -> Floats:
     values = as_floats(value, name)
     if values.shape != (n_channels,):
         raise ValueError(

@@ -6,9 +6,9 @@ from typing import Annotated, Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._data import Axis
+from .._data import Axis, Floats
 from .._runtime import check_int
-from ._driver import CHANNELS, Array, Detail, Family, Setup, SetupForAxis
+from ._driver import CHANNELS, Detail, Family, Setup, SetupForAxis
 from ._parameters import (
     Count,
     Flag,
@@ -190,7 +190,7 @@ def noise_median(
     return window_setup(pad_kwargs)
 
 
-def _check_region(name: str, value: Any, n_channels: int) -> Array:
+def _check_region(name: str, value: Any, n_channels: int) -> Floats:
     """Return 0 at the chosen channels, and NaN at the others."""
     region = np.full(n_channels, np.nan)
     try:

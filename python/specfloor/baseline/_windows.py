@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from .._data import Floats
 from .._runtime import check_choice, check_float, check_int, suggest
-from ._driver import COUNT, Array, Detail, Setup
+from ._driver import COUNT, Detail, Setup
 from ._parameters import choice, number, per_end, whole
 
 WINDOW_TEXT = """
@@ -76,7 +77,7 @@ def _check_keys(name: str, given: Mapping[str, Any], known: list[str], context: 
             )
 
 
-def _pad_by_function(options: dict[str, Any], values: Array, length: int) -> Array:
+def _pad_by_function(options: dict[str, Any], values: Floats, length: int) -> Floats:
     """Extend `values` to `length` for the core, by a function such as `numpy.pad` takes."""
     return np.pad(values, (length - len(values)) // 2, **options)
 

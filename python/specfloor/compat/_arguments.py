@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._data import as_floats
+from .._data import Floats, as_floats
 from ..baseline import CORE_SETTINGS, METHODS
 
 _OURS_ONLY = ("x_axis", "exclude", "threads", "peaks", "details")
@@ -128,7 +128,7 @@ def _is_array(value: object) -> bool:
     return isinstance(value, list | tuple | np.ndarray) or getattr(value, "ndim", 0) > 0
 
 
-def as_positions(x_data: ArrayLike) -> NDArray[np.float64]:
+def as_positions(x_data: ArrayLike) -> Floats:
     """Return an axis as numbers. Dates and durations count in the unit that they are held in."""
     values = as_spectra(x_data)
     if values.dtype.kind in "mM":

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .. import baseline as _ours
-from .._data import as_floats
+from .._data import Floats, as_floats
 from .._runtime import suggest, warn
 from ..baseline import CORE_SETTINGS, Prepared
 from ._arguments import as_positions, as_spectra, signature_of, translate
 from ._params import to_params
 
 Result = tuple[NDArray[Any], dict[str, Any]]
-_Run = Callable[[NDArray[np.float64]], Result]
+_Run = Callable[[Floats], Result]
 _PLAIN = frozenset({bool, int, float, str, type(None), np.float64, np.int64})
 _FLOAT = np.dtype(np.float64)
 
@@ -37,7 +37,9 @@ class _Method:
         _, _, *own = (p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD)
         defaults = {each.name: each.default for each in own}
 
-        def method(self: "Baseline", data: Any = None, *args: Any, **kwargs: Any) -> Result:
+        def method(
+            self: "Baseline", data: ArrayLike | None = None, *args: Any, **kwargs: Any
+        ) -> Result:
             return self._call(name, defaults, data, args, kwargs)
 
         method.__name__, method.__qualname__ = name, f"Baseline.{name}"
@@ -103,13 +105,13 @@ class Baseline:
         assume_sorted: bool = False,
         output_dtype: DTypeLike | None = None,
     ) -> None:
-        self.x: NDArray[np.float64] | None = None
+        self.x: Floats | None = None
         self.x_domain = np.array([-1.0, 1.0])
         self.banded_solver = 2
         self._check_finite, self._dtype = check_finite, output_dtype
         self._order: NDArray[np.intp] | None = None
         self._place: NDArray[np.intp] | None = None
-        self._last: tuple[Any, _Run] | None = None
+        self._last: tuple[object, _Run] | None = None
         if x_data is not None:
             x = as_positions(x_data)
             if x.ndim != 1 or not x.size or not np.isfinite(x).all():
@@ -132,7 +134,7 @@ class Baseline:
         self,
         name: str,
         defaults: dict[str, Any],
-        data: Any,
+        data: ArrayLike | None,
         args: tuple[Any, ...],
         kwargs: dict[str, Any],
     ) -> Result:
@@ -155,7 +157,7 @@ class Baseline:
             baseline = baseline[..., self._place]
         return _cast(baseline, values.dtype if self._dtype is None else self._dtype), params
 
-    def _sorted(self, values: NDArray[Any]) -> NDArray[np.float64]:
+    def _sorted(self, values: NDArray[Any]) -> Floats:
         y = values if values.dtype is _FLOAT and values.ndim else as_floats(values, "data")
         if self.x is None:
             self.x = np.linspace(-1, 1, y.shape[-1])
@@ -184,14 +186,14 @@ class Baseline:
             return lambda y: (np.tile(line, (*y.shape[:-1], 1)), {})
         if name == "collab_pls":
 
-            def fit(y: NDArray[np.float64]) -> tuple[NDArray[np.float64], Mapping[str, Any]]:
+            def fit(y: Floats) -> tuple[Floats, Mapping[str, Any]]:
                 whole = _ours.collab_pls(y, **parameters, x_axis=x, details=True)
                 return whole.baseline, whole.details
         else:
             unwanted = () if parameters.get("return_coef") else ("coef",)
             fit = Prepared(name, shape, parameters | {"details": True}, x, unwanted).fit
 
-        def run(y: NDArray[np.float64]) -> Result:
+        def run(y: Floats) -> Result:
             baseline, details = fit(y)
             return baseline, to_params(name, details, parameters, place)
 
@@ -279,7 +281,7 @@ def _by_name(
     return named | kwargs
 
 
-def _is_finite(y: NDArray[np.float64]) -> bool:
+def _is_finite(y: Floats) -> bool:
     """A sum of squares is the quickest test of one spectrum, but it can overflow."""
     return bool((y.ndim == 1 and np.vdot(y, y) < np.inf) or np.isfinite(y).all())
 

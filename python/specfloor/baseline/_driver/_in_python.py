@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._batch import Status
-from ..._data import Axis
-from ._setup import Array, BlockFit, SpectraBlock
+from ..._data import Axis, Floats
+from ._setup import BlockFit, SpectraBlock
 
 
 @dataclass(slots=True)
@@ -23,17 +23,17 @@ class PythonKernel:
 
     def __call__(
         self,
-        settings: Any,
+        settings: object,
         channels: int,
         spectra: None,
         baseline: NDArray[Any] | None,
         corrected: NDArray[Any],
         exclude: NDArray[np.bool_] | None,
-        weights: Array | None,
+        weights: Floats | None,
         n_iter: NDArray[np.int64],
         status: NDArray[np.uint8],
         threads: int,
-        details: list[tuple[str, int | None, Array]],
+        details: list[tuple[str, int | None, Floats]],
     ) -> None:
         shape = status.size, channels
         corrected, n_iter, status = corrected.reshape(shape), n_iter.ravel(), status.ravel()
@@ -70,7 +70,7 @@ class PythonKernel:
             np.subtract(corrected, z, out=corrected)
 
 
-def _level_constants(y: Array, z: Array) -> None:
+def _level_constants(y: Floats, z: Floats) -> None:
     """Make each constant spectrum its own baseline."""
     for row in np.flatnonzero(~((y[:, 0] < y[:, -1]) | (y[:, 0] > y[:, -1]))):
         if (level := np.fmax.reduce(y[row])) == np.fmin.reduce(y[row]):

@@ -11,9 +11,8 @@ import dask.array as da
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._data import Unwrapped, unwrap
+from ..._data import Floats, Unwrapped, unwrap
 from ._result import BaselineFit
-from ._setup import Array
 from ._task import Origin, Task
 
 _Action = Callable[[Task, Unwrapped, Origin], Any]
@@ -66,7 +65,7 @@ def _on_block(
     action: _Action,
     task: Task,
     block: NDArray[Any],
-    weights: Array | None = None,
+    weights: Floats | None = None,
     block_info: Any = None,
 ) -> Any:
     origin = tuple(start for start, _ in block_info[0]["array-location"][:-1])

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..._batch import Job
 from ..._data import (
     Axis,
+    Floats,
     Unwrapped,
     check_companions,
     check_exclude,
@@ -27,7 +28,7 @@ from ._docstrings import complete
 from ._in_python import PythonKernel
 from ._out import correct_into
 from ._result import BaselineFit
-from ._setup import Array, BlockFit, Setup, SetupForAxis
+from ._setup import BlockFit, Setup, SetupForAxis
 from ._task import Task
 
 _P = ParamSpec("_P")
@@ -284,7 +285,7 @@ _NOT_BY_NAME = {
 }
 
 
-def check_method(method: Any, parameters: Iterable[str] = ()) -> Method:
+def check_method(method: str, parameters: Iterable[str] = ()) -> Method:
     """Return the entry of `method`, if it exists and takes all of `parameters`."""
     if isinstance(method, str) and method.lower() in _NOT_BY_NAME:
         raise ValueError(f"method={method!r} {_NOT_BY_NAME[method.lower()]}")
@@ -294,7 +295,7 @@ def check_method(method: Any, parameters: Iterable[str] = ()) -> Method:
     return entry
 
 
-def fit_rows(name: str, y: Array, axis: Axis | None, threads: int, /, **given: Any) -> BlockFit:
+def fit_rows(name: str, y: Floats, axis: Axis | None, threads: int, /, **given: Any) -> BlockFit:
     """Fit float64 spectra for another method, which needs no labels and no warnings."""
     task = check_method(name).task(given, axis, y.shape, threads)
     return task.run(Unwrapped(y), np.empty(y.shape))

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._data import Axis, Unwrapped, check_axis
+from ..._data import Axis, Floats, Unwrapped, check_axis
 from ..._runtime import thread_count
 from ._methods import check_method
-from ._setup import Array
 
 
 class Prepared:
@@ -40,7 +39,7 @@ class Prepared:
         """Return the rows of a matrix, corrected."""
         return self._task.correct(Unwrapped(X))
 
-    def fit(self, y: Array) -> tuple[Array, Mapping[str, Any]]:
+    def fit(self, y: Floats) -> tuple[Floats, Mapping[str, Any]]:
         """Return the baselines of float64 spectra, and their details."""
         fit = self._task.run(Unwrapped(y), np.empty(y.shape))
         self.warn(fit.status)

@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._data import Axis
+from ..._data import Axis, Floats
 from ._result import BaselineFit
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +45,7 @@ def history(length: int) -> Detail:
 class BlockFit:
     """The fit of a block of bare spectra. `n_iter` and `status` are for each, or one for all."""
 
-    baseline: Array
+    baseline: Floats
     n_iter: Any = 1
     status: Any = 0
     details: dict[str, Any] = field(default_factory=dict)
@@ -58,9 +55,9 @@ class BlockFit:
 class SpectraBlock:
     """A block of spectra, as a method that is written in Python gets it."""
 
-    y: Array
+    y: Floats
     """Peaks point up, missing and excluded channels are NaN, and no row is NaN throughout."""
-    weights: Array | None
+    weights: Floats | None
     """One for each channel, or for each value."""
     axis: Axis
     threads: int
@@ -68,7 +65,7 @@ class SpectraBlock:
     """Whether the caller wants the large details."""
     run: Callable[..., BlockFit]
 
-    def fit(self, method: str, y: Array | None = None, **parameters: Any) -> BlockFit:
+    def fit(self, method: str, y: Floats | None = None, **parameters: Any) -> BlockFit:
         """Fit these rows, or `y`, by another method, with no warning.
 
         The axis is passed on, unless `y` has other channels or `x_axis` is given.

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._batch import Job, Status
-from ..._data import Unwrapped
+from ..._data import Floats, Unwrapped
 from ..._runtime import warn_about
 from ._result import BaselineFit
-from ._setup import Array, BlockFit, Detail
+from ._setup import BlockFit, Detail
 
 _SETTLED = int(Status.SETTLED)
 _COMMON_FIELDS = len(fields(BaselineFit))
@@ -43,7 +43,7 @@ class Task:
 
     name: str
     job: Job
-    weights: Array | None
+    weights: Floats | None
     details: Mapping[str, Detail]
     result: type[BaselineFit]
 
@@ -83,7 +83,7 @@ class Task:
     ) -> BlockFit:
         """Fill the arrays that are given, with no warning."""
         shape = spectra.values.shape
-        outputs: list[tuple[str, int | None, Array]] = []
+        outputs: list[tuple[str, int | None, Floats]] = []
         for name, detail in self.details.items():
             if detail.size == "channels":
                 outputs.append((name, None, np.empty(shape)))
@@ -102,7 +102,7 @@ class Task:
             troubles = {f"{self.name}: {text}": status == kind for kind, text in _TROUBLES.items()}
             warn_about(troubles, origin)
 
-    def _convert(self, name: str, values: Array) -> NDArray[Any] | np.generic:
+    def _convert(self, name: str, values: Floats) -> NDArray[Any] | np.generic:
         detail = self.details[name]
         if detail.signed and self.job.down:
             np.subtract(0, values, out=values)

@@ -10,10 +10,9 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._data import Axis
+from ..._data import Axis, Floats
 from .._driver import (
     CHANNELS,
-    Array,
     BlockFit,
     Detail,
     Setup,
@@ -143,7 +142,7 @@ def adaptive_minmax(
     return for_axis
 
 
-def _hold_ends(weights: Array, fractions: Any, heavy: Any, descending: bool) -> Array:
+def _hold_ends(weights: Floats, fractions: Any, heavy: Any, descending: bool) -> Floats:
     held, n = weights.copy(), weights.shape[-1]
     rising = held[..., ::-1] if descending else held
     rising[..., : math.ceil(n * fractions[0])] = heavy[0]
@@ -151,7 +150,7 @@ def _hold_ends(weights: Array, fractions: Any, heavy: Any, descending: bool) -> 
     return held
 
 
-def _choose_orders(y: Array, baseline: Array) -> NDArray[np.int_]:
+def _choose_orders(y: Floats, baseline: Floats) -> NDArray[np.int_]:
     signal = y - baseline
     height = np.fmax.reduce(signal, axis=1) - np.fmin.reduce(signal, axis=1)
     return _ORDERS[np.searchsorted(_RATIOS, np.ptp(baseline, axis=1) / height, side="right")]

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._data import check_orientation, find_axis, unwrap
+from ..._data import Floats, check_orientation, find_axis, unwrap
 from ..._runtime import check_bool
-from .._driver import METHODS, Array, BaselineFit, documented
+from .._driver import METHODS, BaselineFit, documented
 from .._parameters import PeakDirection
 from ._inner import check_keywords, needing
 
@@ -96,7 +96,7 @@ def collab_pls(
     return replace(fit, details=found | {f"method_{k}": v for k, v in fit.details.items()})
 
 
-def _mean(values: Any) -> Array:
+def _mean(values: Any) -> Floats:
     """Return the mean of the finite values at each channel."""
     rows = tuple(range(values.ndim - 1))
     if isinstance(values, np.ndarray):

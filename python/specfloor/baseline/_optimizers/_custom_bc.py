@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._data import Axis
+from ..._data import Axis, Floats
 from ..._runtime import check_int
-from .._driver import Array, BlockFit, Detail, Setup, SetupForAxis, SpectraBlock
+from .._driver import BlockFit, Detail, Setup, SetupForAxis, SpectraBlock
 from .._parameters import DiffOrder, NonNegative, PeakDirection
 from ._inner import Keywords, falls, family, inner_details, needing
 
@@ -144,7 +144,7 @@ def _runs(regions: Sequence[Any], sampling: Any, n: int) -> NDArray[np.intp] | N
     return distinct[np.argsort(distinct.sum(axis=1), kind="stable")]
 
 
-def _means(y: Array, runs: NDArray[np.intp]) -> Array:
+def _means(y: Floats, runs: NDArray[np.intp]) -> Floats:
     """Return the mean of the values that are not NaN, in each run of each row."""
     present = np.pad(~np.isnan(y), [(0, 0), (0, 1)])
     values = np.where(present, np.pad(y, [(0, 0), (0, 1)]), 0)

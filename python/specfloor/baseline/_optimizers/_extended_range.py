@@ -8,12 +8,11 @@ from typing import Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._data import Axis
+from ..._data import Axis, Floats
 from ..._runtime import check_float, check_int
 from .._driver import (
     METHODS,
     NUMBER,
-    Array,
     BlockFit,
     Detail,
     Setup,
@@ -181,7 +180,7 @@ class _Search:
     axis: Axis
     before: int
     after: int
-    peak: Array
+    peak: Floats
     padding: dict[str, Any]
     made: Mapping[str, Detail]
 
@@ -217,12 +216,12 @@ class _Search:
 
 
 def _edges(
-    y: Array,
+    y: Floats,
     added: int,
     mode: Any = "extrapolate",
-    extrapolate_window: Any = None,
+    extrapolate_window: int | tuple[int, int] | None = None,
     **options: Any,
-) -> list[Array]:
+) -> list[Floats]:
     """Return what is added before and after each row."""
     mode = mode.lower() if isinstance(mode, str) else mode
     if mode != "extrapolate":
@@ -235,7 +234,7 @@ def _edges(
     return [_line_beyond(y[:, :first][:, ::-1], added)[:, ::-1], _line_beyond(y[:, -last:], added)]
 
 
-def _line_beyond(y: Array, added: int) -> Array:
+def _line_beyond(y: Floats, added: int) -> Floats:
     """Continue the least-squares line of each row past its end."""
     y = np.ascontiguousarray(y)
     x = np.arange(y.shape[1] + added) - (y.shape[1] - 1) / 2

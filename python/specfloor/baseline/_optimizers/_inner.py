@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from ..._data import Axis
-from .._driver import METHODS, Array, Detail, Family, Method, SpectraBlock, check_method
+from ..._data import Axis, Floats
+from .._driver import METHODS, Detail, Family, Method, SpectraBlock, check_method
 from .._parameters import Check
 
 family = Family("optimizers")
@@ -64,7 +64,7 @@ def falls(axis: Axis) -> bool:
     return bool(axis.size and axis[-1] < axis[0])
 
 
-def bridged(y: Array) -> Array:
+def bridged(y: Floats) -> Floats:
     """Return `y` with each run of NaN replaced by the line between its neighbours."""
     missing = np.isnan(y)
     if not missing.any():
