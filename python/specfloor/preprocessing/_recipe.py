@@ -347,7 +347,7 @@ class Recipe(Described, Pipeline):
         return spectra, arriving
 
     def _chain(self, method: str, X: Any, params: dict[str, Any]) -> Chain:
-        links = self._checked_links()
+        links = links_of(self)
         for link in links:
             check_fitted(link)
         return Chain(links, route(links, method, X, params), method)
