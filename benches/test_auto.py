@@ -1,10 +1,7 @@
 """The automatic baseline
 
-Each spectrum is a set of bands on a known background, with noise. The bands are simulated Voigt
-profiles, or what a stiff AsLS leaves of a real spectrum. The error is the RMS distance from the
-true baseline, divided by that of arPLS with the best of 21 `lam` for that very spectrum, which no
-user can know. Below 1 is better than any arPLS. The cost is a multiple of one arPLS fit at its
-defaults, on one thread.
+Bands lie on known backgrounds. The RMS error is a multiple of that of arPLS with the best of 21
+`lam` in hindsight: the geometric mean, and the 90th percentile in brackets.
 """
 
 import numpy as np
@@ -14,7 +11,9 @@ from scipy.ndimage import gaussian_filter1d
 
 import specfloor as sf
 from known_baselines import least_arpls_error, on_a_background, rms, simulated, summary
+from peer import distances
 from real_data import load
+from specfloor import _core
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -41,6 +40,7 @@ def real_bands():
     return cases
 
 
+@pytest.mark.accuracy
 @pytest.mark.parametrize(
     ("label", "make"), [("Simulated bands", simulated_bands), ("Real bands", real_bands)]
 )
@@ -48,29 +48,44 @@ def test_error_over_that_of_the_best_arpls(record, label, make):
     cases = make()
     best = np.array([least_arpls_error(y, truth) for y, truth in cases])
     methods = {
-        "auto": lambda y: sf.baseline.auto(y).baseline,
-        "arPLS at its defaults": lambda y: sf.baseline.arpls(y).baseline,
-        "pybaselines' optimize_extended_range on arPLS": lambda y: (
-            Baseline().optimize_extended_range(y, method="arpls")[0]
-        ),
+        "`auto`": lambda y: sf.baseline.auto(y).baseline,
+        "default arPLS": lambda y: sf.baseline.arpls(y).baseline,
+        "pybaselines' `optimize_extended_range`": lambda y: Baseline().optimize_extended_range(
+            y, method="arpls"
+        )[0],
     }
     figures = {}
     for name, method in methods.items():
         figures[name] = mean, tail = summary([rms(method(y) - z) for y, z in cases] / best)
-        record(f"{label}, {name}: geometric mean (90th percentile)", f"{mean:.2f} ({tail:.2f})")
-    assert figures["auto"][0] <= 1.35
-    assert figures["auto"][1] <= 2.5
+        record(f"{label}, {name}", f"{mean:.2f} ({tail:.2f})")
+    assert figures["`auto`"][0] <= 0.7  # The README's figure.
+    assert figures["`auto`"][1] <= 1.6
 
 
-@pytest.mark.parametrize("shape", [(1000, 200), (400, 1000), (20, 20_000), (1, 1000)])
-def test_cost_in_arpls_fits(beside, shape):
-    X = sf.datasets.make_raman(*shape).X
-    assert np.isfinite(sf.correct(X, "auto")).all()
-    label = f"auto, {shape[0]} × {shape[1]} channels"
+@pytest.fixture(scope="module")
+def fish():
+    return load("fish_oil")["X"].astype(np.float64)
+
+
+def test_a_batch_beside_the_last_release(beside, release, fish):
+    """The choice of `lam` is not the release's, so the fits are compared at one `lam`."""
+    ours, theirs = (each.correct(fish, "auto", lam=3e7) for each in (sf, release))
+    assert distances(ours, theirs, fish).max() < 1e-9
     ratios = beside(
-        label,
-        lambda: sf.correct(X, "auto", threads=1),
-        {"specfloor's arPLS": lambda: sf.correct(X, "arpls", threads=1)},
-        rounds=5,
+        "`auto` on fish oil, batch",
+        lambda: sf.correct(fish, "auto", threads=1),
+        {"the last release": lambda: release.correct(fish, "auto", threads=1)},
+        rounds=15,
     )
-    assert 1 / ratios["specfloor's arPLS"] <= 15
+    assert ratios["the last release"] >= (2 if _core.simd_paths()[0] == "avx512" else 1)
+
+
+def test_cost_in_arpls_fits(cost, fish):
+    ratio = cost(
+        "`auto` on fish oil",
+        lambda: sf.correct(fish, "auto", threads=1),
+        "arPLS",
+        lambda: sf.correct(fish, "arpls", threads=1),
+        rounds=7,
+    )
+    assert ratio < 4

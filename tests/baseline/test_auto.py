@@ -34,8 +34,8 @@ def test_it_comes_near_arpls_with_the_best_lam_in_hindsight():
     cases = [simulated(seed) for seed in range(40)]
     ratios = [rms(auto(y).baseline - z) / least_arpls_error(y, z, trials=11) for y, z in cases]
     mean, tail = summary(ratios)
-    assert mean < 1.35
-    assert tail < 2.5
+    assert mean < 0.75
+    assert tail < 2.2
 
 
 def test_the_baseline_runs_through_the_middle_of_the_noise():
@@ -81,6 +81,75 @@ def test_a_larger_lam_climbs_a_broad_band_less():
     flexible, stiff = (auto(y, lam).corrected[1240] for lam in (1e3, 1e8))
     assert flexible < 1
     assert stiff == pytest.approx(3, abs=0.2)
+
+
+CHANNELS = np.arange(1000.0)
+SMOOTH_BACKGROUNDS = {
+    "decay": 500 + 2000 * np.exp(-CHANNELS / 600),
+    "ramp": 1000 + CHANNELS,
+    "hump": 3000 * np.exp(-(((CHANNELS - 400) / 500) ** 2)),
+}
+
+
+def gaussians(centres, sigmas):
+    """Return a row of 1000 channels for each band of height 1."""
+    centres, sigmas = (np.reshape(each, (-1, 1)) for each in (centres, sigmas))
+    return np.exp(-0.5 * ((CHANNELS - centres) / sigmas) ** 2)
+
+
+@pytest.mark.parametrize("background", SMOOTH_BACKGROUNDS.values(), ids=SMOOTH_BACKGROUNDS)
+@pytest.mark.parametrize("noise", [0.2, 5, 50])
+class TestBroadBand:
+    """A baseline that has climbed such a band is as steady as one that runs under it."""
+
+    @pytest.mark.parametrize("sigma", [30, 50])
+    def test_it_is_kept_wherever_it_lies(self, background, noise, sigma):
+        centres = np.arange(2 * sigma, 1000 - 2 * sigma, 5)
+        clean = background + 3000 * gaussians(centres, sigma)
+        baselines = auto(clean + noise * NOISE[:1000] / SIGMA).baseline
+        assert (clean - baselines)[np.arange(len(centres)), centres].min() > 2700
+        assert abs(np.diff(baselines, axis=0)).max() < 300
+
+    @pytest.mark.parametrize("centre", [150, 500])
+    def test_the_baseline_does_not_jump_as_it_widens_or_grows(self, background, noise, centre):
+        widening = 3000 * gaussians(centre, np.arange(5, 70.0))
+        growing = np.arange(0, 3000, 50)[:, None] * gaussians(centre, 50)
+        for bands in (widening, growing):
+            baselines = auto(background + bands + noise * NOISE[:1000] / SIGMA).baseline
+            assert abs(np.diff(baselines, axis=0)).max() < 150
+
+
+def test_a_small_change_in_the_spectrum_makes_a_small_change_in_the_baseline():
+    rng, gains = np.random.default_rng(0), []
+    for seed in range(200):
+        y = simulated(seed)[0]
+        t = np.linspace(0, 1, len(y))
+        if seed % 2:
+            y += np.ptp(y) * np.exp(-0.5 * ((t - rng.uniform(0.1, 0.9)) / 0.05) ** 2)
+        change = 1e-3 * np.ptp(y) * np.sin(rng.uniform(5, 60) * t + rng.uniform(0, 6))
+        before, after = auto([y, y + change]).baseline
+        gains.append(rms(after - before) / rms(change))
+    assert np.median(gains) < 1.5
+    assert max(gains) < 30
+
+
+@pytest.mark.parametrize("name", ["cookie", "corn_mp5", "tablets_nir"])
+def test_overlapping_nir_bands_get_an_envelope(name):
+    X = load(name)["X"][:40]
+    assert shared_lam(X) ** 0.25 > X.shape[1] / 40
+
+
+def test_most_of_the_broad_band_of_a_glass_is_kept():
+    glass = sf.read(shared_path("exports/reported/glass.txt"))
+    area = sf.correct(glass.X[0], "auto")[glass.x_axis > 860].sum()
+    assert 0.75 < area / 6_752_690 < 1.1  # The true area.
+
+
+@pytest.mark.parametrize("n", [3, 4, 5, 60])
+def test_two_usable_channels_get_the_line_between_them(n):
+    line = np.linspace(1, 3, n)
+    y = np.where((line > 1) & (line < 3), np.nan, line)
+    assert_allclose(auto(y).baseline, line, rtol=1e-14)
 
 
 class TestSharedLam:

@@ -46,9 +46,10 @@ def auto(
     """Automatic baseline: a reweighted penalized spline that chooses its own stiffness.
 
     Each spectrum is fitted at eight stiffnesses. The one is taken at which the baseline changes
-    least from one fit to the next, while it stays close to many channels. The weights follow the
-    local noise, so the baseline runs through the middle of it. Dead channels are found, and treated
-    as if they were in `exclude`. The baseline follows the edge of a filter near either end.
+    little from one fit to the next and meets many channels, but leaves the bands standing. The
+    weights follow the local noise, so the baseline runs through the middle of it. Dead channels are
+    found, and treated as if they were in `exclude`. The baseline follows the edge of a filter near
+    either end.
 
     Parameters
     ----------
@@ -115,8 +116,9 @@ def shared_lam(
     Examples
     --------
     >>> import specfloor as sf
-    >>> X = sf.datasets.make_raman(20).X
-    >>> sf.correct(X, "auto", lam=shared_lam(X)).shape == X.shape
+    >>> data = sf.datasets.make_raman(20)
+    >>> fit = sf.baseline.auto(data.X, lam=shared_lam(data.X))
+    >>> bool(np.sqrt(np.mean((fit.baseline - data.baseline) ** 2)) < 0.02)
     True
     """
     spectra = unwrap(X)

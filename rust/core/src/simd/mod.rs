@@ -126,6 +126,15 @@ impl Path {
         }
     }
 
+    /// As [`Path::with_vectors`], with a first vector of eight lanes where it would have more.
+    pub fn with_eight_lanes<T: WithVectors>(self, work: T) -> T::Output {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => work.with(Lanes::<_, 1>::zero(simd), Lanes::<_, 2>::zero(simd)),
+            _ => self.with_vectors(false, work),
+        }
+    }
+
     /// The lanes of the first vector of [`Path::with_vectors`].
     pub fn width(self, narrow: bool) -> usize {
         struct Width;

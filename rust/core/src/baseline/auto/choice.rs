@@ -1,26 +1,22 @@
 //! The choice of stiffness, from fits at several.
 //!
-//! Too stiff a fit cannot follow the background, and too flexible a one climbs the peaks. Either
+//! Too stiff a fit cannot follow the background, and too flexible a one climbs the bands. Either
 //! moves when the stiffness changes, but a fit that has found the background stays where it is (the
-//! quasi-optimality criterion of regularization theory). That is the first term of a fit's cost.
-//! The second rewards running close to many channels, and the third keeps to usual stiffnesses
-//! where the spectrum has no opinion.
+//! quasi-optimality criterion of regularization theory).
+//!
+//! So does a fit that has climbed the bands altogether, and that one runs close to every channel.
+//! Three things keep it from winning. A fit is rewarded for the signal that it leaves. Movement
+//! that is small beside the bands counts for little. And closeness enters as the logarithm of a
+//! fraction of the channels, so a fit that meets half of them has little more to gain.
 
 use std::array::from_fn;
 
-use super::fit::{Fits, NARROWEST};
-use super::noise::Prepared;
-use crate::simd::Vector;
+use super::layout::NARROWEST;
 
 pub const RUNGS: usize = 8;
 
-/// The factors on the three terms. They were fitted to simulated spectra, and are not critical.
-const MOVEMENT: f64 = 12.0;
-const DISTANCE: f64 = 13.0;
-const RARITY: f64 = 10.0;
-/// The noise counts as at least this fraction of the peaks' mean height. Otherwise, with next to no
-/// noise, any gain in closeness would be worth climbing the bands for.
-const LEAST_NOISE: f64 = 0.03;
+/// One value for each fit.
+pub type PerRung = [f64; RUNGS];
 
 /// Lengths in even ratios, in channels, over which the trial baselines bend. A *place* on it counts
 /// rungs, and need be neither whole nor between its ends.
@@ -28,6 +24,14 @@ pub struct Ladder {
     shortest: f64,
     /// The logarithm of the ratio.
     step: f64,
+}
+
+/// A channel that stands for its neighbours in the choice.
+pub struct Sample {
+    pub usable: f64,
+    pub variance: f64,
+    /// The denoised spectrum less each baseline.
+    pub residuals: PerRung,
 }
 
 impl Ladder {
@@ -42,7 +46,7 @@ impl Ladder {
         self.shortest * (self.step * place).exp()
     }
 
-    pub fn lengths(&self) -> [f64; RUNGS] {
+    pub fn lengths(&self) -> PerRung {
         from_fn(|rung| self.length(rung as f64))
     }
 
@@ -52,14 +56,12 @@ impl Ladder {
 
     /// The mean of the rungs' places, each weighed by `exp(-cost)`.
     #[inline(always)]
-    pub fn choose<V: Vector>(&self, spectrum: &Prepared, fits: &Fits<V>) -> f64 {
-        let (movement, distance) = measure(spectrum, fits);
-        let lengths = self.lengths();
-        let usual = lengths[RUNGS - 1] / 2.0;
-        let costs: [f64; RUNGS] = from_fn(|rung| {
-            MOVEMENT * movement[rung].ln()
-                + DISTANCE * distance[rung]
-                + RARITY * (lengths[rung] / usual).ln().powi(2)
+    pub fn choose(&self, samples: &[Sample]) -> f64 {
+        let evidence = Evidence::of(samples);
+        let costs: PerRung = from_fn(|rung| {
+            // Where the spectrum has no opinion, a stiff baseline does the least harm.
+            let flexibility = self.step * (RUNGS - 1 - rung) as f64;
+            evidence.cost(rung) + flexibility * (4.85 + 1.36 * flexibility)
         });
         let least = costs.into_iter().fold(f64::INFINITY, f64::min);
         let (mut total, mut sum) = (0.0, 0.0);
@@ -71,53 +73,71 @@ impl Ladder {
     }
 }
 
-/// For each fit, the RMS distance to its neighbours on the ladder, and the mean Cauchy loss of its
-/// residuals. The middle of each piece stands for the rest of it.
-#[inline(always)]
-fn measure<V: Vector>(spectrum: &Prepared, fits: &Fits<V>) -> ([f64; RUNGS], [f64; RUNGS]) {
-    let samples = || {
-        fits.layout.bins.iter().enumerate().map(|(k, bin)| {
-            let mut baselines = [0.0; RUNGS];
-            let t = bin.middle(&fits.layout.places);
-            fits.spline.piece(k).at(t).store(&mut baselines);
-            let y = bin.middle(&spectrum.denoised);
-            let usable = bin.middle(&spectrum.usable);
-            (
-                usable,
-                bin.middle(&spectrum.noise),
-                baselines.map(|z| y - z),
-            )
-        })
-    };
-    let (mut steps, mut heights) = ([0.0; RUNGS - 1], [0.0; RUNGS]);
-    let (mut count, mut variance) = (0.0, 0.0);
-    for (usable, noise, residuals) in samples() {
-        for (step, pair) in steps.iter_mut().zip(residuals.windows(2)) {
-            *step += usable * (pair[1] - pair[0]).powi(2);
-        }
-        for (height, residual) in heights.iter_mut().zip(residuals) {
-            *height += usable * residual.abs();
-        }
-        count += usable;
-        variance += usable * noise * noise;
-    }
-    let movement = from_fn(|rung| {
-        let both = steps[rung.saturating_sub(1)] + steps[rung.min(RUNGS - 2)];
-        ((both / 2.0 + 1e-3 * variance) / count).sqrt()
-    });
+/// Means over the channels.
+struct Evidence {
+    /// Of the noise.
+    variance: f64,
+    /// The squared distance of each fit from the next more flexible one.
+    steps: PerRung,
+    /// The square of the residual: the signal that a fit leaves.
+    squares: PerRung,
+    /// The scale of the bands: the absolute residual of the fit that leaves the most.
+    signal: f64,
+    /// The square of the residual where it is negative: how far a fit cuts through the spectrum.
+    overshoots: PerRung,
+    /// The fraction of the channels that a fit meets, to within the noise or 3% of the signal.
+    contacts: PerRung,
+}
 
-    let least_noise = LEAST_NOISE * heights.into_iter().fold(0.0, f64::max) / count;
-    // A logarithm is slow, so it is taken of a product, before that can overflow.
-    let (mut logarithms, mut products) = ([0.0; RUNGS], [1.0; RUNGS]);
-    for (usable, noise, residuals) in samples() {
-        let per_square = usable / (noise * noise + least_noise * least_noise);
-        for rung in 0..RUNGS {
-            products[rung] *= 1.0 + residuals[rung].powi(2) * per_square;
-            if products[rung] > 1e200 {
-                logarithms[rung] += std::mem::replace(&mut products[rung], 1.0).ln();
+impl Evidence {
+    #[inline(always)]
+    fn of(samples: &[Sample]) -> Self {
+        let per_sample = 1.0 / samples.iter().map(|sample| sample.usable).sum::<f64>();
+        let [mut steps, mut heights, mut squares, mut overshoots] = [[0.0; RUNGS]; 4];
+        let mut variance = 0.0;
+        for sample in samples {
+            let (weight, residuals) = (sample.usable * per_sample, sample.residuals);
+            variance += weight * sample.variance;
+            for (rung, residual) in residuals.into_iter().enumerate() {
+                steps[rung] += weight * (residual - residuals[rung.saturating_sub(1)]).powi(2);
+                heights[rung] += weight * residual.abs();
+                squares[rung] += weight * residual.powi(2);
+                overshoots[rung] += weight * residual.min(0.0).powi(2);
             }
         }
+        // The most flexible fit has a neighbour on one side only.
+        steps[0] = steps[1];
+        let signal = heights.into_iter().fold(0.0, f64::max);
+        let mut contacts = [0.0; RUNGS];
+        for sample in samples {
+            let near = sample.variance + (0.03 * signal).powi(2);
+            let weight = sample.usable * per_sample * near;
+            for (contact, residual) in contacts.iter_mut().zip(sample.residuals) {
+                *contact += weight / (near + residual * residual);
+            }
+        }
+        Self {
+            variance,
+            steps,
+            squares,
+            signal,
+            overshoots,
+            contacts,
+        }
     }
-    let distance = from_fn(|rung| (logarithms[rung] + products[rung].ln()) / (2.0 * count));
-    (movement, distance)
+
+    /// The factors were fitted to spectra with known baselines: narrow, broad and overlapping bands
+    /// on smooth and wavy backgrounds. Each term is a logarithm, so the spectrum's scale drops out.
+    fn cost(&self, rung: usize) -> f64 {
+        let ln_rms = |mean_square: f64| mean_square.ln() / 2.0;
+        let (step, next_step) = (self.steps[rung], self.steps[(rung + 1).min(RUNGS - 1)]);
+        let (noise, overshoot) = (self.variance, self.overshoots[rung]);
+        // An estimate of the fit's squared error, which is small only if all its parts are.
+        let error = step + 0.01 * next_step + 0.2 * overshoot + 1e-3 * noise;
+        2.5 * ln_rms(error)
+            + 8.6 * ln_rms(error + 0.03 * self.signal.powi(2))
+            + 1.1 * ln_rms(overshoot + 0.1 * noise)
+            - 2.5 * ln_rms(self.squares[rung] + noise)
+            - 20.0 * (self.contacts[rung] + 0.18).ln()
+    }
 }

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::median::upper_median;
 use crate::memory::{self, Grow};
 
 /// The channels on either side that a run is compared with. A run of as many is *long*.
@@ -17,19 +18,16 @@ const MOST_LONG_RUNS: usize = 4;
 /// tie with a limit.
 const ABRUPT: f64 = 10.3;
 
-fn median_step(side: &[f64]) -> f64 {
-    let mut steps: [f64; SIDE - 1] = std::array::from_fn(|i| (side[i + 1] - side[i]).abs());
-    steps.sort_unstable_by(f64::total_cmp);
-    steps[SIDE / 2 - 1]
-}
-
 /// Whether all of `side` is above `level` by `factor` times its median step, or times `least_step`.
 /// It is not if it has NaN, or is flat like the top of a saturated band.
 fn is_above(side: &[f64], level: f64, factor: f64, least_step: f64) -> bool {
     let clears = |step: f64| side.iter().all(|y| y - level > factor * step);
     clears(least_step) && {
-        let step = median_step(side);
-        step > 0.0 && clears(step)
+        // A condition holds for the median step if it does for most steps.
+        let height = side.iter().fold(f64::INFINITY, |rim, &y| y.min(rim)) - level;
+        let steps = side.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+        steps.clone().filter(|&step| height > factor * step).count() >= SIDE / 2
+            && steps.filter(|&step| step > 0.0).count() >= SIDE / 2
     }
 }
 
@@ -86,19 +84,22 @@ fn dropouts(values: &[f64], usual_step: f64, mut found: impl FnMut(Range<usize>)
 }
 
 /// The runs of dead channels. They may overlap.
+#[inline(always)]
 pub fn find(values: &[f64], spare: &mut Vec<f64>) -> Vec<Range<usize>> {
     let (n, mut runs) = (values.len(), Vec::new());
     if n <= 2 * SIDE {
         return runs;
     }
     stuck(values, &mut runs);
-    let sizes = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    spare.refill(sizes.filter(|&size| size > 0.0));
-    if !spare.is_empty() {
-        let middle = spare.len() / 2;
-        let usual_step = *spare.select_nth_unstable_by(middle, f64::total_cmp).1;
+    spare.resize_to(n - 1, 0.0);
+    for ((size, before), after) in spare.iter_mut().zip(values).zip(&values[1..]) {
+        let step = (after - before).abs();
+        *size = if step > 0.0 { step } else { f64::NAN };
+    }
+    if let Some(usual_step) = upper_median(spare, 0) {
         dropouts(values, usual_step, |run| runs.append_one(run));
-        spare.refill(values.iter().rev().copied());
+        spare.copy_from(values);
+        spare.reverse();
         dropouts(spare, usual_step, |run| {
             runs.append_one(n - run.end..n - run.start);
         });

@@ -1,182 +1,238 @@
 //! The reweighted fit of one spectrum, with another stiffness in each lane.
 
-use std::ops::Range;
-
-use super::noise::{Prepared, part};
-use super::spline::{Spline, Target};
+use super::choice::{PerRung, RUNGS};
+use super::layout::Layout;
+use super::noise::Prepared;
+use super::spline::{Piece, Spline, Target};
 use crate::memory::Grow;
-use crate::simd::Vector;
+use crate::simd::{MOST_LANES, Vector, WithVectors};
 
 /// The fit has no stopping rule. Run on, it would go on sinking to the few lowest points, and a
 /// fixed count also makes the baseline a continuous function of the spectrum.
 pub const SOLVES: usize = 12;
-/// The most pieces, and the fewest channels in one, unless the baseline is to bend within less.
-const PIECES: usize = 255;
-pub const NARROWEST: usize = 3;
-/// The least weight, which keeps the system regular.
-const LEAST_WEIGHT: f64 = 1e-8;
 
-/// A piece of the spline, with its channels.
-pub struct Bin {
-    pub channels: Range<usize>,
-    /// The factor on the penalty.
-    stiffness: f64,
+/// The loops for one vector unit. A lane rounds alike in a vector of any width, so a given `lam`
+/// repeats the result of the choice.
+pub trait Fitter {
+    /// Fit baselines that bend over up to `RUNGS` `lengths`, in channels, and write the
+    /// `coefficients` of their splines.
+    fn fit(
+        &mut self,
+        spectrum: &Prepared,
+        layout: &Layout,
+        lengths: &[f64],
+        coefficients: &mut Vec<PerRung>,
+    );
+}
+
+/// The pieces whose channels are taken side by side. A channel's weight is a long chain of
+/// dependent steps, and the CPU overlaps such chains best where they alternate in the code.
+const GROUP: usize = 3;
+
+/// An array with a value for each piece of a group. Unlike a closure, it is always inlined.
+macro_rules! each {
+    (|$k:ident| $value:expr) => {
+        each!($k, $value, 0 1 2)
+    };
+    ($k:ident, $value:expr, $($index:literal)*) => {
+        [$({
+            let $k = $index;
+            $value
+        }),*]
+    };
+}
+
+/// Makes the [`Fitter`] of a vector unit. It takes as many rungs at a time as its registers hold.
+pub struct NewFitter;
+
+impl WithVectors for NewFitter {
+    type Output = Box<dyn Fitter>;
+
+    fn with<V: Vector, W: Vector>(self, zero: V, _: W) -> Self::Output {
+        Box::new(Fits {
+            zero: zero.part(),
+            spline: Spline::new(),
+            channels: Vec::new(),
+            summaries: Vec::new(),
+            targets: Vec::new(),
+        })
+    }
+}
+
+/// What the loops read of one channel. The default pads a piece, and has no weight.
+#[derive(Clone, Copy, Default)]
+struct Channel {
+    place: f64,
+    value: f64,
+    denoised: f64,
+    usable: f64,
+    root_of_usable: f64,
     least_weight: f64,
 }
 
-impl Bin {
-    /// The value at its middle channel, or the mean of two.
-    #[inline(always)]
-    pub fn middle(&self, values: &[f64]) -> f64 {
-        let twice = self.channels.start + self.channels.end - 1;
-        values[twice / 2].midpoint(values[twice.div_ceil(2)])
-    }
+/// What the loops read of one piece.
+struct Summary {
+    variance: f64,
+    /// The sums for the first solve, in which no channel counts as a peak.
+    weight: f64,
+    pull: f64,
 }
 
-/// Where the pieces lie on a number of channels.
-#[derive(Default)]
-pub struct Layout {
-    pub bins: Vec<Bin>,
-    /// Each channel's place in its piece.
-    pub places: Vec<f64>,
-}
-
-impl Layout {
-    /// Backgrounds are steepest at the ends (a Rayleigh wing, a filter's edge, matrix ions), where
-    /// a fit would also take them for half a peak. So there the baseline bends more easily, and
-    /// never quite lets go of the spectrum.
-    fn arrange(&mut self, channels: usize, pieces: usize) {
-        if (self.places.len(), self.bins.len()) == (channels, pieces) {
-            return;
-        }
-        let from_end = |place: f64| place.min(pieces as f64 - place).max(0.0) / pieces as f64;
-        self.bins.refill((0..pieces).map(|piece| {
-            // The third difference that starts in a piece has its middle two knots on.
-            let (middle, knot) = (from_end(piece as f64 + 0.5), from_end(piece as f64 + 2.0));
-            Bin {
-                channels: part(piece, pieces, channels),
-                stiffness: (1.0 - 0.7 * (-knot / 0.08).exp()).powi(6),
-                least_weight: LEAST_WEIGHT + 0.005 * (-middle / 0.01).exp(),
-            }
-        }));
-        self.places.resize_to(channels, 0.0);
-        for (piece, bin) in self.bins.iter().enumerate() {
-            for i in bin.channels.clone() {
-                let position = (i as f64 + 0.5) * pieces as f64 / channels as f64;
-                self.places[i] = position - piece as f64 - 0.5;
-            }
-        }
-    }
-}
-
-pub struct Fits<V> {
-    pub zero: V,
-    pub layout: Layout,
-    pub spline: Spline<V>,
+struct Fits<V> {
+    zero: V,
+    spline: Spline<V>,
+    /// For each group of pieces, as many rows as the widest piece has channels.
+    channels: Vec<[Channel; GROUP]>,
+    summaries: Vec<Summary>,
     targets: Vec<Target<V>>,
 }
 
+impl<V: Vector> Fitter for Fits<V> {
+    fn fit(
+        &mut self,
+        spectrum: &Prepared,
+        layout: &Layout,
+        lengths: &[f64],
+        coefficients: &mut Vec<PerRung>,
+    ) {
+        coefficients.resize_to(layout.bins.len() + 2, [0.0; RUNGS]);
+        self.zero.vectorize(
+            #[inline(always)]
+            || {
+                self.gather(spectrum, layout);
+                for (turn, lengths) in lengths.chunks(V::WIDTH).enumerate() {
+                    let mut lanes = [lengths[0]; MOST_LANES];
+                    lanes[..lengths.len()].copy_from_slice(lengths);
+                    self.iterate(layout, self.zero.load(&lanes));
+                    for (all, these) in coefficients.iter_mut().zip(&self.spline.coefficients) {
+                        these.store(&mut all[turn * V::WIDTH..]);
+                    }
+                }
+            },
+        );
+    }
+}
+
 impl<V: Vector> Fits<V> {
-    pub fn new(zero: V) -> Self {
-        Self {
-            zero,
-            layout: Layout::default(),
-            spline: Spline::new(),
-            targets: Vec::new(),
+    #[inline(always)]
+    fn gather(&mut self, spectrum: &Prepared, layout: &Layout) {
+        let depth = layout.widest();
+        let rows = layout.bins.len().div_ceil(GROUP) * depth;
+        self.channels.resize_to(rows, [Channel::default(); GROUP]);
+        self.summaries.clear();
+        for (k, bin) in layout.bins.iter().enumerate() {
+            let rows = &mut self.channels[k / GROUP * depth..][..depth];
+            // A piece has `depth` channels, or one less.
+            rows[depth - 1][k % GROUP] = Channel::default();
+            let (mut weight, mut pull) = (0.0, 0.0);
+            for (row, i) in rows.iter_mut().zip(bin.channels.clone()) {
+                let (usable, value) = (spectrum.usable[i], spectrum.values[i]);
+                row[k % GROUP] = Channel {
+                    place: layout.places[i],
+                    value,
+                    denoised: spectrum.denoised[i],
+                    usable,
+                    root_of_usable: if usable < 1.0 { usable.sqrt() } else { 1.0 },
+                    least_weight: usable * bin.least_weight,
+                };
+                (weight, pull) = (weight + usable, pull + usable * value);
+            }
+            self.summaries.append_one(Summary {
+                variance: bin.middle(&spectrum.noise).powi(2),
+                weight: weight * (1.0 + bin.least_weight),
+                pull: pull * (1.0 + bin.least_weight),
+            });
+        }
+        for k in layout.bins.len()..layout.bins.len().next_multiple_of(GROUP) {
+            for row in &mut self.channels[rows - depth..] {
+                row[k % GROUP] = Channel::default();
+            }
         }
     }
 
-    /// Fit baselines that bend over these rising `lengths`, in channels.
     #[inline(always)]
-    pub fn fit(&mut self, spectrum: &Prepared, lengths: &[f64]) {
-        let (zero, n) = (self.zero, spectrum.values.len());
-        #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
-        let needed = (n as f64 / (2.0 * lengths[0])) as usize;
-        let pieces = ((n / NARROWEST).clamp(15, PIECES).max(needed) | 1).min(n);
-        self.layout.arrange(n, pieces);
-        self.spline.reset(zero, pieces);
-        let width = zero.splat(n as f64 / pieces as f64);
+    fn iterate(&mut self, layout: &Layout, lengths: V) {
+        let (zero, pieces) = (self.zero, layout.bins.len());
+        let width = zero.splat(layout.places.len() as f64 / pieces as f64);
         // Beyond these limits the fit is as good as the spectrum itself, or a parabola.
-        let length = (zero.load(lengths) / width)
-            .max(zero.splat(0.3))
-            .min(zero.splat(1e9));
+        let length = (lengths / width).max(zero.splat(0.3)).min(zero.splat(1e9));
         let cube = length * length * length;
-        let target = |bin: &Bin| Target {
-            weight: zero,
-            pull: zero,
-            penalty: cube * cube * width * zero.splat(bin.stiffness),
-        };
-        self.targets.refill(self.layout.bins.iter().map(target));
-        let mut misfit = zero.splat(f64::INFINITY);
-        for solve in 0..SOLVES {
-            if solve > 0 {
-                misfit = self.misfit(spectrum);
-            }
-            self.reweigh(spectrum, misfit);
+        self.targets.clear();
+        for (bin, summary) in layout.bins.iter().zip(&self.summaries) {
+            self.targets.append_one(Target {
+                weight: zero.splat(summary.weight),
+                pull: zero.splat(summary.pull),
+                penalty: cube * cube * width * zero.splat(bin.stiffness),
+            });
+        }
+        self.spline.resize(zero, pieces);
+        self.spline.solve(&self.targets);
+        for _ in 1..SOLVES {
+            let misfit = self.misfit(layout.widest());
+            self.reweigh(layout.widest(), misfit);
             self.spline.solve(&self.targets);
         }
     }
 
+    /// The numbers and the shapes of a group's pieces. The last piece fills up the last group.
+    #[inline(always)]
+    fn group(&self, group: usize) -> ([usize; GROUP], [Piece<V>; GROUP]) {
+        let numbers = each!(|k| (group * GROUP + k).min(self.targets.len() - 1));
+        (numbers, each!(|k| self.spline.piece(numbers[k])))
+    }
+
     /// The mean square of the denoised residuals below the baseline, where no peak can be.
     #[inline(always)]
-    fn misfit(&self, spectrum: &Prepared) -> V {
+    fn misfit(&self, depth: usize) -> V {
         let zero = self.zero;
-        let (mut squares, mut count) = (zero, zero.splat(f64::MIN_POSITIVE));
-        for (k, bin) in self.layout.bins.iter().enumerate() {
-            let (piece, span) = (self.spline.piece(k), bin.channels.clone());
-            let denoised = spectrum.denoised[span.clone()].iter();
-            let channels = denoised.zip(&spectrum.usable[span.clone()]);
-            for ((&denoised, &usable), &t) in channels.zip(&self.layout.places[span]) {
-                let residual = zero.splat(denoised) - piece.at(t);
-                let counted = residual.if_below(zero, zero.splat(usable), zero);
-                squares = squares.plus(counted * residual, residual);
-                count = count + counted;
+        let (mut squares, mut counts) = ([zero; GROUP], [zero; GROUP]);
+        for (group, rows) in self.channels.chunks_exact(depth).enumerate() {
+            let pieces = self.group(group).1;
+            for row in rows {
+                let baselines = each!(|k| pieces[k].at(row[k].place));
+                let residuals = each!(|k| zero.splat(row[k].denoised) - baselines[k]);
+                let counted = each!(|k| residuals[k].only_below(zero, zero.splat(row[k].usable)));
+                squares = each!(|k| squares[k].plus(residuals[k] * residuals[k], counted[k]));
+                counts = each!(|k| counts[k] + counted[k]);
             }
         }
-        squares / count
+        let (mut square, mut count) = (zero, zero.splat(f64::MIN_POSITIVE));
+        for k in 0..GROUP {
+            (square, count) = (square + squares[k], count + counts[k]);
+        }
+        square / count
     }
 
     /// Weigh each channel by `1 / (1 + u + u^2)^2`, where `u` is the square of its denoised height
     /// above the baseline, over `4 misfit + 0.8 noise^2`. The fit is to the spectrum as measured,
     /// so that the baseline runs through the middle of the noise.
     #[inline(always)]
-    fn reweigh(&mut self, spectrum: &Prepared, misfit: V) {
+    fn reweigh(&mut self, depth: usize, misfit: V) {
         let (zero, one) = (self.zero, self.zero.splat(1.0));
-        for (k, (bin, target)) in self.layout.bins.iter().zip(&mut self.targets).enumerate() {
-            let (piece, span) = (self.spline.piece(k), bin.channels.clone());
-            let noise = bin.middle(&spectrum.noise);
-            let per_square = one
-                / zero
-                    .splat(0.8 * noise * noise)
-                    .plus(misfit, zero.splat(4.0));
-            let (mut total, mut pull) = (zero, zero);
-            let values = spectrum.values[span.clone()].iter();
-            let channels = values
-                .zip(&spectrum.denoised[span.clone()])
-                .zip(&spectrum.usable[span.clone()]);
-            for (((&y, &denoised), &usable), &t) in channels.zip(&self.layout.places[span]) {
-                let baseline = piece.at(t);
-                let residual = zero.splat(denoised) - baseline;
-                let height = zero.if_below(residual, residual, zero);
-                let u = height * height * per_square;
-                let root = one / (one + u).plus(u, u);
-                let weight = zero.splat(bin.least_weight).plus(root, root) * zero.splat(usable);
-                total = total + weight;
-                pull = pull.plus(weight, zero.splat(y) - baseline);
+        for (group, rows) in self.channels.chunks_exact(depth).enumerate() {
+            let (numbers, pieces) = self.group(group);
+            let noise = each!(|k| zero.splat(0.8 * self.summaries[numbers[k]].variance));
+            let per_square = each!(|k| one / noise[k].plus(misfit, zero.splat(4.0)));
+            let per_fourth = each!(|k| per_square[k] * per_square[k]);
+            let (mut totals, mut pulls) = ([zero; GROUP], [zero; GROUP]);
+            for row in rows {
+                let baselines = each!(|k| pieces[k].at(row[k].place));
+                let heights = each!(|k| (zero.splat(row[k].denoised) - baselines[k]).max(zero));
+                let squares = each!(|k| heights[k] * heights[k]);
+                let inner = each!(|k| per_square[k].plus(squares[k], per_fourth[k]));
+                let divisors = each!(|k| one.plus(squares[k], inner[k]));
+                let roots = each!(|k| zero.splat(row[k].root_of_usable) / divisors[k]);
+                let weights = each!(|k| zero.splat(row[k].least_weight).plus(roots[k], roots[k]));
+                totals = each!(|k| totals[k] + weights[k]);
+                pulls =
+                    each!(|k| pulls[k].plus(weights[k], zero.splat(row[k].value) - baselines[k]));
             }
-            // The coefficient should move by the mean residual of its channels.
-            target.weight = total;
-            target.pull = pull.plus(total, self.spline.coefficient(k));
-        }
-    }
-
-    /// Write the baseline that lies at `place` between those of the first lane, 0, and the last.
-    #[inline(always)]
-    pub fn interpolate(&self, place: f64, into: &mut [f64]) {
-        for (k, bin) in self.layout.bins.iter().enumerate() {
-            let piece = self.spline.piece(k).between_lanes(place);
-            for i in bin.channels.clone() {
-                piece.at(self.layout.places[i]).store(&mut into[i..]);
+            // From the last, so that what fills up the group is overwritten.
+            for k in (0..GROUP).rev() {
+                let target = &mut self.targets[numbers[k]];
+                // The coefficient should move by the mean residual of its channels.
+                target.weight = totals[k];
+                target.pull = pulls[k].plus(totals[k], self.spline.coefficient(numbers[k]));
             }
         }
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::layout::part;
+use super::median::upper_median;
 use crate::gaps::bridge;
 use crate::memory::Grow;
 use crate::summary::Extent;
@@ -19,22 +21,36 @@ const LOUD: f64 = 5.0;
 /// The median size of a fourth difference of white noise whose deviation is 1: 0.6745 sqrt(70).
 const MEDIAN_DIFFERENCE: f64 = 5.643;
 
+/// Write the sizes of the fourth differences of `y` at the `centres` that have them.
 #[inline(always)]
-fn fourth_difference(y: &[f64], i: usize, lag: usize) -> f64 {
-    let (near, far) = (y[i - lag] + y[i + lag], y[i - 2 * lag] + y[i + 2 * lag]);
-    (6.0 * y[i] - 4.0 * near + far).abs()
+fn fourth_differences(y: &[f64], centres: Range<usize>, lag: usize, into: &mut Vec<f64>) {
+    let centres = centres.start.max(2 * lag)..centres.end.min(y.len() - 2 * lag);
+    into.resize_to(centres.len(), 0.0);
+    filter(
+        &y[centres.start - 2 * lag..],
+        lag,
+        into,
+        |middle, near, far| (6.0 * middle - 4.0 * near + far).abs(),
+    );
 }
 
-/// The deviation of the white noise that has these fourth `differences`.
-fn deviation(differences: &mut [f64]) -> f64 {
-    let middle = differences.len() / 2;
-    *differences.select_nth_unstable_by(middle, f64::total_cmp).1 / MEDIAN_DIFFERENCE
+/// Fill `out` from five taps that lie `lag` apart in `y`: the middle one, and the sums of the near
+/// and of the far pair.
+#[inline(always)]
+fn filter(y: &[f64], lag: usize, out: &mut [f64], rule: impl Fn(f64, f64, f64) -> f64) {
+    let near = y[lag..].iter().zip(&y[3 * lag..]);
+    let far = y.iter().zip(&y[4 * lag..]);
+    let taps = y[2 * lag..].iter().zip(near.zip(far));
+    for (out, (&middle, (near, far))) in out.iter_mut().zip(taps) {
+        *out = rule(middle, near.0 + near.1, far.0 + far.1);
+    }
 }
 
-/// One of `parts` even parts of `0..total`. An odd number of them lie alike from either end.
-pub fn part(index: usize, parts: usize, total: usize) -> Range<usize> {
-    let edge = |index: usize| (2 * index * total + parts - 1) / (2 * parts);
-    edge(index)..edge(index + 1)
+/// The deviation of the white noise that has these fourth `differences`, or NaN if no more than
+/// `fewest` of them are numbers.
+#[inline(always)]
+fn deviation(differences: &mut Vec<f64>, fewest: usize) -> f64 {
+    upper_median(differences, fewest).unwrap_or(f64::NAN) / MEDIAN_DIFFERENCE
 }
 
 /// A spectrum with a range of 1, and what its fits need to know of it.
@@ -59,13 +75,12 @@ impl Prepared {
         let extent = Extent::of(spectrum);
         (self.middle, self.half_range) = (extent.middle(), extent.high / 2.0 - extent.low / 2.0);
         let (middle, size) = (self.middle, self.half_range.max(f64::MIN_POSITIVE));
-        self.values
-            .refill(spectrum.iter().map(|y| (y - middle) / size / 2.0));
-        self.usable.refill(
-            spectrum
-                .iter()
-                .map(|y| if y.is_nan() { MISSING } else { 1.0 }),
-        );
+        self.values.resize_to(spectrum.len(), 0.0);
+        self.usable.resize_to(spectrum.len(), 0.0);
+        for ((value, usable), y) in self.values.iter_mut().zip(&mut self.usable).zip(spectrum) {
+            *value = (y - middle) / size / 2.0;
+            *usable = if y.is_nan() { MISSING } else { 1.0 };
+        }
         // A value that flickers between two levels deviates by up to half their distance.
         let least = (self.quantum() / 2.0).max(LEAST_NOISE);
         bridge(&mut self.values);
@@ -84,14 +99,17 @@ impl Prepared {
     /// The step between the values of a quantized spectrum, or 0. Rounding is noise too, and the
     /// only one to go by where most neighbours are equal, as in sparse counts.
     #[inline(always)]
-    fn quantum(&self) -> f64 {
-        let bends = || {
-            let triples = self.values.windows(3);
-            triples.map(|y| (y[0] - 2.0 * y[1] + y[2]).abs())
-        };
-        let real = |bend: f64| if bend > LEAST_NOISE { bend } else { 1.0 };
-        let least = bends().map(real).fold(1.0, f64::min);
-        let count = bends().filter(|b| (b - least).abs() < 1e-3 * least).count();
+    fn quantum(&mut self) -> f64 {
+        let (y, bends) = (&self.values, &mut self.spare);
+        bends.resize_to(y.len() - 2, 0.0);
+        for (((bend, before), middle), after) in bends.iter_mut().zip(y).zip(&y[1..]).zip(&y[2..]) {
+            let size = (before - 2.0 * middle + after).abs();
+            *bend = if size > LEAST_NOISE { size } else { f64::NAN };
+        }
+        let (least, mut count) = (Extent::of(bends).low.min(1.0), 0);
+        for bend in bends {
+            count += usize::from((*bend - least).abs() < 1e-3 * least);
+        }
         if count >= 16.max(self.values.len() / 50) {
             least
         } else {
@@ -109,13 +127,13 @@ impl Prepared {
         let mut medians = [f64::NAN; BLOCKS];
         let count = n.saturating_sub(4 * lag);
         for (block, median) in medians[..blocks].iter_mut().enumerate() {
-            let centres = part(block, blocks, count).map(|i| i + 2 * lag);
-            let size = centres.len();
-            let usable = centres.filter(|&i| self.usable[i] > MISSING);
-            self.spare
-                .refill(usable.map(|i| fourth_difference(y, i, lag)));
-            if 4 * self.spare.len() > size {
-                *median = deviation(&mut self.spare);
+            let Range { start, end } = part(block, blocks, count);
+            if start < end {
+                fourth_differences(y, start + 2 * lag..end + 2 * lag, lag, &mut self.spare);
+                for (size, &usable) in self.spare.iter_mut().zip(&self.usable[start + 2 * lag..]) {
+                    *size = if usable > MISSING { *size } else { f64::NAN };
+                }
+                *median = deviation(&mut self.spare, (end - start) / 4);
             }
         }
         bridge(&mut medians[..blocks]);
@@ -131,13 +149,18 @@ impl Prepared {
             let median = medians[block].min(before.max(after)).max(before.min(after));
             median.max(least)
         });
+        // The noise runs straight from the middle of one block to that of the next.
         let per_channel = blocks as f64 / n as f64;
-        #[allow(clippy::cast_possible_truncation, clippy::cast_sign_loss)]
-        self.noise.refill((0..n).map(|i| {
-            let place = ((i as f64 + 0.5) * per_channel - 0.5).max(0.0);
-            let block = place as usize;
-            deviations[block] + (place - block as f64) * (deviations[block + 1] - deviations[block])
-        }));
+        let middle = |block: usize| (((2 * block + 1) * n + blocks) / (2 * blocks)).min(n);
+        self.noise.clear();
+        self.noise.resize_to(n, deviations[0]);
+        for (block, ends) in deviations[..=blocks].windows(2).enumerate() {
+            let (from, to) = (middle(block), middle(block + 1));
+            let start = (from as f64 + 0.5) * per_channel - 0.5 - block as f64;
+            for (i, noise) in (0i32..).zip(&mut self.noise[from..to]) {
+                *noise = ends[0] + (start + f64::from(i) * per_channel) * (ends[1] - ends[0]);
+            }
+        }
     }
 
     /// Where a detector gets no light, the noise can be far above that of its block, and would pass
@@ -150,31 +173,29 @@ impl Prepared {
             return;
         }
         let (count, bursts) = ((n / STRETCH - 1) | 1, &mut self.padded);
-        bursts.refill((0..count).map(|stretch| {
+        bursts.clear();
+        bursts.resize_to(count, 0.0);
+        for (stretch, burst) in bursts.iter_mut().enumerate() {
             let channels = part(stretch, count, n);
-            let differences = |lag: usize| {
-                let inside = channels.start.max(2 * lag)..channels.end.min(n - 2 * lag);
-                inside.map(move |i| fourth_difference(y, i, lag))
-            };
             let usual = self.noise[channels.start].max(self.noise[channels.end - 1]);
             let limit = LOUD * MEDIAN_DIFFERENCE * usual;
-            if 2 * differences(1).filter(|&d| d > limit).count() < channels.len() {
-                return 0.0;
+            fourth_differences(y, channels.clone(), 1, &mut self.spare);
+            if 2 * self.spare.iter().filter(|&&d| d > limit).count() >= channels.len() {
+                let fine = deviation(&mut self.spare, 0);
+                fourth_differences(y, channels, 3, &mut self.spare);
+                let coarse = deviation(&mut self.spare, 0);
+                if fine > 0.4 * coarse {
+                    *burst = fine.max(coarse);
+                }
             }
-            let [fine, coarse] = [1, 3].map(|lag| {
-                self.spare.refill(differences(lag));
-                deviation(&mut self.spare)
-            });
-            if fine > 0.4 * coarse {
-                fine.max(coarse)
-            } else {
-                0.0
-            }
-        }));
+        }
         for stretch in 0..count {
             let near = &bursts[stretch.saturating_sub(1)..count.min(stretch + 2)];
             let burst = near.iter().copied().fold(0.0, f64::max);
-            for i in part(stretch, count, n).filter(|_| burst > 0.0) {
+            if burst == 0.0 {
+                continue;
+            }
+            for i in part(stretch, count, n) {
                 let noise = self.noise[i].max(burst);
                 self.usable[i] = (self.usable[i] * (self.noise[i] / noise).powi(2)).max(MISSING);
                 self.noise[i] = noise;
@@ -199,13 +220,12 @@ impl Prepared {
             padded.make_room(n + reach);
             padded.extend_from_slice(smooth);
             padded.extend((1..=reach).map(|k| 2.0 * smooth[n - 1] - smooth[n - 1 - k]));
-            let taps = [0, 1, 2, 3, 4].map(|k| &padded[k * step..][..n]);
-            let (smooth, noise) = (&mut smooth[..n], &self.noise[..n]);
-            for (i, denoised) in self.denoised[..n].iter_mut().enumerate() {
-                let (near, far) = (taps[1][i] + taps[3][i], taps[0][i] + taps[4][i]);
-                smooth[i] = (6.0 * taps[2][i] + 4.0 * near + far) / 16.0;
-                let coefficient = taps[2][i] - smooth[i];
-                let limit = (3.0 * gain * noise[i]).powi(4);
+            filter(padded, step, smooth, |middle, near, far| {
+                (6.0 * middle + 4.0 * near + far) / 16.0
+            });
+            let levels = padded[reach..].iter().zip(smooth.iter()).zip(&self.noise);
+            for (denoised, ((fine, coarse), noise)) in self.denoised.iter_mut().zip(levels) {
+                let (coefficient, limit) = (fine - coarse, (3.0 * gain * noise).powi(4));
                 *denoised -= coefficient * limit / (limit + coefficient.powi(4));
             }
             gain = if step == 1 { 0.29 } else { 0.68 * gain };

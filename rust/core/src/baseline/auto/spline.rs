@@ -1,9 +1,7 @@
 //! Quadratic splines on even knots with a penalty on third differences, one in each lane.
 
-use pulp::Scalar;
-
 use crate::memory::Grow;
-use crate::simd::{Lanes, Vector};
+use crate::simd::Vector;
 
 /// What a solve is told of one coefficient.
 #[derive(Clone, Copy)]
@@ -20,6 +18,18 @@ pub struct Target<V> {
 pub struct Piece<V>([V; 3]);
 
 impl<V: Vector> Piece<V> {
+    /// From its own coefficient and the two beside it.
+    #[inline(always)]
+    pub fn new(before: V, middle: V, after: V) -> Self {
+        let half = middle.splat(0.5);
+        let bend = (before + after) * half - middle;
+        Self([
+            middle.plus(bend, middle.splat(0.25)),
+            (after - before) * half,
+            bend,
+        ])
+    }
+
     /// The value at `t`, which is -1/2 and 1/2 at the knots.
     #[inline(always)]
     pub fn at(self, t: f64) -> V {
@@ -27,27 +37,91 @@ impl<V: Vector> Piece<V> {
         let t = level.splat(t);
         level.plus(t, slope.plus(t, bend))
     }
+}
 
-    /// Interpolate between up to 16 lanes, at a `place` that counts them from 0.
+/// The cost of the coefficients that a solve has passed, as a quadratic in the level `z`, the slope
+/// `v` and the bend `g` of the next three. In that form a small weight is never added to a large
+/// penalty. The first six are the matrix, and the last three the right-hand side.
+#[derive(Clone, Copy)]
+struct Front<V>([V; 9]);
+
+/// How the bend before a step follows from the level, the slope and the bend after it.
+type Factors<V> = [V; 4];
+
+impl<V: Vector> Front<V> {
+    /// Take in the `target` of the level, and rewrite in the next level and slope.
     #[inline(always)]
-    pub fn between_lanes(self, place: f64) -> Piece<Lanes<Scalar, 1>> {
-        Piece(self.0.map(|term| {
-            let mut lanes = [0.0; 16];
-            term.store(&mut lanes);
-            let weights = (0..V::WIDTH).map(|lane| (1.0 - (lane as f64 - place).abs()).max(0.0));
-            let sum = weights
-                .zip(lanes)
-                .map(|(weight, value)| weight * value)
-                .sum();
-            Lanes::zero(Scalar::new()).splat(sum)
-        }))
+    fn shift(&mut self, target: &Target<V>) {
+        let [zz, zv, vv, zg, vg, gg, pz, pv, pg] = self.0;
+        let (zz, pz) = (zz + target.weight, pz + target.pull);
+        // The next level is z + v, and the next slope v + g.
+        let (vv, zv, vg, pv) = (vv - zv - (zv - zz), zv - zz, vg - zg, pv - pz);
+        let (gg, vg, zg, pg) = (gg - vg - (vg - vv), vg - vv, zg - zv, pg - pv);
+        self.0 = [zz, zv, vv, zg, vg, gg, pz, pv, pg];
     }
+
+    /// Let the bend change, at the price of `penalty`.
+    #[inline(always)]
+    fn release(&mut self, penalty: V) -> Factors<V> {
+        let [zz, zv, vv, zg, vg, gg, pz, pv, pg] = self.0;
+        let inverse = penalty.splat(1.0) / (gg + penalty);
+        let (keep, by_level) = (penalty * inverse, zg * inverse);
+        let (by_slope, offset) = (vg * inverse, pg * inverse);
+        let (zz, zv) = (zz.minus(zg, by_level), zv.minus(zg, by_slope));
+        let (vv, pz, pv) = (
+            vv.minus(vg, by_slope),
+            pz.minus(zg, offset),
+            pv.minus(vg, offset),
+        );
+        let (zg, vg, gg, pg) = (zg * keep, vg * keep, gg * keep, pg * keep);
+        self.0 = [zz, zv, vv, zg, vg, gg, pz, pv, pg];
+        [keep, by_level, by_slope, offset]
+    }
+
+    /// The level, slope and bend that minimize the sum of this cost and that of a front which comes
+    /// the other way. That one has the same level, the slope `g - v`, and the same bend.
+    #[inline(always)]
+    fn meet(self, other: Self) -> [V; 3] {
+        let [zz, zv, vv, zg, vg, gg, pz, pv, pg] = other.0;
+        let zero = zz.splat(0.0);
+        let (zg, vg, gg, pg) = (zg + zv, zero - vg - vv, gg + vg + (vg + vv), pg + pv);
+        let mut sum = [zz, zero - zv, vv, zg, vg, gg, pz, zero - pv, pg];
+        for (sum, own) in sum.iter_mut().zip(self.0) {
+            *sum = *sum + own;
+        }
+        let [zz, zv, vv, zg, vg, gg, pz, pv, pg] = sum;
+        let (by_level, by_slope) = (zg / gg, vg / gg);
+        let (zz, zv) = (zz.minus(zg, by_level), zv.minus(zg, by_slope));
+        let (vv, pz, pv) = (
+            vv.minus(vg, by_slope),
+            pz.minus(pg, by_level),
+            pv.minus(pg, by_slope),
+        );
+        let determinant = zz * vv - zv * zv;
+        let z = (pz * vv - zv * pv) / determinant;
+        let v = (zz * pv - zv * pz) / determinant;
+        [z, v, (pg - zg * z - vg * v) / gg]
+    }
+}
+
+/// Move a level, slope and bend back by one coefficient, and return the level.
+#[inline(always)]
+fn step_back<V: Vector>([z, v, g]: &mut [V; 3], factors: &Factors<V>) -> V {
+    let [keep, by_level, by_slope, offset] = *factors;
+    *g = offset
+        .plus(keep, *g)
+        .minus(by_slope, *v)
+        .minus(by_level, *z);
+    *v = *v - *g;
+    *z = *z - *v;
+    *z
 }
 
 pub struct Spline<V> {
     /// With one more at either end, which continues the parabola.
-    coefficients: Vec<V>,
-    factors: Vec<[V; 4]>,
+    pub coefficients: Vec<V>,
+    /// Those of the left and of the right front.
+    factors: Vec<[Factors<V>; 2]>,
 }
 
 impl<V: Vector> Spline<V> {
@@ -59,12 +133,11 @@ impl<V: Vector> Spline<V> {
         }
     }
 
-    /// Make it 0, in at least three pieces.
+    /// Make room for at least three pieces.
     #[inline(always)]
-    pub fn reset(&mut self, zero: V, pieces: usize) {
-        self.coefficients.clear();
+    pub fn resize(&mut self, zero: V, pieces: usize) {
         self.coefficients.resize_to(pieces + 2, zero);
-        self.factors.resize_to(pieces, [zero; 4]);
+        self.factors.resize_to((pieces - 3) / 2, [[zero; 4]; 2]);
     }
 
     #[inline(always)]
@@ -75,63 +148,53 @@ impl<V: Vector> Spline<V> {
     #[inline(always)]
     pub fn piece(&self, piece: usize) -> Piece<V> {
         let near = &self.coefficients[piece..piece + 3];
-        let (before, middle, after) = (near[0], near[1], near[2]);
-        let half = middle.splat(0.5);
-        let bend = (before + after) * half - middle;
-        Piece([
-            middle.plus(bend, middle.splat(0.25)),
-            (after - before) * half,
-            bend,
-        ])
+        Piece::new(near[0], near[1], near[2])
     }
 
     /// Minimize `sum(weight (c - wanted)^2) + sum(penalty diff(c, 3)^2)` over the coefficients.
     ///
-    /// The cost so far is carried as a quadratic in the level `z`, the slope `v` and the bend `g`,
-    /// so that a small weight is never added to a large penalty.
+    /// Two fronts run in from the ends, which halves the chain of dependent steps.
     #[inline(always)]
     pub fn solve(&mut self, targets: &[Target<V>]) {
-        let (last, m) = (targets[targets.len() - 1], targets.len());
-        let (zero, one) = (last.weight.splat(0.0), last.weight.splat(1.0));
-        let [mut zz, mut zv, mut vv, mut zg, mut vg, mut gg] = [zero; 6];
-        let [mut pz, mut pv, mut pg] = [zero; 3];
-        for (target, factors) in targets[..m - 1].iter().zip(&mut self.factors) {
-            (zz, pz) = (zz + target.weight, pz + target.pull);
-            // Rewrite in the next level, z + v, and then in the next slope, v + g.
-            (vv, zv, vg, pv) = (vv - zv - (zv - zz), zv - zz, vg - zg, pv - pz);
-            (gg, vg, zg, pg) = (gg - vg - (vg - vv), vg - vv, zg - zv, pg - pv);
-            // Let the bend change, at the penalty's price.
-            let inverse = one / (gg + target.penalty);
-            let (keep, by_level) = (target.penalty * inverse, zg * inverse);
-            let (by_slope, offset) = (vg * inverse, pg * inverse);
-            *factors = [keep, by_level, by_slope, offset];
-            (zz, zv) = (zz.minus(zg, by_level), zv.minus(zg, by_slope));
-            vv = vv.minus(vg, by_slope);
-            (pz, pv) = (pz.minus(zg, offset), pv.minus(vg, offset));
-            (zg, vg, gg, pg) = (zg * keep, vg * keep, gg * keep, pg * keep);
+        let (m, steps) = (targets.len(), self.factors.len());
+        let zero = targets[0].weight.splat(0.0);
+        let [mut left, mut right] = [Front([zero; 9]); 2];
+        // Of an even number of pieces, the left front takes one more.
+        let (odd_one, mut odd_factors) = (1 - m % 2, [zero; 4]);
+        if odd_one == 1 {
+            left.shift(&targets[0]);
+            odd_factors = left.release(targets[0].penalty);
         }
-        let (by_level, by_slope) = (zg / gg, vg / gg);
-        (zz, zv) = (
-            (zz + last.weight).minus(zg, by_level),
-            zv.minus(zg, by_slope),
-        );
-        vv = vv.minus(vg, by_slope);
-        (pz, pv) = ((pz + last.pull).minus(pg, by_level), pv.minus(pg, by_slope));
-        let determinant = zz * vv - zv * zv;
-        let mut z = (pz * vv - zv * pv) / determinant;
-        let mut v = (zz * pv - zv * pz) / determinant;
-        let mut g = (pg - zg * z - vg * v) / gg;
+        for (k, factors) in self.factors.iter_mut().enumerate() {
+            left.shift(&targets[odd_one + k]);
+            right.shift(&targets[m - 1 - k]);
+            *factors = [
+                left.release(targets[odd_one + k].penalty),
+                right.release(targets[m - 4 - k].penalty),
+            ];
+        }
+        // Both now stand before the same three coefficients, and meet at the middle one.
+        let middle = odd_one + steps + 1;
+        left.shift(&targets[middle - 1]);
+        right.shift(&targets[middle + 1]);
+        left.0[0] = left.0[0] + targets[middle].weight;
+        left.0[6] = left.0[6] + targets[middle].pull;
+        let [z, v, g] = left.meet(right);
 
-        let c = &mut self.coefficients;
-        (c[m], c[m + 1]) = (z, z + v);
-        for (c, &[keep, by_level, by_slope, offset]) in c[1..m].iter_mut().zip(&self.factors).rev()
-        {
-            g = offset.plus(keep, g).minus(by_slope, v).minus(by_level, z);
-            v = v - g;
-            z = z - v;
-            *c = z;
+        let (before, after) = self.coefficients.split_at_mut(middle + 1);
+        let (mut left, mut right) = ([z - (v - g), v - g, g], [z + v, zero - v, g]);
+        (before[middle], after[0], after[1]) = (left[0], z, right[0]);
+        let outwards = before[..middle].iter_mut().rev().zip(&mut after[2..]);
+        for (factors, (before, after)) in self.factors.iter().rev().zip(outwards) {
+            *before = step_back(&mut left, &factors[0]);
+            *after = step_back(&mut right, &factors[1]);
         }
-        c[0] = z - (v - g);
+        if odd_one == 1 {
+            before[1] = step_back(&mut left, &odd_factors);
+        }
+        let same_bend = [zero.splat(1.0), zero, zero, zero];
+        before[0] = step_back(&mut left, &same_bend);
+        after[steps + 2] = step_back(&mut right, &same_bend);
     }
 }
 
@@ -139,24 +202,27 @@ impl<V: Vector> Spline<V> {
 mod tests {
     use super::*;
     use crate::linalg::Whittaker;
+    use crate::simd::Lanes;
 
     #[test]
     fn the_coefficients_are_those_of_the_general_smoother() {
-        let zero = Lanes::<_, 1>::zero(Scalar::new());
+        let zero = Lanes::<_, 1>::zero(pulp::Scalar::new());
         let y: Vec<f64> = (0..255).map(|i| f64::from(i * i % 17).sin()).collect();
         let w: Vec<f64> = (0..255).map(|i| 0.1f64.powi(i / 20 % 9)).collect();
-        for penalty in [1e-3, 1.0, 1e8, 1e20] {
+        let cases = [4, 5, 14, 255].map(|m| [1e-3, 1.0, 1e8, 1e20].map(|penalty| (m, penalty)));
+        for &(m, penalty) in cases.as_flattened() {
+            let (y, w) = (&y[..m], &w[..m]);
             let target = |(y, w): (&f64, &f64)| Target {
                 weight: zero.splat(*w),
                 pull: zero.splat(w * y),
                 penalty: zero.splat(penalty),
             };
             let mut spline = Spline::new();
-            spline.reset(zero, y.len());
-            spline.solve(&y.iter().zip(&w).map(target).collect::<Vec<_>>());
+            spline.resize(zero, y.len());
+            spline.solve(&y.iter().zip(w).map(target).collect::<Vec<_>>());
             let scaled: Vec<f64> = w.iter().map(|w| w / penalty).collect();
             let (mut expected, mut found) = (vec![0.0; y.len()], [0.0]);
-            assert!(Whittaker::new(3).solve(&y, &scaled, &mut expected));
+            assert!(Whittaker::new(3).solve(y, &scaled, &mut expected));
             for (piece, expected) in expected.iter().enumerate() {
                 spline.coefficient(piece).store(&mut found);
                 assert!((found[0] - expected).abs() < 1e-9, "{penalty} {piece}");
