@@ -5,7 +5,7 @@ import pytest
 from scipy.io import savemat
 
 import specfloor as sf
-from specfloor.io import About, ReadOptions, left_unread, without_scaling
+from specfloor.io import ReadOptions, left_unread
 from text_samples import DARK, PIXELS, X, as_text, jcamp, table_of, x_axis
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -57,9 +57,3 @@ def test_columns_and_lines_of_text(tmp_path):
 def test_a_format_that_is_not_written(tmp_path):
     (tmp_path / "a.txt").write_text(jcamp("1 1 2 3 4", 4))
     assert "JCAMP-DX" in unread(tmp_path / "a.txt")[0]
-
-
-def test_rescaled_values_lose_the_settings_that_would_scale_them_again():
-    info = {"reflectance scale factor": 1e4, "data offset values": [1], "sensor type": "a"}
-    assert without_scaling(About(info=info)).info == {"sensor type": "a"}
-    assert len(without_scaling(About(info=info), offsets_only=True).info) == 2

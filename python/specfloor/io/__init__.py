@@ -10,7 +10,6 @@ from ._blocks import (
 )
 from ._files import file_format as file_format
 from ._formats._companions import header_of as header_of
-from ._formats._envi_header import without_scaling as without_scaling
 from ._in_place import left_unread as left_unread
 from ._labels import distinct_names as distinct_names, typed as typed
 from ._model import is_model_file as is_model_file

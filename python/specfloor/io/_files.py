@@ -16,6 +16,7 @@ from ._formats import TEXT, Format, function
 from ._formats._binary import damaged
 from ._formats._companions import header_of
 from ._formats._recognize import START_BYTES, format_of
+from ._markers import without_markers
 from ._options import ReadOptions
 from ._scratch import scratch_file
 
@@ -89,7 +90,7 @@ def file_blocks(path: Path, options: ReadOptions) -> Iterator[tuple[Block, Forma
                 blocks = blocks or function(kind.reader)(file, str(path), options)
                 if (block := next(blocks, None)) is None:
                     return
-                block = _with_checked_axis(block)
+                block = _with_checked_axis(block._replace(X=without_markers(block.X)))
             yield block, kind
 
 
@@ -99,7 +100,7 @@ def mapped_file(path: Path, options: ReadOptions) -> Block | None:
         return None
     with _named(path):
         _check_options(kind, options)
-        block = function(kind.mapper)(str(path))
+        block = function(kind.mapper)(str(path), options)
         return block and _with_checked_axis(block)
 
 

@@ -173,6 +173,13 @@ def _partitions(folder: Path, labels: dict[str, str]) -> Iterator[Listed]:
 def _wanted(folder: Path, files: list[Path]) -> list[Path]:
     """Return the files that hold spectra or, if none is known to, all."""
     formats = {path: kind for path in files if (kind := _format_in_folder(path)) is not None}
+    # A project or a laboratory's workbook often lies beside the spectra that it is about.
+    formats = {path: kind for path, kind in formats.items() if not kind.is_collection} or formats
+    formats = {
+        path: kind
+        for path, kind in formats.items()
+        if not (path.suffix.lower() == ".gz" and path.with_suffix("") in formats)
+    }
     if formats and (others := [path.name for path in files if path not in formats]):
         warn(
             f"{folder}: {len(others)} of the files are left out by their suffix, such as "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._data import describe_axis, is_same_axis
+from .._data import describe_axis, is_same_axis, same_unit
 from .._runtime import warn
 from ._blocks import About, Block, Column, block_rows, join
 from ._files import file_blocks
@@ -140,7 +140,7 @@ def _check_axis(piece: Piece, first: Piece) -> None:
 
 def check_same_unit(piece: Piece, first: Piece) -> None:
     new, old = piece.block.about.x_unit, first.block.about.x_unit
-    if new and old and new != old:
+    if not same_unit(new, old):
         raise ValueError(f"The axis of {piece} is in {new}, but that of {first} is in {old}.")
 
 
@@ -151,7 +151,7 @@ def _in_common(about: About, piece: Piece, first: Piece) -> About:
         return about
     check_same_unit(piece, first)
     y_unit = about.y_unit
-    if y_unit and new.y_unit and new.y_unit != y_unit:
+    if not same_unit(new.y_unit, y_unit):
         warn(f"{piece} holds {new.y_unit}, but {first} holds {y_unit}. They are read as they are.")
         y_unit = None
     info = {key: value for key, value in about.info.items() if new.info.get(key) == value}

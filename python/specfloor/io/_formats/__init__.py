@@ -37,6 +37,8 @@ class Format(NamedTuple):
     """Any of these names marks a compound document as of this format."""
     is_loose: bool = False
     """Whether files of other formats may match the signature."""
+    is_collection: bool = False
+    """Whether a folder's other files of spectra are the likelier ones to be wanted."""
 
     @property
     def is_native(self) -> bool:
@@ -78,6 +80,13 @@ IMZML = Format(
     ragged=True,
     companions="._imzml:imzml_files",
 )
+AGILENT = Format(
+    "Agilent FTIR image",
+    "._agilent:agilent_blocks",
+    (".bsp", ".dmt"),
+    companions="._agilent:agilent_files",
+    streams=("StingrayViewParms",),
+)
 NPZ = Format(
     "NumPy archive",
     "._numpy:npz_blocks",
@@ -99,6 +108,7 @@ OLD_EXCEL = Format(
     (".xls",),
     takes=_BOTH,
     streams=("Workbook", "Book"),
+    is_collection=True,
 )
 PARQUET = Format(
     "Parquet",
@@ -122,6 +132,29 @@ FORMATS = (
         ragged=True,
     ),
     Format("PerkinElmer SP", "._perkin_elmer:sp_blocks", (".sp",), rb"PEPE.{0,40}\0"),
+    Format(
+        "PerkinElmer SP, older",
+        "._perkin_elmer_old:old_sp_blocks",
+        (),
+        rb"PE [ -~]{20,40}BINARY ",
+    ),
+    Format(
+        "WITec project",
+        "._witec:witec_blocks",
+        (".wip", ".wid"),
+        rb"WIT_(PR|DA)..[\0-\xff]\0\0\0",
+        takes=("variable",),
+        is_collection=True,
+    ),
+    Format(
+        "JASCO",
+        "._jasco:jasco_blocks",
+        (".jws", ".jwb", ".jrs"),
+        rb"L~S .{0,40}\0",
+        takes=("variable",),
+        streams=("Y-Data",),
+    ),
+    AGILENT,
     Format(
         "ASD", "._asd:asd_blocks", (".asd",), rb"(ASD|as[2-9]).{0,480}\0\0\0", takes=("variable",)
     ),
@@ -152,6 +185,29 @@ FORMATS = (
         takes=("variable",),
         ragged=True,
         is_loose=True,
+    ),
+    # The kind of file, and from byte 128 on the type of instrument and the number of segments.
+    Format(
+        "FOSS",
+        "._foss:foss_blocks",
+        (".nir", ".cal"),
+        rb"[\1\2]\0.{6}[\0- ]\0.{119}\0.{30}[\1-\7]\0",
+        is_loose=True,
+        is_collection=True,
+    ),
+    Format(
+        "Spectra Vista SIG",
+        "._field_text:sig_blocks",
+        (".sig",),
+        rb"(\xef\xbb\xbf)?/\*\*\* Spectra Vista",
+        takes=_BOTH,
+    ),
+    Format(
+        "Spectral Evolution SED",
+        "._field_text:sed_blocks",
+        (".sed",),
+        rb".*[\r\n]Data:\s*[\r\n](Chan\.#\t)?Wvl\t",
+        takes=_BOTH,
     ),
     JCAMP,
     TEXT,

@@ -10,9 +10,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..._runtime import warn
 from .._blocks import About, Block
 from .._options import ReadOptions
-from ._binary import Binary, chosen, damaged, decoded, even_axis, iso_time, stated
+from ._binary import Binary, chosen_variable, damaged, decoded, even_axis, iso_time, stated
 
 _HEADER = 484
 _TYPES = {0: "f4", 2: "f8"}
@@ -35,6 +36,8 @@ def asd_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
     x_axis = even_axis(first, first + step * (count - 1), count)
     stored = _QUANTITIES.get(quantity) if version == b"ASD" else "counts"
     spectra = {"sample": (sample, stored)}
+    if stored == "reflectance":
+        spectra["reflectance"] = spectra["sample"]
     if version != b"ASD":
         at = _HEADER + sample.nbytes
         has_reference, length = source.unpack(at, "h16xH", "the reference")
@@ -44,8 +47,15 @@ def asd_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
         if has_reference or reference.any():
             ratio = np.where(reference == 0, np.nan, sample / reference)
             spectra |= {"reflectance": (ratio, "reflectance"), "reference": (reference, "counts")}
-    variable, choice = chosen(options, spectra)
+    variable, choice = chosen_variable(options, spectra)
     values, y_unit = spectra[variable]
+    if options.variable is None and (shown := _QUANTITIES.get(quantity)) not in (None, stored):
+        ratio_hint = 'variable="reflectance" for their ratio to the white reference, or '
+        warn(
+            f"{name}: it was saved as {shown}, but holds the detector's counts, and those are "
+            f'read. Pass {ratio_hint if "reflectance" in spectra else ""}variable="sample" to '
+            "confirm the counts."
+        )
     info = stated(
         comment=decoded(comment),
         time=iso_time(year + 1900 * (year < 1900), month + 1, day, hour, minute, second),

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 from ..._runtime import check_choice
 from .._options import ReadOptions
 
-ByteOrder = Literal["<", ">"]
+ByteOrder = Literal["<", ">", "="]
 
 
 class Binary:
@@ -113,7 +113,7 @@ def stated(**settings: Any) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if value}
 
 
-def chosen(options: ReadOptions, names: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+def chosen_variable(options: ReadOptions, names: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """Return which block to read, by default the first, and what `info` says about the choice."""
     name = next(iter(names)) if options.variable is None else options.variable
     return check_choice("variable", name, names), {"variable": name, "variables": list(names)}

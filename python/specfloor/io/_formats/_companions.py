@@ -4,13 +4,14 @@ Such files are written on Windows, so their names may differ in case.
 """
 
 import os
+import re
 import time
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
 ENVI_DATA = ("", ".img", ".dat", ".raw", ".bsq", ".bil", ".bip", ".sli", ".bin", ".cube", ".hyspex")
-HEADER_SUFFIXES = (".hdr", ".imzml")
+HEADER_SUFFIXES = (".hdr", ".imzml", ".bsp", ".dmt")
 # A folder's time of change advances in ticks, so a listing this fresh may yet be outdated.
 _TICK_NS = 50_000_000
 
@@ -57,6 +58,19 @@ def imzml_of(data: Path) -> Path | None:
     return in_any_case(data.with_suffix(".imzML")) if data.suffix.lower() == ".ibd" else None
 
 
+def agilent_header_of(data: Path) -> Path | None:
+    """Return the document that describes the tile or the whole mosaic in `data`, if any."""
+    if tile := re.fullmatch(r"(?i)(.+)_\d{4}_\d{4}\.dmd", data.name):
+        return in_any_case(data.with_name(f"{tile[1]}.dmt"))
+    found = beside(data, (".bsp", ".dmt")) if data.suffix.lower() in (".dat", ".dms") else []
+    return found[0] if found else None
+
+
 def header_of(path: Path) -> Path | None:
     """Return the header beside `path` whose numbers it holds, and through which it is read."""
-    return (imzml_of(path) or envi_header_of(path)) if path.is_file() else None
+    if not path.is_file():
+        return None
+    # Agilent's program may describe an image twice, and it must be read only once.
+    own = agilent_header_of(path) or (path if path.suffix.lower() in (".bsp", ".dmt") else None)
+    twin = own and envi_header_of(own.with_suffix(".dat"))
+    return imzml_of(path) or envi_header_of(path) or twin or agilent_header_of(path)

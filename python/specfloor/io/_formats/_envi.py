@@ -15,6 +15,7 @@ from ..._data import label_numbers
 from ..._runtime import warn
 from .. import _blocks
 from .._blocks import About, Block, Column, block_rows
+from .._markers import markers_in
 from .._options import ReadOptions
 from .._unread import note_unread
 from ._binary import Binary, ByteOrder
@@ -39,6 +40,8 @@ class Cube(NamedTuple):
     interleave: str
     ignored: float | None
     x_axis: np.ndarray | None
+    is_numbered: bool
+    """Whether the header says that the bands have only numbers."""
     names: list[str]
     about: About
 
@@ -50,6 +53,7 @@ class Cube(NamedTuple):
 
 def envi_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
     cube = described(Path(name))
+    _doubt_the_axis(cube, name, options)
     count, size = cube.lines * cube.samples, block_rows(cube.bands)
     if cube.interleave == "bil":
         size = max(1, size // cube.samples) * cube.samples
@@ -86,7 +90,7 @@ def _pixels(source: Binary, cube: Cube, start: int, stop: int) -> np.ndarray:
     return values
 
 
-def mapped_cube(name: str) -> Block | None:
+def mapped_cube(name: str, options: ReadOptions) -> Block | None:
     """Return a large cube as a view of its file, if its numbers can be used as they lie."""
     cube = described(Path(name), quiet=True)
     count = cube.lines * cube.samples
@@ -98,7 +102,19 @@ def mapped_cube(name: str) -> Block | None:
         return None
     order: Literal["C", "F"] = "C" if cube.interleave == "bip" else "F"
     X = np.memmap(cube.data, cube.dtype, "c", cube.offset, (count, cube.bands), order)
+    # A view cannot have NaN for markers. Those of deleted channels show in a few spectra.
+    if markers_in(np.asarray(X[:: max(1, count // 16)])) is not None:
+        return None
+    _doubt_the_axis(cube, name, options)
     return Block(X, cube.x_axis, cube.labels(0, count), about=cube.about)
+
+
+def _doubt_the_axis(cube: Cube, name: str, options: ReadOptions) -> None:
+    if cube.x_axis is None and cube.bands > 1 and options.has_axis and not cube.is_numbered:
+        warn(
+            f"{name}: the header lists no wavelengths, so the axis is 0, 1, 2 and so on. It may be "
+            "cut off; if the bands have no wavelengths, pass has_axis=False."
+        )
 
 
 def described(path: Path, quiet: bool = False) -> Cube:
@@ -138,13 +154,19 @@ def described(path: Path, quiet: bool = False) -> Cube:
     if "spectral library" in fields.get("file type", "").lower() and bands == 1:
         samples, bands, interleave, shape = 1, samples, "bip", None
         names = items(fields.get("spectra names", ""))
-    x_unit, y_unit = (unit_of(fields.get(f"{key} units", "")) for key in ("wavelength", "data"))
+    x_unit, y_unit = unit_of(fields.get("wavelength units", "")), fields.get("data units", "")
     return Cube(
         *(data, offset, lines, samples, bands, dtype, order, interleave),
         ignored=_ignored(fields),
         x_axis=_axis(fields, bands),
+        is_numbered=fields.get("wavelength units", "").lower() == "index",
         names=names if len(names) == lines else [],
-        about=About(x_unit, y_unit, shape, settings_of(fields)),
+        about=About(
+            x_unit,
+            None if y_unit.lower() in ("", "unknown") else y_unit,
+            shape,
+            settings_of(fields),
+        ),
     )
 
 
@@ -181,7 +203,10 @@ def _data_file(header: Path, length: int) -> Path:
 
 
 def _axis(fields: dict[str, str], bands: int) -> np.ndarray | None:
-    if not (words := items(fields.get("wavelength", ""))):
+    words = items(fields.get("wavelength", ""))
+    if len(words) != bands:
+        words = " ".join(words).split()
+    if not words:
         # GDAL keeps the axis in names such as "400.5 Nanometers".
         names = items(fields.get("band names", ""))
         has_numbers = len(names) == bands and all(name[:1].isdigit() for name in names)

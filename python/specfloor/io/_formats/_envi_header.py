@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._blocks import About
+from ..._data import x_unit_in
 from ._binary import decoded
 
 MOST_BYTES = 1 << 26
@@ -21,11 +21,13 @@ LAYOUT = (
     *("byte order", "wavelength", "wavelength units", "data units", "spectra names"),
     *("data ignore value", "file compression", "major frame offsets", "minor frame offsets"),
 )
-# Other programs apply these to the stored numbers.
-_GAINS = ("reflectance scale factor", "data gain values", "data reflectance gain values")
-_OFFSETS = ("data offset values", "data reflectance offset values")
 UNITS = {"nm": "Nanometers", "um": "Micrometers", "mm": "Millimeters", "cm-1": "Wavenumber"}
-_ALIASES = {"microns": "um", "µm": "um", "nanometres": "nm", "unknown": None, "index": None}
+_SPELLINGS = {
+    **dict.fromkeys(("wavelengths", "band centers", "wavenumbers"), "wavelength"),
+    **dict.fromkeys(
+        ("wavelength unit", "wavelengths units", "wavelength_units"), "wavelength units"
+    ),
+}
 _TEXTS = ("description", "coordinate system string")
 
 
@@ -33,7 +35,9 @@ def parse_header(raw: bytes) -> dict[str, str]:
     """Return the values as text, braces included, under keys in lower case."""
     text = decoded(raw).lstrip("\ufeff").lstrip()
     # Some cameras put the first field on the first line.
-    lines = iter(re.split(r"\r\n?|\n", re.sub(r"^ENVI[ \t]+(?=\w+ *=)", "ENVI\n", text)))
+    text = re.sub(r"^ENVI[ \t]+(?=\w+ *=)", "ENVI\n", text)
+    # Others open a list on the line below its key.
+    lines = iter(re.split(r"\r\n?|\n", re.sub(r"=\s+\{", "= {", text)))
     if next(lines).strip() != "ENVI" or len(raw) > MOST_BYTES:
         raise ValueError('this is not an ENVI header, which is text with the first line "ENVI".')
     fields = {}
@@ -48,6 +52,9 @@ def parse_header(raw: bytes) -> dict[str, str]:
             if not more.lstrip().startswith(";"):
                 parts.append(more.strip())
         fields[" ".join(key.lower().split())] = "\n".join(parts)
+    for spelling, key in _SPELLINGS.items():
+        if spelling in fields and key not in fields:
+            fields[key] = fields.pop(spelling)
     return fields
 
 
@@ -57,8 +64,10 @@ def items(value: str) -> list[str]:
 
 
 def unit_of(word: str) -> str | None:
-    known = {name.lower(): unit for unit, name in UNITS.items()} | _ALIASES
-    return known.get(word.lower(), word) or None
+    word = word.strip("{} \n")
+    known = {name.lower(): unit for unit, name in UNITS.items()} | {"index": None, "unknown": None}
+    is_millimetres = re.fullmatch(r"(?i)millimet(er|re)s?", word)
+    return "mm" if is_millimetres else known.get(word.lower(), x_unit_in(word) or word) or None
 
 
 def settings_of(fields: Mapping[str, str]) -> dict[str, Any]:
@@ -74,31 +83,29 @@ def settings_of(fields: Mapping[str, str]) -> dict[str, Any]:
     return {key: value(key, text) for key, text in fields.items() if key not in LAYOUT}
 
 
-def without_scaling(about: About, offsets_only: bool = False) -> About:
-    """Drop the settings that turn stored numbers into reflectance, once the numbers are others."""
-    stale = _OFFSETS if offsets_only else _GAINS + _OFFSETS
-    if not any(key in about.info for key in stale):
-        return about
-    return about._replace(info={key: each for key, each in about.info.items() if key not in stale})
-
-
 def _number(text: str) -> Any:
     if re.fullmatch(r"0|-?[1-9]\d{0,17}", text):
         return int(text)
     return float(text) if re.fullmatch(r"[-+]?\d*\.\d*\d([eE][-+]?\d+)?", text) else text
 
 
-def format_header(fields: Mapping[str, Any]) -> bytes:
-    def plain(value: Any) -> str:
-        return str(value).translate({ord("{"): "(", ord("}"): ")", ord("\r"): None, 0: None})
+def _plain(value: Any) -> str:
+    return str(value).translate({ord("{"): "(", ord("}"): ")", ord("\r"): None, 0: None})
 
+
+def as_item(value: Any) -> str:
+    """Spell a member of a list, which has no way to quote its own marks."""
+    return " ".join(_plain(value).replace(",", ";").lstrip("; ").split())
+
+
+def format_header(fields: Mapping[str, Any]) -> bytes:
     lines = ["ENVI"]
     for key, value in fields.items():
         if isinstance(value, list | tuple | np.ndarray):
             # GDAL takes no line of over 10,000 characters.
             mark = ", " if len(value) < 20 else ",\n "
-            text = "{" + mark.join(plain(item).replace(",", ";") for item in value) + "}"
+            text = "{" + mark.join(map(as_item, value)) + "}"
         else:
-            text = f"{{{plain(value)}}}" if key in _TEXTS else " ".join(plain(value).split())
+            text = f"{{{_plain(value)}}}" if key in _TEXTS else " ".join(_plain(value).split())
         lines.append(f"{' '.join(re.sub('[=;{}]', ' ', key).split())} = {text}")
     return "\n".join([*lines, ""]).encode(errors="replace")

@@ -12,7 +12,7 @@ from ..._runtime import atomic_write, warn
 from .._blocks import Block, as_text, spool
 from ._companions import ENVI_DATA, beside
 from ._envi import described
-from ._envi_header import LAYOUT, PER_BAND, UNITS, format_header
+from ._envi_header import LAYOUT, PER_BAND, UNITS, as_item, format_header
 
 
 def write_envi(path: Path, blocks: Iterable[Block]) -> None:
@@ -38,7 +38,9 @@ def write_envi(path: Path, blocks: Iterable[Block]) -> None:
             size = {"samples": bands, "lines": count, "bands": 1}
         x_unit, y_unit, _, info = whole.about
         optional = {
-            "wavelength units": UNITS.get(x_unit or "", x_unit),
+            "wavelength units": "Index"
+            if first.x_axis is None
+            else UNITS.get(x_unit or "", x_unit),
             "data units": y_unit,
             "spectra names": label and as_text(whole.meta[label]),
             "wavelength": None if first.x_axis is None else first.x_axis.tolist(),
@@ -55,6 +57,13 @@ def write_envi(path: Path, blocks: Iterable[Block]) -> None:
         }
         header.write(format_header(fields))
         header.flush()
+    if label and (
+        changed := next((c for c in as_text(whole.meta[label]) if as_item(c) != c), None)
+    ):
+        warn(
+            f"{path}: ENVI cannot quote names, so {changed[:40]!r} became "
+            f"{as_item(changed)[:40]!r}. To keep them as they are, write .npz."
+        )
     if lost := [name for name in labels if name != label]:
         warn(f"{path}: ENVI has no place for the labels {lost}. To keep them, write .npz.")
 

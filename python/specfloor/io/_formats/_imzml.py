@@ -11,10 +11,23 @@ import numpy as np
 from ..._runtime import warn
 from .._blocks import About, Block, Column
 from .._options import ReadOptions
-from ._binary import Binary, damaged
+from ._binary import Binary, damaged, stated
 from ._companions import beside, imzml_of
 from ._grid import raster
-from ._mass_xml import CENTROIDED, INTENSITY, MZ, Document, Terms, numbers, value_of, whole
+from ._mass_xml import (
+    CENTROIDED,
+    INTENSITY,
+    MZ,
+    Document,
+    Scan,
+    Terms,
+    array_units,
+    doubt_types,
+    numbers,
+    unit_of,
+    value_of,
+    whole,
+)
 
 _UUID = "IMS:1000080"
 _POSITIONS = ("IMS:1000052", "IMS:1000051", "IMS:1000050")
@@ -34,14 +47,16 @@ def imzml_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
     if not found:
         raise ValueError(f"its numbers are in {Path(name).stem}.ibd, which is not beside it.")
     document = Document(file)
-    table, encodings, centroided = _index(document)
+    table, encodings, centroided, first = _index(document)
+    doubt_types(first, name)
     order, shape = raster(list(table[:, :3].T))
     axes = {"x": 2, "y": 1} | ({"z": 0} if np.ptp(table[:, 0]) else {})
     info: dict[str, Any] = {**document.info, "centroided": centroided}
     for accession, key in _SETTINGS.items():
         if re.fullmatch(r"\d{1,9}(\.\d*)?", text := value_of(document.terms, accession)):
             info[key] = int(text) if text.isdecimal() else float(text)
-    about = About("m/z", "counts", shape, info)
+    info |= stated(pixel_size_unit=unit_of(document.terms, "IMS:1000046"))
+    about = About(*array_units(first), shape, info)
 
     with open(found[0], "rb") as data:
         source = Binary(data)
@@ -72,8 +87,11 @@ def imzml_files(path: Path) -> list[Path]:
     return [header, *beside(header, (".ibd",))]
 
 
-def _index(document: Document) -> tuple[np.ndarray, list[Terms], bool]:
-    """Return a row for each pixel: z, y, x, and the place and encoding of its two arrays."""
+def _index(document: Document) -> tuple[np.ndarray, list[Terms], bool, Scan]:
+    """Return a row for each pixel: z, y, x, and the place and encoding of its two arrays.
+
+    The encodings follow, then whether the spectra are lists of peaks, and the first of them.
+    """
     rows, centroided = [], False
     encodings: dict[tuple[str, ...], tuple[int, Terms]] = {}
     for scan in document:
@@ -84,16 +102,18 @@ def _index(document: Document) -> tuple[np.ndarray, list[Terms], bool]:
         for terms in (scan.arrays[MZ].terms, scan.arrays[INTENSITY].terms):
             row += [whole(value_of(terms, key), key) for key in (_OFFSET, _POINTS, _BYTES)]
             row.append(encodings.setdefault(tuple(terms), (len(encodings), terms))[0])
+        if not rows:
+            first = scan
         rows.append(np.array(row))
         centroided |= CENTROIDED in scan.terms or CENTROIDED in document.terms
     if not rows:
         raise ValueError("it holds no mass spectrum.")
-    return np.array(rows), [terms for _, terms in encodings.values()], centroided
+    return np.array(rows), [terms for _, terms in encodings.values()], centroided, first
 
 
 def _check_identifier(source: Binary, terms: Terms, name: str) -> None:
-    stated = re.sub(r"[^0-9a-f]", "", value_of(terms, _UUID).lower())
+    expected = re.sub(r"[^0-9a-f]", "", value_of(terms, _UUID).lower())
     raw = source.read(0, 16, "its identifier")
     # Programs for Windows store the first fields with their bytes reversed.
-    if stated and stated not in (raw.hex(), uuid.UUID(bytes_le=raw).hex):
+    if expected and expected not in (raw.hex(), uuid.UUID(bytes_le=raw).hex):
         warn(f"{name}: the .ibd file has another identifier, so it may belong to another image.")

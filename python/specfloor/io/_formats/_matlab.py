@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator
 from io import BytesIO
+from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..._runtime import atomic_write
+from ..._runtime import atomic_write, warn
 from .._blocks import About, Block, join
 from .._options import ReadOptions
 from .._unread import note_unread
@@ -29,7 +30,24 @@ def mat_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
             "the file holds no array of numbers. Tables and other objects of MATLAB's newer "
             "classes cannot be read: save their arrays, or struct(object)."
         )
-    return variable_blocks(variables, options, data_sets)
+    blocks = variable_blocks(variables, options, data_sets)
+    first = next(blocks)
+    if data_sets:
+        _warn_of_exclusions(first.about, name)
+    return chain([first], blocks)
+
+
+def _warn_of_exclusions(about: About, name: str) -> None:
+    counts = {what: len(about.info.get(f"excluded_{what}", ())) for what in ("samples", "channels")}
+    if excluded := " and ".join(
+        f"{count} of its {what}" for what, count in counts.items() if count
+    ):
+        places = " and ".join(f'info["excluded_{what}"]' for what in counts if counts[what])
+        mark = ' meta["included"] marks the samples in use.' if counts["samples"] else ""
+        warn(
+            f"{name}: the dataset object excludes {excluded}, but all are read. They are listed, "
+            f"counted from 0, in {places}.{mark}"
+        )
 
 
 def _loaded(file: BinaryIO) -> dict[str, Any]:
@@ -100,6 +118,15 @@ def _data_set(fields: dict[str, Any]) -> tuple[About, dict[str, Any]]:
             arrays[name if is_free else plain] = values
     texts = {key: fields.get(key) for key in ("name", "author", "description")}
     info = stated(**{key: text.strip() for key, text in texts.items() if isinstance(text, str)})
+    # Older versions spell the field "includ". It lists what is in use along each dimension.
+    included = fields.get("include", fields.get("includ", ()))
+    if isinstance(included, list | np.ndarray) and len(included) == data.ndim > 1:
+        for what, dimension in (("samples", 0), ("channels", last)):
+            is_in_use = np.isin(np.arange(data.shape[dimension]) + 1, included[dimension])
+            if not is_in_use.all():
+                info[f"excluded_{what}"] = np.flatnonzero(~is_in_use).tolist()
+                if dimension == 0:
+                    arrays["included"] = is_in_use.repeat(data[0].size // data.shape[-1])
     # An image is stored column by column, so its last dimension is the slowest.
     size = np.atleast_1d(fields.get("imagesize", ()))[::-1]
     is_image = size.dtype.kind in "fiu" and len(size) in (2, 3) and size.prod() == len(data)

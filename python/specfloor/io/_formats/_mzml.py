@@ -13,11 +13,24 @@ from ..._runtime import warn
 from .._blocks import About, Block, Column
 from .._options import ReadOptions
 from ._binary import Binary, damaged
-from ._mass_xml import CENTROIDED, INTENSITY, MZ, Array, Document, Scan, numbers, value_of, whole
+from ._mass_xml import (
+    CENTROIDED,
+    INTENSITY,
+    MZ,
+    Array,
+    Document,
+    Scan,
+    array_units,
+    doubt_types,
+    numbers,
+    unit_of,
+    value_of,
+    whole,
+)
 
 _LEVEL, _START_TIME = "MS:1000511", "MS:1000016"
 _POLARITIES = {"MS:1000130": "positive", "MS:1000129": "negative"}
-_MINUTES = ("UO:0000031", "MS:1000038")
+_SECONDS = {"ms": 1e-3, "s": 1, "min": 60, "h": 3600}
 
 
 def mzml_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
@@ -39,7 +52,8 @@ def _blocks(
         elif wanted not in (level, scan.id):
             left_out[level] += 1
         else:
-            count += 1
+            if (count := count + 1) == 1:
+                doubt_types(scan, name)
             yield _block(scan, document, level)._replace(done=min(1.0, file.tell() / size))
     levels = sorted(key for key in left_out if key.startswith("ms"))
     if not count and levels and variable is None:
@@ -57,15 +71,15 @@ def _block(scan: Scan, document: Document, level: str) -> Block:
     x_axis, values = (_decoded(scan.arrays[kind]) for kind in (MZ, INTENSITY))
     if len(x_axis) != len(values):
         raise damaged(f"{scan.id!r} has {len(values)} intensities for {len(x_axis)} m/z values")
-    in_minutes = scan.terms.get(_START_TIME, {}).get("unitAccession") in _MINUTES
-    seconds = float(value_of(scan.terms, _START_TIME, "nan")) * (60 if in_minutes else 1)
+    factor = _SECONDS.get(unit_of(scan.terms, _START_TIME) or "s", np.nan)
+    seconds = float(value_of(scan.terms, _START_TIME, "nan")) * factor
     meta: dict[str, Column] = {
         "id": [scan.id],
         "scan_time_s": np.array([seconds]),
         "polarity": [next((word for key, word in _POLARITIES.items() if key in scan.terms), "")],
     }
     info = {**document.info, "variable": level, "centroided": CENTROIDED in scan.terms}
-    return Block(values[None], x_axis, meta, about=About("m/z", "counts", None, info))
+    return Block(values[None], x_axis, meta, about=About(*array_units(scan), None, info))
 
 
 def _decoded(array: Array) -> np.ndarray:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._blocks import About, Block, Column
 from .._options import ReadOptions
-from ._binary import Binary, chosen, damaged, decoded, even_axis, stated
+from ._binary import Binary, chosen_variable, damaged, decoded, even_axis, stated
 
 _HEADER, _VALUES, _COMMENT, _HISTORY, _TITLE = 2, 3, 4, 27, 107
 _INTERFEROGRAMS = {"sample_interferogram": 102, "reference_interferogram": 103}
@@ -47,7 +47,7 @@ def omnic_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
         raise damaged("its spectra overlap")
     kept = {name: key for name, key in _INTERFEROGRAMS.items() if len(parts[key]) == count}
     keys = {"spectrum": _VALUES, **kept}
-    variable, choice = chosen(options, keys)
+    variable, choice = chosen_variable(options, keys)
     info = {**stated(name=decoded(title), time=count == 1 and _time(seconds)), **choice}
     for label, key in (("comment", _COMMENT), ("history", _HISTORY)):
         if count == 1 and parts[key]:

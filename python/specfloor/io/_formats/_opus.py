@@ -15,7 +15,7 @@ import numpy as np
 from ..._runtime import require, warn
 from .._blocks import About, Block, split
 from .._options import ReadOptions
-from ._binary import Binary, chosen, damaged, even_axis, iso_time, stated, unreadable_as
+from ._binary import Binary, chosen_variable, damaged, even_axis, iso_time, stated, unreadable_as
 
 _RESULTS = {
     **{4: "absorbance", 5: "transmittance", 6: "Kubelka-Munk", 10: "Raman", 11: "emission"},
@@ -43,7 +43,7 @@ def opus_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Blo
     if not pairs:
         raise ValueError("this OPUS file holds no spectrum.")
     named = _named(sorted(pairs, key=lambda pair: _rank(pair[0])))
-    variable, choice = chosen(options, named)
+    variable, choice = chosen_variable(options, named)
     data, status = named[variable]
     if status is None:
         raise ValueError(

@@ -17,6 +17,7 @@ import numpy as np
 from ..._runtime import atomic_write, check_choice, muted, require
 from .._blocks import NOTHING_KNOWN, Block, Column, as_text, block_rows, spool
 from .._labels import distinct_names
+from .._maps import with_map_shape
 from .._options import ReadOptions
 from .._tables import quoted
 from .._text import has_spectra_in_rows, text_blocks
@@ -36,6 +37,12 @@ _SAMPLE_VALUES, _SAMPLE_ROWS = 1 << 17, 24
 
 def parquet_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
     frame = Frame(file)
+    blocks = _table_blocks(frame, name, options)
+    # Our own files state their shape.
+    return blocks if KEY.encode() in frame.metadata else with_map_shape(blocks, name)
+
+
+def _table_blocks(frame: Frame, name: str, options: ReadOptions) -> Iterator[Block]:
     names, count = frame.names, frame.n_rows
     if count < 1:
         raise ValueError("the table has no rows.")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from . import (
+    AGILENT,
     COMPOUND_DOCUMENT,
     ENVI,
     EXCEL,
@@ -18,7 +19,7 @@ from . import (
     Format,
     by_suffix,
 )
-from ._companions import envi_header_of, imzml_of
+from ._companions import agilent_header_of, envi_header_of, imzml_of
 from ._foreign import foreign_archive, foreign_format
 
 # What is looked at to recognize a file.
@@ -41,6 +42,8 @@ def format_of(path: Path, start: bytes, file: BinaryIO | None) -> Format:
         return ENVI
     if imzml_of(path):
         return IMZML
+    if _NOT_TEXT.search(start) and agilent_header_of(path):
+        return AGILENT
     if file is not None and (kind := _by_members(start, named, file)) is not None:
         return kind
     # An intact signature of another format counts for more than a loose one of ours.

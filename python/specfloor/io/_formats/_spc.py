@@ -13,7 +13,7 @@ from ..._data import x_unit_in
 from ..._runtime import warn
 from .._blocks import About, Block
 from .._options import ReadOptions
-from ._binary import Binary, chosen, damaged, decoded, even_axis, iso_time, stated
+from ._binary import Binary, chosen_variable, damaged, decoded, even_axis, iso_time, stated
 from ._grid import blocks_in_order
 
 _SHORT, _MULTI, _RANDOM_Z, _ORDERED_Z, _OWN_LABELS, _OWN_AXES, _HAS_X = 1, 4, 8, 16, 32, 64, 128
@@ -78,7 +78,7 @@ def spc_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bloc
     about = About(header.units[0], header.units[1], shape, header.info)
     order = np.arange(count)
     if options.variable is not None:
-        number, _ = chosen(options, dict.fromkeys(map(str, order + 1)))
+        number, _ = chosen_variable(options, dict.fromkeys(map(str, order + 1)))
         order, about = order[int(number) - 1 :][:1], about._replace(map_shape=None)
     single = all(subfile.exponent == _FLOATS for subfile in subfiles)
 

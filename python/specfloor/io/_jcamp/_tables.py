@@ -19,6 +19,8 @@ _LETTERS = {
     **{letter: ("difference", f"-{digit}") for digit, letter in enumerate("jklmnopqr", 1)},
     **{letter: ("repeat", f"{digit}") for digit, letter in enumerate("STUVWXYZs", 1)},
 }
+_COMMA = re.compile(r"(?<=\d),(?=\d)", re.ASCII)
+_FRACTIONS = ("FIRSTX", "LASTX", "DELTAX", "XFACTOR", "YFACTOR", "FIRSTY")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _PLAIN_TOKEN = re.compile(rf"{_NUMBER}(?:[Ee][-+]?\d+)?|[^\s,;]", re.ASCII)
 # Among letters an exponent needs its sign, since "E3" is also the value 53.
@@ -34,7 +36,27 @@ _PACKED = re.compile(
 def spectrum_of(record: Record, name: str) -> tuple[np.ndarray, np.ndarray]:
     """Return the axis and the values of a block in the file `name`."""
     label = next(label for label in TABLES if label in record.tables)
-    form, lines = record.values[label].replace(" ", "").upper(), record.tables[label]
+    lines = record.tables[label]
+    readings = [lines]
+    # Some programs write the computer's decimal mark, though a comma separates values here.
+    # The file's own checks tell which reading is right.
+    if not any("." in line for _, line in lines) and any(_COMMA.search(line) for _, line in lines):
+        has_commas = any(_COMMA.search(record.values.get(key, "")) for key in _FRACTIONS)
+        with_points = [(number, _COMMA.sub(".", line)) for number, line in lines]
+        readings.insert(0 if has_commas else 1, with_points)
+    errors = []
+    for reading in readings:
+        try:
+            return _checked_spectrum(record, label, reading, name)
+        except ValueError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _checked_spectrum(
+    record: Record, label: str, lines: Lines, name: str
+) -> tuple[np.ndarray, np.ndarray]:
+    form = record.values[label].replace(" ", "").upper()
     if form == "(X++(Y..Y))":
         n_points = record.number("NPOINTS")
         if not 1 <= n_points <= MOST_POINTS:
@@ -52,10 +74,16 @@ def spectrum_of(record: Record, name: str) -> tuple[np.ndarray, np.ndarray]:
         raise ValueError(f"##NPOINTS is {stated}, but the table has {len(y)} points.")
     factor = record.number("YFACTOR", 1.0)
     y = y * factor
+    try:
+        first = record.number("FIRSTY", y[0])
+    except ValueError:
+        first = np.inf
     # Writers round FIRSTY, or take it before they round the table, so this check is coarse.
-    first = record.number("FIRSTY", y[0])
     if abs(y[0] - first) > 0.01 * np.abs(np.nan_to_num(y)).max() + 2 * abs(factor):
-        raise ValueError(f"##FIRSTY is {first:g}, but the table starts with {y[0]:g}.")
+        warn(
+            f"{name}: ##FIRSTY is {record.values['FIRSTY'][:40]}, but the table starts with "
+            f"{y[0]:g}. The table passes its other checks and is read; see that its scale is right."
+        )
     return x, y
 
 

@@ -1,5 +1,7 @@
 """What an axis looks like."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..._data import check_same_axis, describe_axis
@@ -56,6 +58,30 @@ def repeat_note(x_axis: np.ndarray) -> str | None:
     return (
         f"the axis repeats {x_axis[repeats[0]]:.10g}{more}, as where the parts of a scan were "
         "joined. Every channel is kept."
+    )
+
+
+def overlap_note(x_axis: np.ndarray) -> str | None:
+    """Say where an axis turns back, if it does so only as the ranges of detectors overlap.
+
+    Each part then starts in the later half of the one before, steps evenly, and goes further.
+    A value that is damaged or out of place makes an uneven step.
+    """
+    x = x_axis if x_axis[-1] > x_axis[0] else -x_axis
+    turns = np.flatnonzero(np.diff(x) < 0) + 1
+    if not 0 < len(turns) <= len(x) // FEW:
+        return None
+    for before, after in pairwise(np.split(x, turns)):
+        if min(len(before), len(after)) < FEW // 2:
+            return None
+        strides = np.diff(before[-3:]), np.diff(after[:3])
+        is_steady = all(steps.max() <= 1.6 * steps.min() for steps in strides)
+        if not (is_steady and before[len(before) // 2] <= after[0] and before[-1] < after[-1]):
+            return None
+    places = ", ".join(f"{x_axis[at]:.10g}" for at in turns[:4])
+    return (
+        f"the axis turns back to {places}, as where the ranges of detectors overlap. Every channel "
+        "is kept in its place; Splice or Resample joins the parts."
     )
 
 

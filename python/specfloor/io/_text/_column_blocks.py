@@ -10,7 +10,7 @@ from .._blocks import Block, Column, block_rows
 from .._labels import from_text
 from .._scratch import scratch_file
 from .._unread import note_unread
-from ._axis import FEW, axis_length, check_stackable, remedy_for_turn, repeat_note
+from ._axis import FEW, axis_length, check_stackable, overlap_note, remedy_for_turn, repeat_note
 from ._body import ParsedRows, count_numbers, table_rows
 from ._column_head import ColumnHead
 from ._column_roles import own_axes
@@ -267,8 +267,8 @@ def _check_other_columns(
 
 
 def _check_order(sample: Sample, x_axis: np.ndarray, lines: np.ndarray) -> None:
-    at = axis_length(x_axis)
-    if at < len(x_axis):
+    at, overlap = axis_length(x_axis), overlap_note(x_axis)
+    if at < len(x_axis) and not overlap:
         remedy = (
             'If that is right, pass layout="columns"; if another spectrum starts there, '
             'layout="long"; if the line is no data, leave it out with first_line= or last_line=.'
@@ -277,5 +277,5 @@ def _check_order(sample: Sample, x_axis: np.ndarray, lines: np.ndarray) -> None:
             f"the axis turns back or repeats at {x_axis[at]:g}, in line {lines[at]}. "
             + remedy_for_turn(x_axis, remedy)
         )
-    if note := repeat_note(x_axis):
+    if note := overlap or repeat_note(x_axis):
         sample.warn(note)

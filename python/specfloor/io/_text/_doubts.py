@@ -15,6 +15,7 @@ _REST = rf"[\W_\d]*(?:(?:{_WORDS})[\W_\d]*)*(?:[(\[][^()]{{1,20}}[)\]])?"
 _DARK = re.compile(rf"(?i)dark{_REST}")
 _AUXILIARY = re.compile(
     rf"(?i)(?:dark|white[ _]?ref|background|bkg|reference){_REST}|temp(?:erature)?\b.*"
+    r"|.*\(ref(?:\.|erence)?\)"
 )
 MOST_STAGES = 12
 _CHOOSE = "Choose the spectra with columns=."

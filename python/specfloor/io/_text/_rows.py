@@ -15,6 +15,7 @@ from ._axis import (
     is_counter,
     is_nearly_ordered,
     may_be_damaged,
+    overlap_note,
     remedy_for_turn,
     repeat_note,
     restarts,
@@ -146,11 +147,12 @@ def _under(sample: Sample, row: int, told: bool) -> RowLayout | None:
     layout = RowLayout(row, start, run, cells[: max(width, sample.width)], x_axis)
     layout.affixes = affixes[run.start]
     line = sample.line(row)
-    if not told and (note := repeat_note(x_axis)):
+    overlap = overlap_note(x_axis)
+    if not told and (note := overlap or repeat_note(x_axis)):
         layout.notes.append(note)
     if may_be_micrometres(sample, cells[run]):
         layout.fault = doubtful_groups(cells[run.start], line, sample.dialect.decimal)
-    elif not (told or is_axis(x_axis) or restarts(x_axis)):
+    elif not (told or overlap or is_axis(x_axis) or restarts(x_axis)):
         at = run.start + axis_length(x_axis)
         layout.fault = (
             f"the axis in line {line} turns back or repeats at {cells[at]!r}, in column {at + 1}. "

@@ -10,6 +10,7 @@ from typing import IO, BinaryIO, Protocol
 from ..._runtime import check_choice, warn
 from .._blocks import Block
 from .._formats import COMPOUND_DOCUMENT
+from .._maps import with_map_shape
 from .._options import ReadOptions
 from .._scratch import scratch_file
 from .._tables import quoted
@@ -60,7 +61,7 @@ def excel_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
         size = text.tell()
         text.seek(0)
         as_written = replace(options, separator="\t", encoding="utf-8")
-        for block in text_blocks(text, name, size, as_written):
+        for block in with_map_shape(text_blocks(text, name, size, as_written), name):
             merged.forget_labels(block)
             yield block
     if merged.numbers:
