@@ -1,6 +1,7 @@
 """Small files in instruments' formats, packed byte by byte from the formats' descriptions."""
 
 import base64
+import io
 import struct
 import zlib
 
@@ -234,3 +235,157 @@ def imzml(visits=range(6)):
         spectra.append(f"<spectrum><scanList><scan>{place}</scan></scanList>{arrays}</spectrum>")
         data += X[pixel].astype("<f4").tobytes()
     return _mass_xml(spectra, term("IMS:1000080", bytes(range(16)).hex())), data
+
+
+def old_perkin_elmer(line_end="\r\n"):
+    values = np.rint(X[0] * 64).astype("<i4")
+    lines = ["PE IR       Subtech     SPECTRUM    BINARY      PEDS        1.60", "  -1", "A.SP"]
+    lines += ["99/06/24", "17:01:29.00", "#HDR", "#GR", "CM-1", "%T", 1 / 64, 0, 1800, -100, 12, 8]
+    lines += [X[0].max(), X[0].min(), "#DATA", ""]
+    return line_end.join(map(str, lines)).encode() + values.tobytes()
+
+
+def compound(streams):
+    """Return a compound document of small streams. Names such as "a/b" make a storage."""
+    end, free = 0xFFFFFFFE, 0xFFFFFFFF
+    small, links, entries = b"", [], [["Root Entry", 5, free, free, 0, 0]]
+
+    def add(parent, *entry):
+        # Each entry of a storage is the right sibling of the one that was added after it.
+        entries.append([entry[0], entry[1], entries[parent][3], free, *entry[2:]])
+        entries[parent][3] = len(entries) - 1
+        return len(entries) - 1
+
+    def chain(first, count):
+        return [*range(first + 1, first + count), end]
+
+    for path, content in streams.items():
+        storage, _, name = path.rpartition("/")
+        add(add(0, storage, 1, 0, 0) if storage else 0, name, 2, len(links), len(content))
+        links += chain(len(links), -(-len(content) // 64))
+        small += content + bytes(-len(content) % 64)
+    entries[0][4:] = 1, len(small)
+    directory = b"".join(
+        placed(
+            128,
+            (0, "64sHBx3I", name.encode("utf-16-le"), 2 * len(name) + 2, kind, free, right, child),
+            (116, "II", start, size),
+        )
+        for name, kind, right, child, start, size in entries
+    )
+    table, starts, body = [0xFFFFFFFD], [], b""
+    for part in (small, directory, np.array(links, "<u4").tobytes()):
+        starts.append(len(table))
+        table += chain(len(table), -(-len(part) // 512))
+        body += part + bytes(-len(part) % 512)
+    header = placed(
+        76,
+        (0, "8s16x5H", bytes.fromhex("d0cf11e0a1b11ae1"), 62, 3, 0xFFFE, 9, 6),
+        (44, "2I4x4I", 1, starts[1], 4096, starts[2], len(table) - starts[2], end),
+    )
+    lists = np.array([0, *[free] * 108, *table, *[free] * (128 - len(table))], "<u4")
+    return header + lists.tobytes() + body
+
+
+def jasco(flat=False, n_spectra=1, uneven=None):
+    """Circular dichroism and absorbance or, in a series, the first of them."""
+    n_quantities = 2 if n_spectra == 1 else 1
+    grid = struct.pack("<I3d4I", 12, 1800, 700, -100, 0x10000103, 0x1001, 3, 0)
+    values = X[: n_quantities * n_spectra].astype("<f4").tobytes()
+    if flat:
+        fields = (0, "16s", b"L~S \0\0\0\0SPECMAN"), (0x84, "44s", grid), (0x180, "4s", b"Film")
+        return placed(0x740, *fields, (0xC8, "Q", len(values))) + values
+    streams = {
+        "DataInfo": struct.pack("<5I", 3, n_spectra, 0, n_quantities, 1) + grid,
+        "SampleInfo": struct.pack("<II10sI", 1, 10, "Film".encode("utf-16-le"), 0),
+        "Y-Data": values,
+    }
+    return compound(
+        streams | ({} if uneven is None else {"X-Data": uneven.astype("<f4").tobytes()})
+    )
+
+
+def agilent_document():
+    """Channels from 700 to 1800, for pixels of 5.5 micrometres."""
+    axis = struct.pack("<8x4s12x4s12xd4xi4xi", b"Data", b"1.00", 100, 7, 12)
+    size = struct.pack("<14s36x4s12xd", b"FPA Pixel Size", b"1.00", 5.5)
+    return compound({"Spectra/1": axis + size, "StingrayViewParms/1.0": b"1"})
+
+
+def agilent_tile(cube):
+    head = placed(1020, (24, "2H", cube.shape[1], cube.shape[0]))
+    return head + cube.transpose(2, 0, 1).astype("<f4").tobytes()
+
+
+FAT = [3.1, 0, 2.5, 4, 5, 6]
+
+
+def foss(deleted=()):
+    """A .cal file whose axis has two segments."""
+    raw = placed(
+        896,
+        (0, "5H", 2, 6 - len(deleted), len(deleted), 12, 2),
+        (160, "3H", 2, 4, 8),
+        (202, "H2f20x2f", 1, 400, 1100, 2, 4),
+        (384, "16s16s", b"Fat", b"Water"),
+    )
+    for at, values in enumerate(X):
+        names = (0, "13sH?", b"00%d" % at, at, at in deleted)
+        raw += placed(512, names, (256, "12f", *values), (384, "2f", FAT[at], 10 + at))
+    return raw + bytes(16 * 6)
+
+
+def witec(by_rows=False, valid=(True, True), captions=("Scan",)):
+    """Maps of 2 rows and 3 columns, on a linear axis from 540 nm, excited at 532 nm."""
+
+    def tag(name, value, at):
+        start = at + 24 + len(name)
+        if isinstance(value, dict):
+            kind, content = 0, b""
+            for child in value.items():
+                content += tag(*child, start + len(content))
+        elif isinstance(value, str):
+            kind, content = 9, struct.pack("<I", len(value)) + value.encode()
+        elif isinstance(value, bytes):
+            kind, content = 7, value
+        else:
+            kind, dtype = {"f": (2, "<f8"), "i": (5, "<i4"), "b": (8, "?")}[
+                np.array(value).dtype.kind
+            ]
+            content = np.array(value, dtype).tobytes()
+        head = (len(name), name.encode(), kind, start, start + len(content))
+        return struct.pack(f"<I{len(name)}sI2Q", *head) + content
+
+    cube = X.reshape(2, 3, 12) if by_rows else X.reshape(2, 3, 12).transpose(1, 0, 2)
+    view = {"ModelOrigin": [0.0] * 3, "WorldOrigin": [10.0, 0, 0], "Rotation": np.eye(3)}
+    graph = {
+        **{"SizeX": 3, "SizeY": 2, "SizeGraph": 12, "DataFieldInverted": by_rows},
+        **{"SpaceTransformationID": 1, "XTransformationID": 2, "XInterpretationID": 3},
+        "GraphData": {"DataType": 9, "Data": cube.astype("<f4").tobytes()},
+        "LineValid": valid,
+    }
+    entries = [
+        ("TDSpaceTransformation", "", {"ViewPort3D": {**view, "Scale": np.diag([2, -0.5, 1])}}),
+        ("TDSpectralTransformation", "", {"SpectralTransformationType": 0, "Polynom": [540.0, 2]}),
+        ("TDSpectralInterpretation", "", {"ExcitationWaveLength": 532.0}),
+        *(("TDGraph", caption, graph) for caption in captions),
+    ]
+    data = {}
+    for at, (kind, caption, content) in enumerate(entries):
+        common = {"TData": {"ID": at + 1, "Caption": caption}, "TDInterpretation": {"UnitIndex": 3}}
+        data |= {f"DataClassName {at}": kind, f"Data {at}": {**common, kind: content}}
+    return b"WIT_PRCT" + tag("WITec Project", {"Data": data}, 8)
+
+
+def old_workbook():
+    import xlwt
+
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("spectra")
+    for row, cells in enumerate([["name", *x_axis], *([None, *each] for each in X)]):
+        for column, cell in enumerate(cells):
+            if cell is not None:
+                sheet.write(row, column, cell)
+    sheet.write_merge(1, 6, 0, 0, "film")
+    book.save(file := io.BytesIO())
+    return file.getvalue()

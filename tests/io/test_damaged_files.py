@@ -7,6 +7,7 @@ import base64
 import io
 import os
 import tracemalloc
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -46,7 +47,16 @@ FILES = {
     "a.mat": mat_file(),
     "a.mzML": samples.mzml(),
     "a.imzML": XML,
+    "old.sp": samples.old_perkin_elmer(),
+    "a.wip": samples.witec(),
+    "a.jws": samples.jasco(),
+    "flat.jws": samples.jasco(flat=True),
+    "a.cal": samples.foss(),
+    "a.bsp": samples.agilent_document(),
+    "a.xls": samples.old_workbook() if find_spec("xlwt") else b"",
 }
+LIBRARIES = {".0": "brukeropus", ".wdf": "wdf", ".wip": "witio", ".xls": "xlwt"}
+LIBRARIES |= {".jws": "olefile", ".bsp": "olefile"}
 EXTREMES = [
     b"\0" * 4,
     b"\xff" * 4,
@@ -59,9 +69,11 @@ EXTREMES = [
 
 @pytest.fixture(params=FILES)
 def path(request, tmp_path):
-    if library := {".0": "brukeropus", ".wdf": "wdf"}.get(os.path.splitext(request.param)[1]):
+    if library := LIBRARIES.get(os.path.splitext(request.param)[1]):
         pytest.importorskip(library)
     (tmp_path / "a.raw").write_bytes(DATA)
+    if request.param.endswith(".bsp"):
+        (tmp_path / "a.dat").write_bytes(samples.agilent_tile(X.reshape(2, 3, 12)))
     (tmp_path / "a.ibd").write_bytes(IBD)
     (tmp_path / request.param).write_bytes(FILES[request.param])
     return tmp_path / request.param
@@ -99,9 +111,9 @@ def test_a_file_that_is_cut_off_never_gives_other_numbers(path):
     for size in np.unique(np.linspace(0, len(content) - 1, ROUNDS // 3, dtype=int)):
         if (spectra := outcome(path, content[:size])) is not None:
             # Lines of text may be lost whole: the last of a header, or of a log.
-            # So may a map's grid, which gets a warning.
+            # So may a map's grid, which gets a warning, and a workbook's padding.
             is_between = content[:size].endswith(b"\n") or content[size:].startswith(b"WMAP")
-            assert is_between or path.suffix == ".hdr"
+            assert is_between or path.suffix in (".hdr", ".xls")
             np.testing.assert_array_equal(spectra.X, whole.X)
 
 
@@ -141,3 +153,12 @@ def test_what_matlab_itself_wrote_is_well_formed():
     for path in paths:
         if "hdf5" not in path.name:
             check_elements(path.read_bytes())
+
+
+def test_a_circle_of_sectors_that_would_hang_xlrd_is_refused(tmp_path):
+    pytest.importorskip("xlrd")
+    content, last_links = samples.compound({"Workbook": bytes(128)}), b"\1\0\0\0\xfe\xff\xff\xff"
+    start, _, end = content.rpartition(last_links)
+    (tmp_path / "a.xls").write_bytes(start + b"\1\0\0\0\0\0\0\0" + end)
+    with pytest.raises(ValueError, match="run in a circle"):
+        sf.read(tmp_path / "a.xls")

@@ -139,3 +139,39 @@ def test_the_first_field_may_follow_the_signature_on_its_line(save):
     path.write_bytes(b" ".join(path.read_bytes().split(maxsplit=1)))
     assert_array_equal(sf.read(path).X, ROWS)
     assert sf.read(path).info == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"wavelength =", b"Wavelengths ="),
+        (b"wavelength = {", b"wavelength =\r\n{"),
+        (b"units = Nanometers", b"unit = nanometer"),
+        (b", 4", b" 4"),
+    ],
+)
+def test_other_spellings_of_the_axis(save, old, new):
+    expected = sf.read(path := save())
+    path.write_bytes(path.read_bytes().replace(old, new))
+    assert_array_equal(sf.read(path).x_axis, expected.x_axis)
+    assert sf.read(path).x_unit == "nm"
+
+
+def test_a_header_without_an_axis_is_announced_unless_it_is_meant(save, tmp_path):
+    path = save()
+    path.write_bytes(path.read_bytes().partition(b"wavelength")[0])
+    with pytest.warns(sf.SpecfloorWarning, match="lists no wavelengths"):
+        sf.read(path)
+    sf.read(path, has_axis=False)
+    sf.write(tmp_path / "bare.hdr", ROWS)
+    sf.read(tmp_path / "bare.hdr")
+
+
+@pytest.mark.parametrize("dtype", ["<f4", "<f8"])
+def test_the_usgs_marker_is_missing_in_any_format(save, read, monkeypatch, dtype):
+    monkeypatch.setattr("specfloor.io._blocks.MAPPED_BYTES", 1)
+    cube = CUBE.astype(float)
+    cube[..., 3], cube[..., 4] = np.float32(-1.23e34), -(2.0**114)
+    values = sf.read(save(dtype=dtype, cube=cube)).X
+    assert np.flatnonzero(np.isnan(values).any(axis=0)).tolist() == [3]
+    assert np.isnan(read("1.5\n-1.2300000e+034\n2.5\n", has_axis=False).X).tolist() == [[0, 1, 0]]

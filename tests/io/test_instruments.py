@@ -208,12 +208,14 @@ def test_perkin_elmer(read):
 
 
 def test_asd_gives_counts_or_reflectance(read):
-    spectra = read(samples.asd(), "leaf.001")
+    with pytest.warns(sf.SpecfloorWarning, match='saved as reflectance.*variable="reflectance"'):
+        spectra = read(samples.asd(), "leaf.001")
     assert_array_equal(spectra.X, X[:1])
     assert_array_equal(spectra.x_axis, np.arange(350, 374, 2))
     assert (spectra.y_unit, spectra.info["saved_as"]) == ("counts", "reflectance")
     assert_array_equal(read(samples.asd(), variable="reflectance").X[0], X[0] / X[1])
-    assert read(samples.asd(b"ASD", "<f4")).y_unit == "reflectance"
+    for variable in (None, "reflectance"):
+        assert read(samples.asd(b"ASD", "<f4"), variable=variable).y_unit == "reflectance"
 
 
 @pytest.mark.parametrize("title", ["ASD", "PEPE", "OK", "WDF1", "PAR1", "ENVI file", "MATLAB"])
@@ -257,7 +259,8 @@ def test_real_files_under_a_misleading_name(tmp_path, name, expected):
     path = shared_path(f"instruments/{name}")
     for each in path.parent.glob(f"{path.stem}.*"):
         (tmp_path / f"a{'.csv' if each == path else each.suffix}").write_bytes(each.read_bytes())
-    spectra = sf.read(tmp_path / "a.csv", variable="ms1" if "tiny" in name else None)
+    variable = "ms1" if "tiny" in name else "sample" if name.endswith(".asd") else None
+    spectra = sf.read(tmp_path / "a.csv", variable=variable)
     # Of an mzML file, only the first spectrum is described.
     assert list((spectra[0] if name.endswith(".mzML") else spectra).shape) == expected["shape"]
     assert_allclose(spectra.x_axis[[0, -1]], [expected["x_first"], expected["x_last"]], 1e-12)

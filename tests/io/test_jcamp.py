@@ -59,7 +59,6 @@ def test_linked_blocks_of_pairs_are_stacked_with_their_titles(read):
         (jcamp("1Es999999999", 4), "line 6 goes beyond"),
         (jcamp("1E", 10**12), "must be from 1 to"),
         (jcamp("1EJJ\n3HJ", 4), "line 7 starts with 8"),
-        (jcamp("1 5 6 7", 3, "##FIRSTY=50\n"), "FIRSTY is 50"),
         (jcamp("1 5 6 7", 3)[:-7], "cut off"),
     ],
 )
@@ -139,3 +138,17 @@ def test_pages_on_different_axes_are_read_one_at_a_time(read):
     assert read(text, "a.jdx", variable="T=2.5").x_axis[-1] == 380
     with pytest.raises(ValueError, match=r"form \(X\+\+\(Q..Q\)\)"):
         read(NTUPLES.replace("I..I", "Q..Q"), "a.jdx")
+
+
+@pytest.mark.parametrize("stated", ["50", "0. 5E+01"])
+def test_a_wrong_first_value_alone_is_a_warning(read, stated):
+    with pytest.warns(sf.SpecfloorWarning, match="FIRSTY is .*starts with 5"):
+        assert read(jcamp("1 5 6 7", 3, f"##FIRSTY={stated}\n"), "a.jdx").X.tolist() == [[5, 6, 7]]
+
+
+@pytest.mark.parametrize("more", ["", "##YFACTOR=1,0\n"])
+def test_commas_mark_decimals_only_where_the_checks_say_so(read, more):
+    assert read(jcamp("1,0 5,5 6,25\n3,0 -7,5", 3, more), "a.jdx").X.tolist() == [[5.5, 6.25, -7.5]]
+    assert read(jcamp("1,5,6\n3,7", 3, more), "a.jdx").X.tolist() == [[5, 6, 7]]
+    pairs = jcamp("1,0, 5,5\n2,0, 6,25", 2, more).replace("(X++(Y..Y))", "(XY..XY)")
+    assert read(pairs, "a.jdx").X.tolist() == [[5.5, 6.25]]

@@ -105,3 +105,27 @@ def test_another_reader_agrees_on_a_real_image(mode):
     path = shared_path(f"instruments/Example_{mode}.imzML")
     with pytest.importorskip("pyimzml.ImzMLParser").ImzMLParser(str(path)) as peer:
         assert_array_equal(sf.read(path).X, np.array([peer.getspectrum(k)[1] for k in range(9)]))
+
+
+def test_the_units_of_the_arrays_are_those_that_the_file_states(read, tmp_path):
+    def with_units(xml):
+        for accession, unit in (("514", "reciprocal centimeter"), ("515", "absorbance unit")):
+            xml = xml.replace(f'{accession}"'.encode(), f'{accession}" unitName="{unit}"'.encode())
+        return xml
+
+    xml, data = imzml()
+    (tmp_path / "a.ibd").write_bytes(data)
+    for spectra in (read(with_units(xml), "a.imzML"), read(with_units(mzml()), "a.mzML")):
+        assert (spectra.x_unit, spectra.y_unit) == ("cm-1", "absorbance")
+    in_ms = mzml().replace(b'unitAccession="UO:0000031"', b'unitName="millisecond"')
+    assert read(in_ms, "a.mzML").meta["scan_time_s"][2] == 0.001
+
+
+def test_a_type_whose_name_and_accession_differ(read, tmp_path):
+    xml, data = imzml()
+    (tmp_path / "a.ibd").write_bytes(data)
+    for term in (b'"MS:1000523" name="32-bit float"', b'"MS:1000521" name="64-bit float"'):
+        assert_array_equal(read(xml.replace(b'"MS:1000521"', term), "a.imzML").X, X)
+    with pytest.warns(sf.SpecfloorWarning, match="read by the name"):
+        found = read(xml.replace(b'"MS:1000521"', b'"MS:1000519" name="32-bit float"'), "a.imzML")
+    assert_array_equal(found.X, X)

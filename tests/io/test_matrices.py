@@ -191,3 +191,15 @@ class TestParquet:
         assert_array_equal(table({"raw": list(X), "twice": list(2 * X)}, columns="twice").X, 2 * X)
         with pytest.raises(ValueError, match="not equally many"):
             table({"spectrum": [X[0], X[1, :5]]})
+
+
+@pytest.mark.parametrize("save", [save_version_5, save_version_7_3])
+def test_what_a_dataset_object_excludes_is_marked(tmp_path, save):
+    n_channels = X.shape[1]
+    include = cell([[np.array([1.0, 2, 4, 6])], [np.arange(2.0, n_channels + 1)]])
+    save(tmp_path / "a.mat", {"set": {**data_set(X, x_axis), "include": include}})
+    with pytest.warns(sf.SpecfloorWarning, match="excludes 2 of its samples and 1 of its channels"):
+        spectra = sf.read(tmp_path / "a.mat")
+    assert_array_equal(spectra.X, X)
+    assert spectra.meta["included"].tolist() == [True, True, False, True, False, True]
+    assert spectra.info["excluded_channels"] == [0]

@@ -1,6 +1,7 @@
 """What is written reads back the same, bit for bit."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -214,3 +215,64 @@ def test_what_a_format_cannot_hold_is_refused_and_harms_nothing(tmp_path, name, 
 def test_parts_that_do_not_fit_make_no_spectra(arguments, message):
     with pytest.raises(ValueError, match=message):
         sf.Spectra(*arguments)
+
+
+def ambiguous_spectra(rng):
+    """Return spectra whose labels, or whose own values, run one way as an axis does."""
+    n, m = rng.choice([1, 2, 3, 12, 40]), rng.choice([3, 9, 20, 60])
+    axes = [
+        400 + 2.0 * np.arange(m),
+        1800 - 3.1 * np.arange(m),
+        np.arange(m),
+        rng.random(m).cumsum(),
+    ]
+    noise, rows = rng.normal(size=(n, m)), np.arange(n)
+    values = [noise, noise + 100 * rows[:, None], rng.uniform(1, 2, (n, 1)) * np.linspace(1, 2, m)]
+    labels = {"depth": rows / 2 - 3, "t": 100 + 7 * rows, "id": rows + 1, "fat": noise[:, 0] + 1}
+    meta = {name: column for name, column in labels.items() if rng.random() < 0.4}
+    return sf.Spectra(values[rng.integers(3)], axes[rng.integers(4)], meta)
+
+
+@pytest.mark.parametrize("layout", ["rows", "columns"])
+@pytest.mark.parametrize(
+    ("name", "decimal", "n_rounds"), [("a.csv", ".", 60), ("a.txt", ",", 20), ("a.xlsx", ".", 8)]
+)
+def test_whatever_is_written_reads_back_without_options(tmp_path, layout, name, decimal, n_rounds):
+    pytest.importorskip("openpyxl")
+    for seed in range(n_rounds):
+        spectra = ambiguous_spectra(np.random.default_rng(seed))
+        sf.write(tmp_path / name, spectra, layout=layout, decimal=decimal)
+        found = sf.read(tmp_path / name)
+        assert_array_equal(found.X, spectra.X)
+        assert_array_equal(found.x_axis, spectra.x_axis)
+        if layout == "rows":
+            assert_same(found, spectra)
+
+
+def test_only_a_doubtful_table_has_signposts_and_they_are_plain_numbers(tmp_path):
+    values = np.random.default_rng(0).normal(size=(40, 40))
+    for times, start in (
+        (values[0], "t,400,402,404"),
+        (100 + np.arange(40), "t,400e00,402e00,404"),
+    ):
+        sf.write(tmp_path / "a.csv", sf.Spectra(values, 400 + 2 * np.arange(40), {"t": times}))
+        assert (tmp_path / "a.csv").read_text().startswith(start)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".parquet", ".npz", ".mat", ".hdr"])
+@pytest.mark.parametrize(
+    "label",
+    ["a" * 40_000, "a, " * 30_000, "😀" * 20_000, "a\0b", "a\0", "a,{b}", "a ", "a_x0041_b"],
+    ids=range(8),
+)
+def test_a_label_comes_back_whole_or_its_loss_is_named(tmp_path, suffix, label):
+    pytest.importorskip({".xlsx": "openpyxl", ".parquet": "pyarrow"}.get(suffix, "numpy"))
+    spectra = sf.Spectra(X[:2], x_axis, {"name": np.array([label, "b"], object)})
+    try:
+        sf.write(tmp_path / f"a{suffix}", spectra)
+    except (ValueError, sf.SpecfloorWarning) as error:
+        remedy = str(error)
+    else:
+        remedy = None
+        assert sf.read(tmp_path / f"a{suffix}").meta["name"].tolist() == [label, "b"]
+    assert remedy is None or (suffix != ".parquet" and re.search(r"[Ww]rite \.", remedy))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+import specfloor as sf
 from specfloor import SpecfloorWarning
 from text_samples import LAYOUTS, PLACES, X, as_text, columns, long_form, rows, x_axis
 
@@ -114,8 +115,19 @@ def test_mixed_decimal_marks_are_named(read):
         read("".join(f"{x:.2f};{int(y)},25\n" for x, y in columns(1)))
 
 
-def test_an_axis_that_turns_back_needs_its_layout(read):
-    joined = x_axis - 8 * (np.arange(40) >= 30)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_axis_whose_parts_overlap_is_read_as_it_is(read, sign):
+    joined = (x_axis - 8 * (np.arange(40) >= 30))[::sign]
+    for table in (rows(joined), np.column_stack([joined, X.T]).tolist()):
+        with pytest.warns(sf.SpecfloorWarning, match="ranges of detectors overlap"):
+            spectra = read(table)
+        assert_array_equal(spectra.X, X)
+        assert_array_equal(spectra.x_axis, joined)
+
+
+@pytest.mark.parametrize("fault", [-4, -8, -400])
+def test_an_axis_with_a_value_out_of_place_needs_its_layout(read, fault):
+    joined = x_axis + fault * (np.arange(40) == 30)
     with pytest.raises(ValueError, match=r'turns back .* column 33.*layout="rows"'):
         read(rows(joined))
     assert_array_equal(read(rows(joined), layout="rows").X, X)

@@ -7,7 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .._data import Spectra, as_axis, channel_positions, is_instance, label_numbers, unwrap
+from .._data import (
+    Spectra,
+    as_axis,
+    channel_positions,
+    describe,
+    is_instance,
+    label_numbers,
+    unwrap,
+)
 
 
 def as_spectra(given: Any) -> tuple[Spectra, bool]:
@@ -27,17 +35,16 @@ def as_spectra(given: Any) -> tuple[Spectra, bool]:
         is_channel, x_axis = _channels(given.columns)
         names = np.array(given.columns)
         meta = {name: given[name].to_numpy() for name in names[~is_channel].tolist()}
-        return Spectra(_values(given[names[is_channel].tolist()]), x_axis, meta), True
+        return Spectra(
+            unwrap(given[names[is_channel].tolist()], "spectra").rows(), x_axis, meta
+        ), True
     if is_instance(given, "xarray", "DataArray") and given.ndim > 1:
         return _from_xarray(given)
     positions = channel_positions(given)
-    return Spectra(_values(given), positions), positions is not None
-
-
-def _values(given: Any) -> np.ndarray:
     inside = unwrap(given, "spectra")
-    values = np.asarray(inside.values)
-    return values if inside.mask is None else np.where(inside.mask, np.nan, values)
+    # A cube without a container has no shape to be written with, and `Spectra` says what to do.
+    values = inside.rows() if np.ndim(inside.values) in (1, 2) else inside.values
+    return Spectra(values, positions), positions is not None
 
 
 def _channels(names: list[Any]) -> tuple[np.ndarray, np.ndarray]:
@@ -72,15 +79,14 @@ def _from_xarray(array: Any) -> tuple[Spectra, bool]:
         for name, each in array.coords.items()
         if each.dims and channel not in each.dims
     }
-    x_unit, y_unit = (each.attrs.get("units") for each in (array[channel], array))
-    positions = channel_positions(array)
+    found = describe(array)
     spectra = Spectra(
-        _values(array).reshape(-1, array.shape[-1]),
-        positions,
+        unwrap(array, "spectra").rows(),
+        found.x_axis,
         meta,
-        x_unit=x_unit or None,
-        y_unit=y_unit or None,
-        map_shape=array.shape[:-1] if len(grid) > 1 else None,
-        info={key: value for key, value in array.attrs.items() if key != "units"},
+        x_unit=found.x_unit,
+        y_unit=found.y_unit,
+        map_shape=found.map_shape,
+        info=found.info,
     )
-    return spectra, positions is not None
+    return spectra, found.x_axis is not None

@@ -24,6 +24,7 @@ _MARKS = {
 _CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(28, 32)])
 # Exports pad their cells and their end with NUL. Within a word, or by the hundred, it is binary.
 _STRAY_NUL = re.compile(rb'(?<=[^\0\s,;"])\0+(?=[^\0\s,;"\x1a])')
+_PROBE_BYTES = 4096
 _LONGEST_PADDING = 512
 _MOST_STRAYS = 8
 _BINARY = (
@@ -35,7 +36,7 @@ _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 def text_chunks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[bytes]:
     """Yield the lines from `first_line` to `last_line`. Only the file's last can lack its end."""
-    start = file.read(4096)
+    start = file.read(_PROBE_BYTES)
     encoding = options.encoding or _wide_encoding(start)
     if encoding is None:
         refuse_binary(start)
@@ -100,16 +101,22 @@ def _wide_encoding(start: bytes) -> str | None:
 
 def refuse_binary(start: bytes) -> None:
     """Refuse a file by its first bytes, unless they are text in some encoding."""
-    if _wide_encoding(start) is None and _n_strays(start) > 0.02 * len(start.rstrip(b"\0")) + 1:
+    if _wide_encoding(start) is None and _is_binary(start):
         raise ValueError(_BINARY)
 
 
 def _refuse_binary_part(chunk: bytes) -> None:
-    """Refuse numbers that follow a header of text, or are mostly zeros. Both have a NUL."""
+    """Refuse numbers that follow a header of text, or are mostly zeros."""
+    if len(chunk) >= _LONGEST_PADDING and _is_binary(chunk[-_PROBE_BYTES:]):
+        raise ValueError(_BINARY)
     if (first := chunk.find(b"\0")) >= 0:
         rest = chunk[max(0, first - 1) :].rstrip(b"\0\x1a\n")
         if b"\0" * _LONGEST_PADDING in rest or _n_strays(rest[: 1 << 16]) > _MOST_STRAYS:
             raise ValueError(_BINARY)
+
+
+def _is_binary(probe: bytes) -> bool:
+    return _n_strays(probe) > 0.02 * len(probe.rstrip(b"\0")) + 1
 
 
 def _n_strays(text: bytes) -> int:

@@ -48,7 +48,19 @@ def typed(column: Column) -> np.ndarray:
         spellings = {re.sub(r"\.0+$", "", cell) for cell in present}
         if len({float(cell) for cell in present}) >= len(spellings - {"-0"}):
             return np.array([np.nan if cell in _MISSING else float(cell) for cell in column])
-    return np.array(column, dtype=str)
+    return as_array(column)
+
+
+def as_array(cells: list[str]) -> np.ndarray:
+    """Return text as NumPy's text or, since that drops a NUL at the end, else as objects."""
+    return np.array(cells, object if "\0" in "".join(cells) else str)
+
+
+def no_place_for_nul(cells: list[str]) -> ValueError:
+    label = next(cell for cell in cells if "\0" in cell)
+    return ValueError(
+        f"The label {label[:40]!r} has a NUL, which this format would lose. Write .parquet instead."
+    )
 
 
 def from_text(column: list[str], dialect: Dialect) -> list[str]:

@@ -15,7 +15,7 @@ from ._common_axis import resampled
 from ._files import mapped_file
 from ._options import ReadOptions
 from ._scratch import scratch_file
-from ._skipping import Check, GoodFiles, Skip
+from ._skipping import BlockCheck, GoodFiles, SkipReport
 from ._sources import Listed, PathLike, Source, listed_files, lone_file
 from ._stack import Piece, alike, pieces_of_file, pieces_of_files, stacked
 
@@ -109,9 +109,10 @@ def read(
         resample,
     )
     whole = None
-    if options.resample is False and (path := lone_file(source)) is not None:
+    if (path := lone_file(source)) is not None and options.resample is False:
         whole = mapped_file(path, options)
-    return (whole or _gathered(read_blocks(source, options))).to_spectra()
+    spectra = (whole or _gathered(read_blocks(source, options))).to_spectra()
+    return spectra._read_from(None if path is None else path.name)
 
 
 def _gathered(blocks: Iterator[Block]) -> Block:
@@ -132,8 +133,8 @@ def read_blocks(
     *,
     recursive: bool = False,
     leave_out: Iterable[PathLike] = (),
-    skip: Skip | None = None,
-    check: Check | None = None,
+    skip: SkipReport | None = None,
+    check: BlockCheck | None = None,
 ) -> Iterator[Block]:
     """Yield at least one block. All have the same axis and the same names of labels.
 
@@ -160,7 +161,7 @@ def blocks_on_any_axis(
 
 
 def _good_blocks(
-    files: list[Listed], options: ReadOptions, skip: Skip, check: Check | None
+    files: list[Listed], options: ReadOptions, skip: SkipReport, check: BlockCheck | None
 ) -> Iterator[Block]:
     with scratch_file(_BYTES_IN_MEMORY) as scratch:
         good = GoodFiles((each.path for each in files), scratch, options, skip, check)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -156,7 +156,7 @@ def _sheet_lines(file: BinaryIO, name: str, key: str, options: ReadOptions) -> l
         }
         headers = {title: found for title in titles if (found := _header(tops[title], key))}
         if not headers:
-            raise _no_key(key, max(tops.values(), key=len, default=[]))
+            raise _no_key(key, chain.from_iterable(tops.values()))
         if len(tables := [title for title in headers if headers[title].n_names > 1]) > 1:
             raise ValueError(
                 f"the sheets {', '.join(map(repr, tables))} all have a column {key!r}. Choose "

@@ -17,8 +17,8 @@ from ._common_axis import check_overlap, resampled
 from ._options import ReadOptions
 from ._stack import Piece, alike, on_one_axis, pieces_of_file
 
-Skip = Callable[[Path, Exception], object]
-Check = Callable[[Block], object]
+SkipReport = Callable[[Path, Exception], object]
+BlockCheck = Callable[[Block], object]
 
 
 class GoodFiles:
@@ -29,8 +29,8 @@ class GoodFiles:
         paths: Iterable[Path],
         scratch: IO[bytes],
         options: ReadOptions,
-        skip: Skip,
-        check: Check | None,
+        skip: SkipReport,
+        check: BlockCheck | None,
     ) -> None:
         self._scratch, self._options = scratch, options
         self._stored: dict[Path, list[tuple[int, Piece]]] = {}
@@ -65,7 +65,7 @@ class GoodFiles:
             own_axis = None if piece.block.x_axis is None else x_axis
             yield piece._replace(block=piece.block._replace(X=X, x_axis=own_axis))
 
-    def _checked(self, path: Path, check: Check | None) -> Iterator[Piece]:
+    def _checked(self, path: Path, check: BlockCheck | None) -> Iterator[Piece]:
         options = self._options
         if options.resample is True:
             yield from alike(pieces_of_file(path, options))

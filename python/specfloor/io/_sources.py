@@ -19,6 +19,7 @@ from ._formats._companions import HEADER_SUFFIXES, header_of
 
 PathLike = str | os.PathLike[str]
 Source = PathLike | Iterable[PathLike]
+_Identity = tuple[int, int] | str
 
 _BACKUPS = (".bak", ".old", ".orig", ".tmp", ".part", "~")
 # Spark and Dask leave these beside the parts of a table.
@@ -82,7 +83,7 @@ def same_file(first: PathLike, second: PathLike) -> bool:
     return _identity(first) == _identity(second)
 
 
-def _identity(path: PathLike) -> tuple[int, int] | str:
+def _identity(path: PathLike) -> _Identity:
     path = os.path.expanduser(path)
     with suppress(OSError):
         # Some network drives give every file the number 0.
@@ -117,7 +118,7 @@ def _is_visible(path: Path) -> bool:
     return not path.name.startswith((".", "~$")) and path.name not in _BOOKKEEPING
 
 
-def _matching(pattern: Path, recursive: bool, unwanted: set[object]) -> list[Listed]:
+def _matching(pattern: Path, recursive: bool, unwanted: set[_Identity]) -> list[Listed]:
     # The folders that exist are taken as they are spelt.
     root = next((folder for folder in pattern.parents if folder.is_dir()), Path())
     names = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)
@@ -131,7 +132,7 @@ def _matching(pattern: Path, recursive: bool, unwanted: set[object]) -> list[Lis
     raise FileNotFoundError(errno.ENOENT, "No file matches the pattern", str(pattern))
 
 
-def _in_folder(folder: Path, recursive: bool, unwanted: set[object]) -> list[Listed]:
+def _in_folder(folder: Path, recursive: bool, unwanted: set[_Identity]) -> list[Listed]:
     if parts := [each for each in _partitions(folder, {}) if _identity(each.path) not in unwanted]:
         return parts
     files = sorted(_walk(folder, recursive, set()), key=_natural)
@@ -146,7 +147,7 @@ def _in_folder(folder: Path, recursive: bool, unwanted: set[object]) -> list[Lis
     return [Listed(path, path.relative_to(folder).as_posix()) for path in _wanted(folder, files)]
 
 
-def _walk(folder: Path, recursive: bool, seen: set[object]) -> Iterator[Path]:
+def _walk(folder: Path, recursive: bool, seen: set[_Identity]) -> Iterator[Path]:
     """Yield the visible files. A folder that links lead to again is entered once."""
     seen.add(_identity(folder))
     for path in sorted(filter(_is_visible, folder.iterdir())):

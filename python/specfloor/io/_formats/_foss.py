@@ -31,7 +31,9 @@ def foss_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Blo
     record = _record(n_points)
     length = (n_kept + n_deleted) * record.itemsize
     records = np.frombuffer(source.read(_HEADER, length, "the samples"), record)
-    # An index of 16 bytes a sample ends the file.
+    # An index of 16 bytes a sample ends the file, if it has one.
+    if source.size > _HEADER + length:
+        source.check(_HEADER + length, 16 * len(records), "the index")
     n_more = (source.size - _HEADER - length - 16 * len(records)) // record.itemsize
     records = records[records["is_deleted"] == 0]
     if n_more > 0 or not 0 < len(records) == n_kept:

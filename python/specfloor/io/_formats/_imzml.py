@@ -92,7 +92,8 @@ def _index(document: Document) -> tuple[np.ndarray, list[Terms], bool, Scan]:
 
     The encodings follow, then whether the spectra are lists of peaks, and the first of them.
     """
-    rows, centroided = [], False
+    rows: list[np.ndarray] = []
+    centroided = False
     encodings: dict[tuple[str, ...], tuple[int, Terms]] = {}
     for scan in document:
         if len(scan.arrays) < 2:

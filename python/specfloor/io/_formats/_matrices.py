@@ -8,7 +8,7 @@ import numpy as np
 from ..._data import label_numbers
 from ..._runtime import check_choice, check_int
 from .._blocks import NOTHING_KNOWN, About, Block, Column, as_text, split
-from .._labels import distinct_names, typed
+from .._labels import as_array, distinct_names, no_place_for_nul, typed
 from .._options import ReadOptions
 from .._text._axis import FEW, is_counter, is_ordered
 from .._unread import note_unread
@@ -214,7 +214,7 @@ def stored_labels(block: Block) -> dict[str, np.ndarray]:
     """Return each label as numbers or as text, which every format can hold."""
     arrays = {name: typed(column) for name, column in block.meta.items()}
     return {
-        name: array if array.dtype.kind in "fiub" else np.array(as_text(array), str)
+        name: array if array.dtype.kind in "fiub" else as_array(as_text(array))
         for name, array in arrays.items()
     }
 
@@ -223,6 +223,8 @@ def stored_variables(block: Block) -> dict[str, np.ndarray]:
     """Return all but the spectra, under the names by which `variable_blocks` knows them."""
     variables = {} if block.x_axis is None else {"x_axis": block.x_axis}
     for name, array in stored_labels(block).items():
+        if array.dtype.kind == "O":
+            raise no_place_for_nul(array.tolist())
         is_taken = name in ("X", "x_axis", KEY) or name.startswith(_ESCAPE)
         variables[_ESCAPE + name if is_taken else name] = array
     if any(block.about):

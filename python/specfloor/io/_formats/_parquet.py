@@ -16,11 +16,11 @@ import numpy as np
 
 from ..._runtime import atomic_write, check_choice, muted, require
 from .._blocks import NOTHING_KNOWN, Block, Column, as_text, block_rows, spool
-from .._labels import distinct_names
+from .._labels import as_array, distinct_names
 from .._maps import with_map_shape
 from .._options import ReadOptions
 from .._tables import quoted
-from .._text import has_spectra_in_rows, text_blocks
+from .._text import RowLayout, first_rows, layout_of, text_blocks
 from .._text._axis import is_counter, is_nearly_ordered, is_ordered
 from .._unread import note_unread
 from ._about import KEY, from_json, to_json
@@ -31,8 +31,6 @@ from ._parquet_frame import Frame
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # Each column of each group has a record in the footer, so groups are larger than blocks.
 _BLOCKS_A_GROUP = 16
-# As text, these are more than the reader of text looks at to find a layout.
-_SAMPLE_VALUES, _SAMPLE_ROWS = 1 << 17, 24
 
 
 def parquet_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
@@ -93,7 +91,7 @@ def _is_wide(frame: Frame, channels: list[int], name: str, options: ReadOptions)
         return False
     # One of the first columns could be the axis of spectra that are named by numbers.
     first = [at for at in frame.numeric if at <= channels[0]][:3]
-    batch = next(frame.batches(_SAMPLE_ROWS + _SAMPLE_VALUES // len(frame.names)), None)
+    batch = next(frame.batches(first_rows(len(frame.names))), None)
     if batch is None:
         raise damaged(f"it has none of its {frame.n_rows:,} rows")
     columns = zip(first, map(np.asarray, _labels(batch, first).values()), strict=True)
@@ -103,9 +101,8 @@ def _is_wide(frame: Frame, channels: list[int], name: str, options: ReadOptions)
 
     def as_text_would() -> bool:
         size = _write_text(frame, [batch], text := BytesIO()) * frame.n_rows // len(batch)
-        return has_spectra_in_rows(
-            text, name, size, replace(_as_written(frame, options), columns=None)
-        )
+        unchosen = replace(_as_written(frame, options), columns=None)
+        return isinstance(layout_of(text, name, size, unchosen), RowLayout)
 
     try:
         with muted():
@@ -121,7 +118,7 @@ def _labels(batch: Any, columns: list[int]) -> dict[str, Column]:
     names = batch.schema.names
     with unreadable_as(".parquet"):
         arrays = [batch.column(at).to_numpy(zero_copy_only=False) for at in columns]
-    values = [np.array(as_text(a), str) if a.dtype.kind == "O" else a.copy() for a in arrays]
+    values = [as_array(as_text(a)) if a.dtype.kind == "O" else a.copy() for a in arrays]
     return dict(zip(distinct_names(names[at] for at in columns), values, strict=True))
 
 
@@ -209,7 +206,7 @@ def write_parquet(path: Path, blocks: Iterable[Block]) -> None:
             raise ValueError(f"A label named {label!r} would be read back as a channel. Rename it.")
         # Given NumPy's text, pyarrow would end each label at a NUL.
         arrays = [
-            pa.array(c.tolist(), pa.string()) if c.dtype.kind == "U" else pa.array(c)
+            pa.array(c.tolist(), pa.string()) if c.dtype.kind in "UO" else pa.array(c)
             for c in labels.values()
         ]
         kinds = [*(array.type for array in arrays), *[pa.from_numpy_dtype(dtype)] * n_channels]

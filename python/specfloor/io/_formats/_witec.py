@@ -146,7 +146,8 @@ def _positions(
     graph: Any, columns: np.ndarray, rows: np.ndarray
 ) -> tuple[dict[str, np.ndarray], dict[str, str]]:
     """Return where the stage was for each spectrum or, in a series, the time; and the units."""
-    meta, units = {}, {}
+    meta: dict[str, np.ndarray] = {}
+    units: dict[str, str] = {}
     for role in ("SpaceTransformation", "SecondaryTransformation"):
         link = _linked(graph, role)
         if link is not None and link.class_name == "TDSpaceTransformation":

@@ -17,7 +17,8 @@ The steps
 
 Two kinds of file are not one table. `_bare_list` reads a column that states its axis by its ends
 alone, and `_sections` reads spectra that each stand under a heading. `_arriving` reads the
-rows of a pipe one by one.
+rows of a pipe one by one. A table of our own that the steps would misread or doubt carries a
+`_signpost`, which settles steps 2 to 5.
 
 The thresholds
 --------------
@@ -75,9 +76,10 @@ from .._options import ReadOptions
 from ._arriving import arriving_rows as arriving_rows, waiting_for_rows as waiting_for_rows
 from ._bare_list import listed_spectrum
 from ._column_blocks import column_blocks, long_blocks
+from ._columns import ColumnLayout as ColumnLayout
 from ._orientation import find_layout
 from ._row_blocks import row_blocks
-from ._rows import RowLayout
+from ._rows import RowLayout as RowLayout
 from ._sample import Sample
 from ._sections import has_sections, section_blocks
 
@@ -95,6 +97,13 @@ def text_blocks(file: BinaryIO, name: str, size: int, options: ReadOptions) -> I
     return (long_blocks if layout.is_long else column_blocks)(sample, layout)
 
 
-def has_spectra_in_rows(file: BinaryIO, name: str, size: int, options: ReadOptions) -> bool:
-    """Tell how a table of `size` bytes is laid out, from a `file` that holds its start."""
-    return isinstance(find_layout(Sample(file, name, size, options), options), RowLayout)
+def layout_of(
+    file: BinaryIO, name: str, size: int, options: ReadOptions
+) -> RowLayout | ColumnLayout:
+    """Return how a table of `size` bytes is laid out, from a `file` with its `first_rows`."""
+    return find_layout(Sample(file, name, size, options), options)
+
+
+def first_rows(n_columns: int) -> int:
+    """Return how many rows of a table are surely more than is looked at to find its layout."""
+    return 24 + (1 << 17) // n_columns

@@ -8,7 +8,7 @@ import numpy as np
 from ..._core import Dialect
 from .._options import ReadOptions
 from ._affixes import strip_first_column, units_in_first_column
-from ._axis import FEW, is_counter, is_even, is_ordered, never_turns
+from ._axis import FEW, axis_length, is_counter, is_even, is_ordered, never_turns
 from ._column_head import look_above
 from ._column_roles import assign_roles
 from ._columns import ColumnLayout, columns_without_axis, find_columns, narrow_table
@@ -22,6 +22,7 @@ from ._evidence import (
 from ._row_roles import assign_row_roles
 from ._rows import RowLayout, find_rows, rows_without_axis
 from ._sample import Sample
+from ._signpost import signposted_layout
 
 _REMEDY = 'Pass layout="rows" if each row is a spectrum, or layout="columns" if each column is.'
 
@@ -35,6 +36,8 @@ def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayou
         assign_row_roles(sample, bare := rows_without_axis(sample), options)
         return bare
 
+    if (signposted := signposted_layout(sample)) is not None:
+        return signposted
     # Infinite and huge values are ordinary input here, and make no evidence either way.
     with np.errstate(all="ignore"):
         rows, columns = _candidates(sample, options)
@@ -114,6 +117,11 @@ def _choose(
         return rows
     has_labels = any(any(sample.cells(row)[: columns.axis]) for row in sample.spread(3))
     if has_labels and not is_counter(columns.values[:, 0]):
+        return rows
+    # A stage's position starts over with each line of a map, and so cannot be the axis.
+    down = columns.values[:, columns.axis]
+    is_repeated = n_down > (period := axis_length(down)) and down[period] == down[0]
+    if is_repeated and n_across >= FEW and sum(map(bool, rows.names)) >= n_across + 2:
         return rows
     marks = marks_for_rows(sample, rows, columns)
     total = marks + odds_for_rows(sample, rows, columns)

@@ -15,6 +15,7 @@ from .._options import ReadOptions
 from .._scratch import scratch_file
 from .._tables import quoted
 from .._text import text_blocks
+from .._text._signpost import Signpost
 from .._unread import note_unread
 from ._merged import Merged
 from ._writer import MOST_ROWS
@@ -124,6 +125,6 @@ def _copy_as_text(rows: Iterable[list[str]], ragged: IO[bytes], text: IO[bytes])
 
 def _cell_text(value: object, decimal: str) -> str:
     """Spell a number cell with the `decimal` mark that the sheet's text cells are said to have."""
-    if type(value) is float:
-        return repr(value).replace(".", decimal)
+    if isinstance(value, float | Signpost):
+        return str(value).replace(".", decimal)
     return "" if value is None else quoted(str(value), "\t")

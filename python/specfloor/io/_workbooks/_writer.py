@@ -5,12 +5,20 @@ from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 from ..._runtime import require
-from .._blocks import as_text
+from .._blocks import Column, as_text
 from .._labels import typed
 from .._tables import TablePart
+from .._text._signpost import NUMBER_FORMAT, Signpost
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
 _LONGEST_CELL = 32_767
+
+
+def _values(column: Column) -> list[Any]:
+    if len(column) and isinstance(column[0], Signpost):
+        return list(column)
+    cells = typed(column)
+    return cells.tolist() if cells.dtype.kind in "fiu" else as_text(cells)
 
 
 def write_excel(file: BinaryIO, parts: Iterable[TablePart]) -> None:
@@ -20,6 +28,8 @@ def write_excel(file: BinaryIO, parts: Iterable[TablePart]) -> None:
     sheet = book.create_sheet("spectra")
 
     def cell(value: Any) -> Any:
+        if is_signpost := isinstance(value, Signpost):
+            value = float(value)
         is_number = not isinstance(value, str)
         if is_number and not math.isfinite(value):
             value, is_number = "NaN" if math.isnan(value) else str(value), False
@@ -36,6 +46,8 @@ def write_excel(file: BinaryIO, parts: Iterable[TablePart]) -> None:
             ) from None
         # Left to itself, openpyxl makes a formula of "=..." and rounds numbers to 16 digits.
         made.data_type = "n" if is_number else "s"
+        if is_signpost:
+            made.number_format = NUMBER_FORMAT
         return made
 
     n_rows = 0
@@ -48,8 +60,7 @@ def write_excel(file: BinaryIO, parts: Iterable[TablePart]) -> None:
                     f"A sheet holds {MOST_ROWS} rows of {MOST_COLUMNS} columns, but this table "
                     f"has at least {n_rows} of {n_columns}. Write .csv, or the other layout."
                 )
-            labels = map(typed, part.labels)
-            columns = [c.tolist() if c.dtype.kind in "fiu" else as_text(c) for c in labels]
+            columns = list(map(_values, part.labels))
             for index, values in enumerate(part.values):
                 row = [*(column[index] for column in columns), *values.tolist()]
                 sheet.append([cell(value) for value in row])

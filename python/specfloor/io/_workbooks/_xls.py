@@ -11,9 +11,13 @@ from .._formats._binary import unreadable_as
 class XlsWorkbook:
     def __init__(self, file: BinaryIO) -> None:
         self._xlrd = xlrd = require("xlrd", "files", "Reading .xls")
+        from xlrd.compdoc import CompDoc
+
+        content = file.read()
         with unreadable_as(".xls"):
+            _check_short_streams(CompDoc(content, StringIO()))
             self._book = xlrd.open_workbook(
-                file_contents=file.read(),
+                file_contents=content,
                 formatting_info=True,
                 ragged_rows=True,
                 logfile=StringIO(),
@@ -46,3 +50,18 @@ class XlsWorkbook:
         zeros = book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""
         is_padded = len(zeros) > 1 and not zeros.strip("0")
         return str(int(value)).zfill(len(zeros)) if is_padded else int(value)
+
+
+def _check_short_streams(document: Any) -> None:
+    """Refuse a circle of small sectors, which xlrd would follow without end."""
+    for entry in document.dirlist:
+        if (
+            entry.name.lower() in ("workbook", "book")
+            and entry.tot_size < document.min_size_std_stream
+        ):
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("its sectors run in a circle.")
+                seen.add(sector)
+                sector = document.SSAT[sector]

@@ -8,6 +8,7 @@ from zipfile import ZipFile
 
 from ..._runtime import require, warn
 from .._formats._binary import unreadable_as
+from .._text._signpost import NUMBER_FORMAT, Signpost
 from ._notes import SheetNotes, sheet_notes
 
 
@@ -26,8 +27,12 @@ class XlsxWorkbook:
         with unreadable_as(".xlsx"):
             # Some programs state a sheet's size wrongly, and openpyxl would stop there.
             sheet.reset_dimensions()
-            for row in sheet.iter_rows():
-                yield list(map(_shown, row))
+            for number, row in enumerate(sheet.iter_rows()):
+                values = list(map(_shown, row))
+                for at, cell in enumerate(row[:1] if number else row):
+                    if type(cell.value) in (int, float) and cell.number_format == NUMBER_FORMAT:
+                        values[at] = Signpost(cell.value)
+                yield values
 
     def checked_merges(self, title: str, name: str, lines: range) -> list[tuple[int, ...]]:
         with unreadable_as(".xlsx"), ZipFile(self._file) as archive:
