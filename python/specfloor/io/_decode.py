@@ -40,11 +40,11 @@ def text_chunks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[byt
     encoding = options.encoding or _wide_encoding(start)
     if encoding is None:
         refuse_binary(start)
-    pieces = _pieces(file, start)
+    reads = _reads(file, start)
     if encoding is None:
-        chunks = _repaired(_whole_lines(pieces), name)
+        chunks = _repaired(_whole_lines(reads), name)
     else:
-        chunks = _whole_lines(_transcoded(pieces, encoding))
+        chunks = _whole_lines(_transcoded(reads, encoding))
     skip = (options.first_line or 1) - 1
     keep = None if options.last_line is None else options.last_line - skip
     for index, chunk in enumerate(chunks):
@@ -81,11 +81,11 @@ def end_of_lines(text: bytes, count: int, start: int = 0) -> int:
     return start
 
 
-def _pieces(file: BinaryIO, start: bytes) -> Iterator[bytes]:
-    piece = start + file.read(CHUNK_BYTES)
-    while piece:
-        yield piece
-        piece = file.read(CHUNK_BYTES)
+def _reads(file: BinaryIO, start: bytes) -> Iterator[bytes]:
+    raw = start + file.read(CHUNK_BYTES)
+    while raw:
+        yield raw
+        raw = file.read(CHUNK_BYTES)
 
 
 def _wide_encoding(start: bytes) -> str | None:
@@ -125,12 +125,12 @@ def _n_strays(text: bytes) -> int:
     return n_controls + (len(_STRAY_NUL.findall(text)) if b"\0" in text else 0)
 
 
-def _transcoded(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+def _transcoded(reads: Iterable[bytes], encoding: str) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding)()
     line = 1
     try:
-        for piece in pieces:
-            text = decoder.decode(piece)
+        for raw in reads:
+            text = decoder.decode(raw)
             line += text.count("\n")
             yield text.encode()
         yield decoder.decode(b"", final=True).encode()
@@ -141,23 +141,23 @@ def _transcoded(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         ) from None
 
 
-def _whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
+def _whole_lines(reads: Iterable[bytes]) -> Iterator[bytes]:
     rest = bytearray()
-    for piece in pieces:
-        cut = piece.rfind(b"\n") + 1
+    for raw in reads:
+        cut = raw.rfind(b"\n") + 1
         # A return at the very end may be the first half of a Windows line end.
-        cut = piece.rfind(b"\r", cut, len(piece.rstrip(b"\r"))) + 1 or cut
-        if len(rest) + len(piece) > LONGEST_LINE:
-            line_end = re.search(b"[\r\n]", piece)
-            if len(rest) + (line_end.start() if line_end and cut else len(piece)) > LONGEST_LINE:
+        cut = raw.rfind(b"\r", cut, len(raw.rstrip(b"\r"))) + 1 or cut
+        if len(rest) + len(raw) > LONGEST_LINE:
+            line_end = re.search(b"[\r\n]", raw)
+            if len(rest) + (line_end.start() if line_end and cut else len(raw)) > LONGEST_LINE:
                 raise ValueError(
                     f"a line is longer than the limit of {LONGEST_LINE >> 20} MiB. Save spectra "
                     "this long in columns, or as .npy."
                 )
         if cut:
-            yield _newlines(b"".join((rest, memoryview(piece)[:cut])))
+            yield _newlines(b"".join((rest, memoryview(raw)[:cut])))
             rest = bytearray()
-        rest += memoryview(piece)[cut:]
+        rest += memoryview(raw)[cut:]
     if rest:
         yield _newlines(bytes(rest))
 

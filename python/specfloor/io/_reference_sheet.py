@@ -25,14 +25,14 @@ _CODE = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
-class _Number(str):
+class _StoredNumber(str):
     """The text of a cell that is stored as a number, so that its point is a decimal point."""
 
 
 _Line = tuple[int, list[str]]
 
 
-class _Header(NamedTuple):
+class _KeyLine(NamedTuple):
     """A line that has the key's name. The greatest is the header."""
 
     is_exact: bool
@@ -77,18 +77,18 @@ def read_table(
 def _cells(values: Iterable[object]) -> list[str]:
     def cell(value: object) -> str:
         if type(value) in (int, float):
-            return _Number("" if value != value else repr(value).removesuffix(".0"))
+            return _StoredNumber("" if value != value else repr(value).removesuffix(".0"))
         return "" if value is None else str(value).strip()
 
     return list(map(cell, values))
 
 
-def _header(lines: Iterable[_Line], key: str) -> _Header | None:
+def _header(lines: Iterable[_Line], key: str) -> _KeyLine | None:
     def plain(name: str) -> str:
         return "".join(name.lstrip("# ").lower().split())
 
     found = (
-        _Header(cell == key and sum(map(bool, cells)) > 1, sum(map(bool, cells)), -at, column)
+        _KeyLine(cell == key and sum(map(bool, cells)) > 1, sum(map(bool, cells)), -at, column)
         for at, (_, cells) in enumerate(islice(lines, _MOST_ABOVE))
         for column, cell in enumerate(cells)
         if plain(cell) == plain(key)
@@ -209,7 +209,7 @@ def _decimal_mark(cells: Iterable[str]) -> str:
 
 def _numbers(cells: tuple[str, ...], title: str, mark: str, is_told: bool) -> np.ndarray | None:
     """Return the column as numbers, with NaN for empty cells, if it holds nothing else."""
-    typed = [cell for cell in cells if not isinstance(cell, _Number)]
+    typed = [cell for cell in cells if not isinstance(cell, _StoredNumber)]
     if any(map(_CODE.fullmatch, typed)):
         return None
     other = "," if mark == "." else "."
@@ -222,7 +222,7 @@ def _numbers(cells: tuple[str, ...], title: str, mark: str, is_told: bool) -> np
         if not any(mark in cell for cell in typed):
             mark = other
     dialect = Dialect("\t", mark, True)
-    numbers = [float(c) if c and isinstance(c, _Number) else dialect.number(c) for c in cells]
+    numbers = [float(c) if c and isinstance(c, _StoredNumber) else dialect.number(c) for c in cells]
     if None in numbers:
         return None
     if all(re.fullmatch(r"-?\d{1,18}", cell, re.ASCII) for cell in cells):

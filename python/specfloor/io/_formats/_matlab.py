@@ -16,7 +16,7 @@ from .._unread import note_unread
 from ._binary import stated, unreadable_as
 from ._matlab_check import check_elements
 from ._matlab_hdf5 import load_hdf5
-from ._matrices import stored_variables, variable_blocks
+from ._named_arrays import stored_variables, variable_blocks
 
 _Variables = Iterator[tuple[str, np.ndarray]]
 

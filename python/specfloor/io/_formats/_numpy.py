@@ -18,7 +18,7 @@ from .._options import ReadOptions
 from .._unread import note_unread
 from ._binary import unreadable_as
 from ._grid import index_labels
-from ._matrices import (
+from ._named_arrays import (
     checked,
     column_indices,
     floats,

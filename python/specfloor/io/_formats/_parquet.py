@@ -23,9 +23,9 @@ from .._tables import quoted
 from .._text import RowLayout, first_rows, layout_of, text_blocks
 from .._text._axis import is_counter, is_nearly_ordered, is_ordered
 from .._unread import note_unread
-from ._about import KEY, from_json, to_json
+from ._about_json import KEY, from_json, to_json
 from ._binary import damaged, unreadable_as
-from ._matrices import column_indices, stored_labels
+from ._named_arrays import column_indices, stored_labels
 from ._parquet_frame import Frame
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")

@@ -1,7 +1,7 @@
 """JCAMP-DX (McDonald and Wilks, 1988), held to the checks that each file carries.
 
-`_records` splits a file into blocks and pages, and `_tables` decodes their numbers. That is done
-here because the jcamp package (1.3) misreads repeat counts that follow a plain value or exceed
+`_data_blocks` splits a file into blocks and pages, and `_xydata` decodes their numbers. That is
+done here because the jcamp package (1.3) misreads repeat counts that follow a plain value or exceed
 nine, and only prints when a check fails.
 """
 
@@ -17,8 +17,8 @@ from .._decode import text_chunks
 from .._labels import distinct_names, typed
 from .._options import ReadOptions
 from .._text._axis import check_stackable
-from ._records import TABLES, Record, records_in
-from ._tables import spectrum_of
+from ._data_blocks import TABLES, DataBlock, data_blocks_in
+from ._xydata import spectrum_of
 
 # These describe the table, or are in `Spectra` under other names.
 _NO_SETTINGS = {
@@ -29,7 +29,7 @@ _NO_SETTINGS = {
 
 def jcamp_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Block]:
     """Yield the spectra of a file, with their titles."""
-    records = list(records_in(b"".join(text_chunks(file, name, options)).decode()))
+    records = list(data_blocks_in(b"".join(text_chunks(file, name, options)).decode()))
     if not records:
         raise ValueError(
             "the file has no ##XYDATA, ##XYPOINTS, ##PEAK TABLE or ##DATA TABLE to read."
@@ -48,7 +48,7 @@ def jcamp_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
     yield Block(np.array(spectra), axes[0], _labels(records), about=_about(records))
 
 
-def _chosen(records: list[Record], variable: str | None) -> list[Record]:
+def _chosen(records: list[DataBlock], variable: str | None) -> list[DataBlock]:
     """Return what `variable` names: a block by its title, a page, or a variable of the pages."""
     if variable is not None:
         names = [(r.values["TITLE"], r.values.get("VARNAME", r.name), r.name) for r in records]
@@ -61,7 +61,7 @@ def _chosen(records: list[Record], variable: str | None) -> list[Record]:
     return [record for record in records if record.values.get("VARNAME") == first]
 
 
-def _labels(records: list[Record]) -> dict[str, Column]:
+def _labels(records: list[DataBlock]) -> dict[str, Column]:
     """Return the titles, and the time or other value that tells pages apart."""
     titles: Column = [record.values["TITLE"] for record in records]
     keys = dict.fromkeys(key for record in records for key in record.page if len(records) > 1)
@@ -69,7 +69,7 @@ def _labels(records: list[Record]) -> dict[str, Column]:
     return dict(zip(distinct_names(["title", *keys]), [titles, *pages], strict=True))
 
 
-def _about(records: list[Record]) -> About:
+def _about(records: list[DataBlock]) -> About:
     """Return what all of `records` state alike."""
     shared = {
         label: value

@@ -2,7 +2,7 @@
 
 The steps
 ---------
-1. `_sample` holds the start of the file, and `_dialect` finds the separator and the marks in
+1. `_preview` holds the start of the file, and `_dialect` finds the separator and the marks in
    numbers under which most of it is a table.
 2. `_rows` looks for an axis in a line, and `_columns` for one in a column. `_affixes` reads
    positions that have units or a prefix, and `_axis` says what an axis looks like.
@@ -65,7 +65,7 @@ Marks of 3, odds of 1 or 2
 0.6 for spaces
     Spaces split labels and units too, so they must explain far more than another separator does.
 256 KiB and 20 lines
-    The sample: past the longest headers seen, and enough rows of the widest tables.
+    The preview: past the longest headers seen, and enough rows of the widest tables.
 """
 
 from collections.abc import Iterator
@@ -78,30 +78,30 @@ from ._bare_list import listed_spectrum
 from ._column_blocks import column_blocks, long_blocks
 from ._columns import ColumnLayout as ColumnLayout
 from ._orientation import find_layout
+from ._preview import Preview
 from ._row_blocks import row_blocks
 from ._rows import RowLayout as RowLayout
-from ._sample import Sample
 from ._sections import has_sections, section_blocks
 
 
 def text_blocks(file: BinaryIO, name: str, size: int, options: ReadOptions) -> Iterator[Block]:
     """Yield the spectra of a text file of `size` bytes."""
-    sample = Sample(file, name, size, options)
-    if (block := listed_spectrum(sample)) is not None:
+    preview = Preview(file, name, size, options)
+    if (block := listed_spectrum(preview)) is not None:
         return iter([block])
-    layout = find_layout(sample, options)
+    layout = find_layout(preview, options)
     if isinstance(layout, RowLayout):
-        return row_blocks(sample, layout)
-    if has_sections(sample, layout):
-        return section_blocks(sample, layout)
-    return (long_blocks if layout.is_long else column_blocks)(sample, layout)
+        return row_blocks(preview, layout)
+    if has_sections(preview, layout):
+        return section_blocks(preview, layout)
+    return (long_blocks if layout.is_long else column_blocks)(preview, layout)
 
 
 def layout_of(
     file: BinaryIO, name: str, size: int, options: ReadOptions
 ) -> RowLayout | ColumnLayout:
     """Return how a table of `size` bytes is laid out, from a `file` with its `first_rows`."""
-    return find_layout(Sample(file, name, size, options), options)
+    return find_layout(Preview(file, name, size, options), options)
 
 
 def first_rows(n_columns: int) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core import Dialect
 from ._axis import FEW, is_axis, is_counter
-from ._sample import Sample
+from ._preview import Preview
 
 # A number with words around it: "402.6 nm", "X402.6", "wl_402.6". R spells -20 as "X.20".
 _AFFIXED = re.compile(
@@ -26,17 +26,17 @@ Affixes = tuple[str, str]
 PLAIN: Affixes = ("", "")
 
 
-def positions(sample: Sample, cells: list[str]) -> tuple[list[Affixes | None], np.ndarray]:
+def positions(preview: Preview, cells: list[str]) -> tuple[list[Affixes | None], np.ndarray]:
     """Return the words around the number in each cell of a header, and those numbers.
 
     A mark that is not the file's decimal mark groups thousands if it does so in all the cells that
     are spelt alike: "1,100" beside "1,102", but not beside "1,25".
     """
-    plain = [sample.dialect.number(cell) for cell in cells]
+    plain = [preview.dialect.number(cell) for cell in cells]
     values = np.array(plain, float)
     affixes: list[Affixes | None] = [PLAIN if flag else None for flag in np.isfinite(values)]
-    grouping = Dialect(sample.dialect.separator, sample.dialect.decimal, True, True)
-    other_mark = "," if sample.dialect.decimal == "." else "."
+    grouping = Dialect(preview.dialect.separator, preview.dialect.decimal, True, True)
+    other_mark = "," if preview.dialect.decimal == "." else "."
     grouped, with_fractions = [], set()
     for at in [at for at, value in enumerate(plain) if value is None]:
         affixes[at], values[at], digits = _read(_AFFIXED, cells[at], None)
@@ -67,47 +67,47 @@ def _read(
     return None, np.nan, ""
 
 
-def may_be_micrometres(sample: Sample, cells: list[str]) -> bool:
+def may_be_micrometres(preview: Preview, cells: list[str]) -> bool:
     """Return whether an axis has only cells like "1.100" above numbers with decimal commas."""
-    if sample.options.decimal or sample.dialect.decimal != "," or cells[0].startswith("X"):
+    if preview.options.decimal or preview.dialect.decimal != "," or cells[0].startswith("X"):
         return False
     return all(re.fullmatch(r"\D*[1-9]\d?\.\d{3}(?:[^\d,.].*)?", cell) for cell in cells)
 
 
-def units_in_first_column(sample: Sample) -> Affixes | None:
+def units_in_first_column(preview: Preview) -> Affixes | None:
     """Return the units of a first column that could be an axis, as "400 nm" or R's "X400" could."""
-    rows = sample.spread(4 * FEW + 1)
-    if len(rows) <= FEW or sample.numbers_per_row == sample.width:
+    rows = preview.spread(4 * FEW + 1)
+    if len(rows) <= FEW or preview.numbers_per_row == preview.width:
         return None
-    affixes, values = positions(sample, [sample.cells(row)[0] for row in rows])
+    affixes, values = positions(preview, [preview.cells(row)[0] for row in rows])
     units = Counter(filter(None, affixes)).most_common(1)[0][0] if any(affixes) else PLAIN
     if units == PLAIN or units[0] not in ("", "X"):
         return None
     # Settings with a number each may stand above and below, but not among the channels.
     found = [at for at, each in enumerate(affixes) if each == units]
     is_framed = found[0] > 1 or found[-1] < len(rows) - 1
-    if len(found) < FEW or found[-1] - found[0] >= len(found) or (is_framed and sample.width > 3):
+    if len(found) < FEW or found[-1] - found[0] >= len(found) or (is_framed and preview.width > 3):
         return None
-    first = positions(sample, [sample.cells(row)[0] for row in sample.typical[:4]])[1]
+    first = positions(preview, [preview.cells(row)[0] for row in preview.typical[:4]])[1]
     is_numbering = is_counter(first) or is_counter(first[1:])
     return units if is_axis(values[found][found[0] == 0 :]) and not is_numbering else None
 
 
-def strip_first_column(sample: Sample, units: Affixes) -> None:
+def strip_first_column(preview: Preview, units: Affixes) -> None:
     """Make the file read as if its first column had plain numbers."""
     prefix, suffix = (re.escape(affix.encode()) for affix in units)
     # A comma is part of the number unless it ends the cell.
     number = rb"\d+(?:[.,]\d+){0,2}(?:[eE][-+]?\d+)?"
-    bare = number.replace(b"[.,]", b"[.]") if sample.dialect.separator == "," else number
+    bare = number.replace(b"[.,]", b"[.]") if preview.dialect.separator == "," else number
     forms = (
         rb'"%b([-.]?)(%b)%b"' % (prefix, number, suffix),
         rb"%b([-.]?)(%b)%b" % (prefix, bare, suffix),
     )
     cell = re.compile(rb"^ *(?:%b|%b)" % forms, re.MULTILINE)
-    decimal = sample.dialect.decimal.encode()
+    decimal = preview.dialect.decimal.encode()
 
-    cells = [sample.cells(row)[0] for row in sample.spread(4 * FEW + 1)]
-    is_grouped = units[0] != "X" and _has_groups(sample, cells, units)
+    cells = [preview.cells(row)[0] for row in preview.spread(4 * FEW + 1)]
+    is_grouped = units[0] != "X" and _has_groups(preview, cells, units)
 
     def plain(match: re.Match[bytes]) -> bytes:
         digits = match[2] or match[4]
@@ -116,13 +116,13 @@ def strip_first_column(sample: Sample, units: Affixes) -> None:
         digits = re.sub(b"[.,]", decimal, digits)
         return b'"%b%b"' % (b"-" if match[1] or match[3] else b"", digits)
 
-    sample.rewrite(lambda text: cell.sub(plain, text))
-    sample.axis_title = "".join(units)
+    preview.rewrite(lambda text: cell.sub(plain, text))
+    preview.axis_title = "".join(units)
 
 
-def _has_groups(sample: Sample, cells: list[str], units: Affixes) -> bool:
+def _has_groups(preview: Preview, cells: list[str], units: Affixes) -> bool:
     """Return whether `positions` took the mark that is not the decimal one to group thousands."""
-    other_mark = "," if sample.dialect.decimal == "." else "."
-    found = zip(cells, *positions(sample, cells), strict=True)
+    other_mark = "," if preview.dialect.decimal == "." else "."
+    found = zip(cells, *positions(preview, cells), strict=True)
     marked = [(cell, x) for cell, kind, x in found if kind == units and other_mark in cell]
     return any(abs(x) >= 1000 and _read(_AFFIXED, cell, None)[1] != x for cell, x in marked)

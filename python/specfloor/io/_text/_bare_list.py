@@ -4,18 +4,18 @@ import numpy as np
 
 from .._blocks import Block
 from ._axis import FEW
-from ._sample import Sample
+from ._preview import Preview
 
 # The number of channels, the first and the last position, and three settings.
 _N_ABOVE = 6
 
 
-def listed_spectrum(sample: Sample) -> Block | None:
+def listed_spectrum(preview: Preview) -> Block | None:
     """Return the spectrum if the first number counts the values exactly, as no intensity would."""
-    if sample.width > 1 or len(sample.rows) < _N_ABOVE + FEW or sample.options.columns:
+    if preview.width > 1 or len(preview.rows) < _N_ABOVE + FEW or preview.options.columns:
         return None
-    values, _, _, _, misfits, _ = sample.dialect.parse(
-        sample.head, np.ones(1, bool), sample.cells_per_row, True
+    values, _, _, _, misfits, _ = preview.dialect.parse(
+        preview.head, np.ones(1, bool), preview.cells_per_row, True
     )
     if misfits or values[0] != len(values) - _N_ABOVE:
         return None
@@ -23,4 +23,4 @@ def listed_spectrum(sample: Sample) -> Block | None:
     if not np.isfinite(values[:_N_ABOVE]).all() or first == last or max(abs(values[1:3])) > 1e9:
         return None
     X = values[None, _N_ABOVE:]
-    return Block(X, np.linspace(first, last, X.size) if sample.options.has_axis else None, {})
+    return Block(X, np.linspace(first, last, X.size) if preview.options.has_axis else None, {})

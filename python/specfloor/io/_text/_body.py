@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from .._unread import note_remarks, note_unread
-from ._sample import Sample
+from ._preview import Preview
 
 T = TypeVar("T")
 
@@ -22,7 +22,7 @@ class ParsedRows(NamedTuple):
 
 
 def table_rows(
-    sample: Sample,
+    preview: Preview,
     start: int,
     is_number: np.ndarray,
     is_data: Callable[[list[str]], bool],
@@ -32,14 +32,14 @@ def table_rows(
 
     A row whose number at the place `axis` is missing may belong to a footer.
     """
-    dialect, line, rest = sample.dialect, sample.line(start), b""
+    dialect, line, rest = preview.dialect, preview.line(start), b""
     last_data, many = line - 1, max(4, is_number.sum() / 2)
     n_misfits = 0
     footer: tuple[int, list[str]] | None = None
-    for chunk, is_last in with_last(sample.chunks_from(start)):
+    for chunk, is_last in with_last(preview.chunks_from(start)):
         text = rest + chunk
         values, lines, hollow, labels, misfits, (n_lines, n_bytes) = dialect.parse(
-            text, is_number, sample.cells_per_row, is_last
+            text, is_number, preview.cells_per_row, is_last
         )
         lines += line
         values = values.reshape(len(lines), is_number.sum())
@@ -49,29 +49,29 @@ def table_rows(
         for at, offset in misfits[:1000]:
             cells = dialect.cells(text, offset)
             is_first, footer = footer is None, footer or (line + at, cells)
-            if (is_first and is_data(cells)) or count_numbers(sample, cells) > many:
-                raise ValueError(describe_misfit(sample, is_number, *footer))
+            if (is_first and is_data(cells)) or count_numbers(preview, cells) > many:
+                raise ValueError(describe_misfit(preview, is_number, *footer))
         if footer and last_data > footer[0]:
-            raise ValueError(describe_misfit(sample, is_number, *footer))
+            raise ValueError(describe_misfit(preview, is_number, *footer))
         if is_open and last_data == line + n_lines and is_number[-1]:
-            check_last_number(sample, text, last_data)
+            check_last_number(preview, text, last_data)
         if size := int(np.searchsorted(lines, footer[0])) if footer else len(lines):
             yield ParsedRows(values[:size], lines[:size], hollow, labels)
         n_misfits += len(misfits)
         line, rest = line + n_lines, text[n_bytes:]
-    if last_data < sample.line(start):
-        where = describe_misfit(sample, is_number, *footer) if footer else "the table has no rows."
+    if last_data < preview.line(start):
+        where = describe_misfit(preview, is_number, *footer) if footer else "the table has no rows."
         raise ValueError(where)
     if footer:
         note_remarks()
         # It may be a row whose first cell is damaged, or one that is cut off among its labels.
-        is_cut = is_open and footer[0] == line and sample.width > 4
+        is_cut = is_open and footer[0] == line and preview.width > 4
         # Several lines of a word and a number are results or settings.
-        is_like_data = n_misfits < 3 or sample.width > 2 or footer[1][0][:1].isdigit()
-        is_next = footer[0] == last_data + 1 and count_numbers(sample, footer[1])
+        is_like_data = n_misfits < 3 or preview.width > 2 or footer[1][0][:1].isdigit()
+        is_next = footer[0] == last_data + 1 and count_numbers(preview, footer[1])
         if is_cut or (is_next and is_like_data):
             note_unread(f"line {footer[0]}")
-            sample.warn(f"line {footer[0]}, which starts with {footer[1][0][:40]!r}, is left out.")
+            preview.warn(f"line {footer[0]}, which starts with {footer[1][0][:40]!r}, is left out.")
 
 
 def with_last(items: Iterable[T]) -> Iterator[tuple[T, bool]]:
@@ -85,11 +85,11 @@ def with_last(items: Iterable[T]) -> Iterator[tuple[T, bool]]:
         yield held.pop(), True
 
 
-def count_numbers(sample: Sample, cells: list[str]) -> int:
-    return sum(bool(cell) and sample.dialect.number(cell) is not None for cell in cells)
+def count_numbers(preview: Preview, cells: list[str]) -> int:
+    return sum(bool(cell) and preview.dialect.number(cell) is not None for cell in cells)
 
 
-def describe_misfit(sample: Sample, is_number: np.ndarray, line: int, cells: list[str]) -> str:
+def describe_misfit(preview: Preview, is_number: np.ndarray, line: int, cells: list[str]) -> str:
     """Say what is wrong with a line that is no row of the table."""
     remedy = (
         f"Mend the line, or read around it with last_line={line - 1} or first_line={line + 1}."
@@ -98,10 +98,10 @@ def describe_misfit(sample: Sample, is_number: np.ndarray, line: int, cells: lis
     )
     width = len(is_number)
     filled = max((place for place, cell in enumerate(cells, 1) if cell), default=0)
-    if filled == width or (filled < width and len(cells) == sample.cells_per_row):
+    if filled == width or (filled < width and len(cells) == preview.cells_per_row):
         for place in np.flatnonzero(is_number):
             cell = cells[place]
-            if sample.dialect.number(cell) is None:
+            if preview.dialect.number(cell) is None:
                 if re.fullmatch(r"[-+]?\d[\d., ]*\d", cell):
                     remedy = 'Name the file\'s decimal mark with decimal="." or decimal=",".'
                 return (
@@ -112,18 +112,18 @@ def describe_misfit(sample: Sample, is_number: np.ndarray, line: int, cells: lis
     return f"line {line} has {count}, but the rows of the table have {width}. {remedy}"
 
 
-def check_last_number(sample: Sample, text: bytes, line: int) -> None:
+def check_last_number(preview: Preview, text: bytes, line: int) -> None:
     """Refuse a file that stops inside its last number, where the other rows show that it does."""
 
     def tail(cell: str) -> int:
         """Count the characters from the decimal mark on."""
         return len(cell) - cell.index(mark) if mark in cell else 0
 
-    mark = sample.dialect.decimal
-    cells = sample.dialect.cells(text, text.rfind(b"\n") + 1)
-    rows = [sample.cells(row) for row in sample.typical[-9:-1]]
+    mark = preview.dialect.decimal
+    cells = preview.dialect.cells(text, text.rfind(b"\n") + 1)
+    rows = [preview.cells(row) for row in preview.typical[-9:-1]]
     others = [cell for row in rows for cell in row[max(1, len(row) - 8) :]]
-    if len(cells) != sample.width or not others or not all(row[-1] for row in rows):
+    if len(cells) != preview.width or not others or not all(row[-1] for row in rows):
         return
     tails = {tail(cell) for cell in others}
     is_fixed = len(others) >= 8 and len(tails) == 1

@@ -16,13 +16,13 @@ from ._column_head import ColumnHead
 from ._column_roles import own_axes
 from ._columns import ColumnLayout
 from ._doubts import MOST_STAGES, doubt_labels, doubt_stages, like_an_axis
-from ._sample import Sample
+from ._preview import Preview
 
 # No spectrum is whole before the last line, so numbers beyond this many bytes wait on disk.
 SPOOL_BYTES = 32 << 20
 
 
-class _Spool:
+class _ColumnStore:
     """Columns that arrive a few rows at a time, and are taken out whole."""
 
     def __init__(self, file: IO[bytes], n_columns: int) -> None:
@@ -41,9 +41,9 @@ class _Spool:
         return X
 
 
-def column_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
+def column_blocks(preview: Preview, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra of a table that has one in each column."""
-    head = ColumnHead(sample, layout)
+    head = ColumnHead(preview, layout)
     names, stated = head.names_of_spectra(), head.about()
     place = np.cumsum(layout.is_number) - 1
     n_spectra, stored = len(layout.spectra), place[layout.spectra + layout.repeats]
@@ -51,9 +51,9 @@ def column_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
     low, high = np.full((2, n_spectra), np.nan)
     is_flat = np.ones(n_spectra, bool)
     with scratch_file(SPOOL_BYTES) as file:
-        spool = _Spool(file, len(stored))
-        for values, lines in _placed_rows(sample, layout):
-            spool.add(columns := values.T[stored])
+        store = _ColumnStore(file, len(stored))
+        for values, lines in _placed_rows(preview, layout):
+            store.add(columns := values.T[stored])
             axis_parts.append(values[:, place[layout.axis]].copy())
             line_parts.append(lines)
             if is_flat.any():
@@ -64,36 +64,36 @@ def column_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
         x_axis = np.concatenate(axis_parts) if layout.has_axis else None
         if x_axis is not None:
             if layout.checks_order:
-                _check_order(sample, x_axis, np.concatenate(line_parts))
+                _check_order(preview, x_axis, np.concatenate(line_parts))
             for at, column in enumerate(layout.repeats, n_spectra):
-                _check_own_axis(layout, column, spool.take(at, at + 1)[0], x_axis)
+                _check_own_axis(layout, column, store.take(at, at + 1)[0], x_axis)
 
         is_kept = np.ones(n_spectra, bool)
         if not layout.chosen:
-            if names and n_channels > 2 and sample.options.layout is None:
-                is_kept = _without_flat(sample, layout, names["name"], is_flat, np.isnan(low))
+            if names and n_channels > 2 and preview.options.layout is None:
+                is_kept = _without_flat(preview, layout, names["name"], is_flat, np.isnan(low))
             kept = np.array(layout.spectra)[is_kept].tolist()
             with np.errstate(all="ignore"):
-                # In a long file, the sample may end before a spectrum's first band.
+                # In a long file, the preview may end before a spectrum's first band.
                 is_few = 1 < n_spectra <= MOST_STAGES
-                X = spool.take(0, n_spectra)[is_kept] if is_few else np.empty((0, 0))
-                doubt_stages(sample, kept, np.nan_to_num(X, copy=False), head.titles)
+                X = store.take(0, n_spectra)[is_kept] if is_few else np.empty((0, 0))
+                doubt_stages(preview, kept, np.nan_to_num(X, copy=False), head.titles)
         read = {layout.axis, *layout.repeats, *np.array(layout.spectra)[is_kept].tolist()}
-        note_unread(sample.filled_columns(at for at in range(sample.width) if at not in read))
+        note_unread(preview.filled_columns(at for at in range(preview.width) if at not in read))
         is_doubted = bool(layout.chosen)
         size = block_rows(n_channels)
         for start in range(0, n_spectra, size):
             stop = min(start + size, n_spectra)
-            X, places = spool.take(start, stop), start + np.flatnonzero(is_kept[start:stop])
+            X, places = store.take(start, stop), start + np.flatnonzero(is_kept[start:stop])
             X = X if len(places) == len(X) else X[places - start]
-            is_doubted = is_doubted or _doubt_axes(sample, layout, X, x_axis, places)
+            is_doubted = is_doubted or _doubt_axes(preview, layout, X, x_axis, places)
             meta: dict[str, Column] = {key: [names[key][at] for at in places] for key in names}
             if len(X):
                 yield Block(X, x_axis, meta, stop / n_spectra, stated)
 
 
 def _without_flat(
-    sample: Sample,
+    preview: Preview,
     layout: ColumnLayout,
     names: list[str],
     is_flat: np.ndarray,
@@ -107,12 +107,12 @@ def _without_flat(
     which = f"column {layout.spectra[first] + 1}, {names[first]!r}, " + (
         f"and {count - 1} more are" if count > 1 else "is"
     )
-    sample.warn(f'{which} empty or constant, and left out. To keep all, pass layout="columns".')
+    preview.warn(f'{which} empty or constant, and left out. To keep all, pass layout="columns".')
     return ~is_left_out
 
 
 def _doubt_axes(
-    sample: Sample,
+    preview: Preview,
     layout: ColumnLayout,
     X: np.ndarray,
     x_axis: np.ndarray | None,
@@ -121,20 +121,22 @@ def _doubt_axes(
     with np.errstate(all="ignore"):
         at = like_an_axis(X, x_axis)
     if at is not None:
-        sample.warn(
+        preview.warn(
             f"column {layout.spectra[places[at]] + 1} is read as a spectrum, but it runs one way, "
             "like an axis. Choose the spectra with columns=, and the axis with axis_column=."
         )
     return at is not None
 
 
-def _placed_rows(sample: Sample, layout: ColumnLayout) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _placed_rows(preview: Preview, layout: ColumnLayout) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Yield the numbers and the lines of the rows that have a value for the axis."""
     place = np.cumsum(layout.is_number) - 1
     axis = int(place[layout.axis]) if layout.has_axis else None
     n_above, n_below, first_below = layout.start - layout.head, 0, 0
     usual: list[str] = []
-    for rows in table_rows(sample, layout.start, layout.is_number, _is_data(sample, layout), axis):
+    for rows in table_rows(
+        preview, layout.start, layout.is_number, _is_data(preview, layout), axis
+    ):
         size = len(rows.lines)
         if axis is not None:
             is_placed = np.isfinite(rows.values[:, axis])
@@ -157,29 +159,29 @@ def _placed_rows(sample: Sample, layout: ColumnLayout) -> Iterator[tuple[np.ndar
             yield rows.values[:size], rows.lines[:size]
     if n_above or n_below:
         note_unread("the lines that have no value for the axis")
-        sample.warn(
+        preview.warn(
             f"lines that have no value for the axis, in column {layout.axis + 1}, are left out: "
             f"{n_above} at the start and {n_below} at the end."
         )
 
 
-def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
+def long_blocks(preview: Preview, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra of a table in which they follow each other down one column."""
-    head = ColumnHead(sample, layout)
+    head = ColumnHead(preview, layout)
     names, stated = head.names_of_keys(), head.about()
-    note_unread(sample.filled_columns(layout.aside))
+    note_unread(preview.filled_columns(layout.aside))
     x_axis, first_line, last_checked = None, 0, np.empty(0)
     X: list[np.ndarray] = []
     keys: list[list[str]] = []
     starts: list[int] = []
-    for spectrum in chain(_spectra_in_turn(sample, layout), [None]):
+    for spectrum in chain(_spectra_in_turn(preview, layout), [None]):
         if spectrum is None or (X and len(X) == block_rows(len(X[0]))):
             meta: dict[str, Column] = {
-                name: from_text(list(column), sample.dialect)
+                name: from_text(list(column), preview.dialect)
                 for name, column in zip(names, zip(*keys, strict=True), strict=True)
             }
-            doubt_labels(sample, starts, list(zip(*keys, strict=True)), "long")
-            yield Block(np.array(X), x_axis, meta, sample.done(), stated)
+            doubt_labels(preview, starts, list(zip(*keys, strict=True)), "long")
+            yield Block(np.array(X), x_axis, meta, preview.done(), stated)
             X, keys, starts = [], [], []
         if spectrum is None:
             return
@@ -188,7 +190,7 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
             x_axis = last_checked = values[:, 0].copy()
             first_line = line
             if note := repeat_note(x_axis):
-                sample.warn(note)
+                preview.warn(note)
         elif not np.array_equal(values[:, 0], last_checked):
             last_checked = values[:, 0].copy()
             check_stackable(
@@ -205,7 +207,7 @@ def long_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
 
 
 def _spectra_in_turn(
-    sample: Sample, layout: ColumnLayout
+    preview: Preview, layout: ColumnLayout
 ) -> Iterator[tuple[int, list[str], np.ndarray]]:
     """Yield each spectrum's line, labels and (x, y). It ends as labels change or x turns."""
     order = (np.cumsum(layout.is_number) - 1)[[layout.axis, *layout.spectra]]
@@ -213,7 +215,7 @@ def _spectra_in_turn(
     direction = 1.0 if first[-1] >= first[0] else -1.0
     parts: list[np.ndarray] = []
     line, key = 0, [""]
-    for rows in table_rows(sample, layout.start, layout.is_number, _is_data(sample, layout)):
+    for rows in table_rows(preview, layout.start, layout.is_number, _is_data(preview, layout)):
         values = rows.values[:, order]
         if (missing := ~np.isfinite(values[:, 0])).any():
             raise ValueError(_no_position(layout, rows.lines[missing.argmax()]))
@@ -231,8 +233,8 @@ def _spectra_in_turn(
     yield line, key, np.concatenate(parts)
 
 
-def _is_data(sample: Sample, layout: ColumnLayout) -> Callable[[list[str]], bool]:
-    return lambda cells: count_numbers(sample, cells[: layout.axis + 1]) > 0
+def _is_data(preview: Preview, layout: ColumnLayout) -> Callable[[list[str]], bool]:
+    return lambda cells: count_numbers(preview, cells[: layout.axis + 1]) > 0
 
 
 def _no_position(layout: ColumnLayout, line: int) -> str:
@@ -266,7 +268,7 @@ def _check_other_columns(
                 )
 
 
-def _check_order(sample: Sample, x_axis: np.ndarray, lines: np.ndarray) -> None:
+def _check_order(preview: Preview, x_axis: np.ndarray, lines: np.ndarray) -> None:
     at, overlap = axis_length(x_axis), overlap_note(x_axis)
     if at < len(x_axis) and not overlap:
         remedy = (
@@ -278,4 +280,4 @@ def _check_order(sample: Sample, x_axis: np.ndarray, lines: np.ndarray) -> None:
             + remedy_for_turn(x_axis, remedy)
         )
     if note := overlap or repeat_note(x_axis):
-        sample.warn(note)
+        preview.warn(note)

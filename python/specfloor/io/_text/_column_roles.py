@@ -22,7 +22,7 @@ def own_axes(first: int, other: int, spectrum: int) -> str:
 def assign_roles(layout: ColumnLayout, options: ReadOptions) -> None:
     """Leave only spectra in `layout.spectra`, or give the layout a fault."""
     numeric = np.flatnonzero(layout.is_number).tolist()
-    table = _Table(layout.values)
+    table = _FilledColumns(layout.values)
     # Spectra that all run one way give no ground for setting any aside.
     if len(layout.spectra) > 1:
         first = layout.spectra[: WIDE // 2] + layout.spectra[-WIDE // 2 :]
@@ -43,8 +43,8 @@ def assign_roles(layout: ColumnLayout, options: ReadOptions) -> None:
     _start_with_the_axis(layout)
 
 
-class _Table:
-    """The columns of a sample, each without its empty cells."""
+class _FilledColumns:
+    """The columns of a preview, each without its empty cells."""
 
     def __init__(self, values: np.ndarray) -> None:
         self._values = values
@@ -81,7 +81,7 @@ class _Table:
         return float(np.ptp(self[column])) / len(self[column])
 
 
-def _leading_axes(layout: ColumnLayout, table: _Table) -> list[int]:
+def _leading_axes(layout: ColumnLayout, table: _FilledColumns) -> list[int]:
     """Return the columns that follow the axis and run one way too."""
     filled = (column for column in layout.spectra if len(table[column]))
     leading: list[int] = []
@@ -103,7 +103,7 @@ def _leading_axes(layout: ColumnLayout, table: _Table) -> list[int]:
     return sure
 
 
-def _settle_the_axis(layout: ColumnLayout, table: _Table, options: ReadOptions) -> None:
+def _settle_the_axis(layout: ColumnLayout, table: _FilledColumns, options: ReadOptions) -> None:
     """Choose among the columns at the left that could each be the axis, or refuse to."""
     leading = _leading_axes(layout, table)
     if not leading:
@@ -139,7 +139,7 @@ def _settle_the_axis(layout: ColumnLayout, table: _Table, options: ReadOptions) 
             )
 
 
-def _find_own_axes(layout: ColumnLayout, table: _Table, options: ReadOptions) -> None:
+def _find_own_axes(layout: ColumnLayout, table: _FilledColumns, options: ReadOptions) -> None:
     """Find the axes in a table whose spectra, or groups of them, have one each."""
     columns, copies = [layout.axis, *layout.spectra], table.copies(layout.axis)
     if layout.axis > layout.spectra[0] or len(layout.values) < 3:

@@ -7,7 +7,7 @@ import numpy as np
 from .._options import ReadOptions
 from ._axis import FEW, axis_length, is_counter, is_nearly_ordered, is_ordered, stray_count
 from ._header import chosen_columns, header_lines
-from ._sample import Sample
+from ._preview import Preview
 
 # The axis is sought among this many columns.
 _REACH = 8
@@ -25,7 +25,7 @@ class ColumnLayout:
     """The columns of intensities."""
     is_long: bool
     values: np.ndarray
-    """The sample's longest stretch of data, with zero for labels."""
+    """The preview's longest stretch of data, with zero for labels."""
     checks_order: bool
     has_axis: bool = True
     repeats: list[int] = field(default_factory=list)
@@ -55,13 +55,13 @@ class ColumnLayout:
         return next(column for column, owner in self.owners.items() if owner == axis)
 
 
-def find_columns(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
+def find_columns(preview: Preview, options: ReadOptions) -> ColumnLayout | None:
     """Return the layout around a column that runs one way, or does so again and again."""
-    is_number = _numeric_columns(sample)
-    rows, values, head = _longest_stretch(sample, is_number)
+    is_number = _numeric_columns(preview)
+    rows, values, head = _longest_stretch(preview, is_number)
     told = options.layout is not None or options.axis_column is not None
-    if options.axis_column is not None and options.axis_column > sample.width:
-        raise ValueError(f"axis_column={options.axis_column}, but the table has {sample.width}.")
+    if options.axis_column is not None and options.axis_column > preview.width:
+        raise ValueError(f"axis_column={options.axis_column}, but the table has {preview.width}.")
     if is_number.sum() < 2 or len(rows) < (1 if told else 2):
         return None
     candidates = np.flatnonzero(is_number)[:_REACH].tolist()
@@ -71,7 +71,7 @@ def find_columns(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
             return None
 
     try:
-        chosen, fault = _chosen(sample, head, is_number), None
+        chosen, fault = _chosen(preview, head, is_number), None
     except ValueError as error:  # The names may still be those of a table in rows.
         chosen, fault = [], str(error)
 
@@ -80,65 +80,65 @@ def find_columns(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
         is_long = options.layout == "long"
         layout = _long_form(rows, values, candidates, is_number, chosen, is_long)
     if layout is None and options.layout != "long":
-        layout = _side_by_side(sample, rows, values, candidates[0], is_number, options)
+        layout = _side_by_side(preview, rows, values, candidates[0], is_number, options)
     if layout is not None:
         layout.chosen, layout.fault = chosen, fault or layout.fault
         layout.head = head if layout.start == rows[0] else layout.start
     return layout
 
 
-def _chosen(sample: Sample, head: int, is_number: np.ndarray) -> list[int]:
-    if sample.options.columns is None:
+def _chosen(preview: Preview, head: int, is_number: np.ndarray) -> list[int]:
+    if preview.options.columns is None:
         return []
-    lines = header_lines(sample, head).values()
-    chosen = chosen_columns(sample.options.columns, lines, sample.width)
+    lines = header_lines(preview, head).values()
+    chosen = chosen_columns(preview.options.columns, lines, preview.width)
     if (column := next((column for column in chosen if not is_number[column]), None)) is not None:
         raise ValueError(f"columns= names column {column + 1}, which holds no numbers.")
     return chosen
 
 
-def columns_without_axis(sample: Sample) -> ColumnLayout:
+def columns_without_axis(preview: Preview) -> ColumnLayout:
     """Return the layout of a table in which each numeric column is a spectrum."""
-    is_number = _numeric_columns(sample)
+    is_number = _numeric_columns(preview)
     spectra = np.flatnonzero(is_number).tolist()
-    start = int(np.argmax(sample.rows["numbers"] > sample.numbers_per_row / 2))
+    start = int(np.argmax(preview.rows["numbers"] > preview.numbers_per_row / 2))
     if not spectra:
         raise ValueError("no column holds only numbers.")
-    chosen = _chosen(sample, start, is_number)
-    values = np.zeros((0, sample.width))
+    chosen = _chosen(preview, start, is_number)
+    values = np.zeros((0, preview.width))
     layout = ColumnLayout(start, spectra[0], chosen or spectra, False, values, False, False)
     layout.head, layout.chosen, layout.aside = start, chosen, spectra
     return layout
 
 
-def narrow_table(sample: Sample) -> np.ndarray:
+def narrow_table(preview: Preview) -> np.ndarray:
     """Return the values of a table that is tall enough for any column to be its axis, or none."""
-    if sample.width <= WIDE:
-        values = _longest_stretch(sample, _numeric_columns(sample))[1]
-        if len(values) >= 2 * max(FEW, sample.width):
+    if preview.width <= WIDE:
+        values = _longest_stretch(preview, _numeric_columns(preview))[1]
+        if len(values) >= 2 * max(FEW, preview.width):
             return np.where(np.isfinite(values), values, 0)
     return np.empty((0, 0))
 
 
-def _numeric_columns(sample: Sample) -> np.ndarray:
+def _numeric_columns(preview: Preview) -> np.ndarray:
     """Return which columns hold numbers. One that is empty from its name down holds nothing."""
-    rows = sample.spread(max(3, min(15, 20_000 // sample.width)))
-    cells = [sample.cells(row)[: sample.width] for row in rows]
+    rows = preview.spread(max(3, min(15, 20_000 // preview.width)))
+    cells = [preview.cells(row)[: preview.width] for row in rows]
     # A line of units may stand between the names and the numbers.
-    above = map(sample.cells, range(max(0, sample.typical[0] - 2), sample.typical[0]))
-    lines = [line for line in above if len(line) >= sample.width]
-    lines = [line for line in lines[:-1] if all(line[1 : sample.width])] + lines[-1:]
+    above = map(preview.cells, range(max(0, preview.typical[0] - 2), preview.typical[0]))
+    lines = [line for line in above if len(line) >= preview.width]
+    lines = [line for line in lines[:-1] if all(line[1 : preview.width])] + lines[-1:]
     named = {place for line in lines for place, name in enumerate(line) if name}
-    is_number = np.zeros(sample.width, bool)
+    is_number = np.zeros(preview.width, bool)
     for place, column in enumerate(zip(*cells, strict=True)):
-        texts = sum(sample.dialect.number(cell) is None for cell in column)
+        texts = sum(preview.dialect.number(cell) is None for cell in column)
         is_number[place] = 2 * texts < len(column) and (any(column) or place in named)
     return is_number
 
 
-def _longest_stretch(sample: Sample, is_number: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+def _longest_stretch(preview: Preview, is_number: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
     """Return the rows and the values of the table, and the row below its header."""
-    fitting, values = sample.fitting(is_number)
+    fitting, values = preview.fitting(is_number)
     # A line of names that are numbers has an empty corner.
     corner = int(is_number.argmax())
     whole = np.isfinite(values[:, corner])
@@ -151,8 +151,8 @@ def _longest_stretch(sample: Sample, is_number: np.ndarray) -> tuple[np.ndarray,
     unplaced = set(fitting[~whole].tolist())
     while head - 1 in unplaced:
         head -= 1
-    is_named = 0 < head < start - 1 and any(sample.cells(head - 1)[corner : corner + 1])
-    is_named = is_named and sample.rows["width"][head - 1] >= sample.width
+    is_named = 0 < head < start - 1 and any(preview.cells(head - 1)[corner : corner + 1])
+    is_named = is_named and preview.rows["width"][head - 1] >= preview.width
     return rows[stretch], values[stretch], head if is_named else start
 
 
@@ -208,7 +208,7 @@ def _long_form(
 
 
 def _side_by_side(
-    sample: Sample,
+    preview: Preview,
     rows: np.ndarray,
     values: np.ndarray,
     axis: int,
@@ -217,12 +217,12 @@ def _side_by_side(
 ) -> ColumnLayout | None:
     told = options.layout is not None or options.axis_column is not None
     remark = None
-    is_named = rows[0] > 0 and sample.rows["width"][rows[0] - 1] == sample.width
+    is_named = rows[0] > 0 and preview.rows["width"][rows[0] - 1] == preview.width
     strays = 0 if is_named or options.first_line or told else stray_count(values[:, axis])
     if strays:
-        line = sample.line(rows[0])
+        line = preview.line(rows[0])
         remark = (
-            f"the data are read from line {sample.line(rows[strays])}, because line {line} lies "
+            f"the data are read from line {preview.line(rows[strays])}, because line {line} lies "
             f"far off the axis. If it is data, pass first_line={line}."
         )
         rows, values = rows[strays:], values[strays:]
@@ -236,12 +236,12 @@ def _side_by_side(
         layout.aside = [column for column in numeric if column < axis]
         return layout
     words = [column for column in range(axis, len(is_number)) if not is_number[column]]
-    first, cells = sample.cells(rows[0]), sample.cells(rows[-1])
+    first, cells = preview.cells(rows[0]), preview.cells(rows[-1])
     # The same word in each row is a unit or a flag.
     if word := next((column for column in words if cells[column] != first[column]), None):
         layout.fault = (
-            f"column {word + 1} has the text {cells[word][:40]!r} in line {sample.line(rows[-1])}, "
-            "where a spectrum should be. Choose the spectra with columns=, or check the decimal= "
-            "and separator=."
+            f"column {word + 1} has the text {cells[word][:40]!r} in line "
+            f"{preview.line(rows[-1])}, where a spectrum should be. Choose the spectra with "
+            "columns=, or check the decimal= and separator=."
         )
     return layout

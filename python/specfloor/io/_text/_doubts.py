@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ._axis import FEW, is_axis, is_conversion, is_counter, is_even
-from ._sample import Sample
+from ._preview import Preview
 
 # Not every dark reading is flat, so here, and for a warning only, its name counts.
 # "Dark roast" is a sample.
@@ -22,13 +22,13 @@ _CHOOSE = "Choose the spectra with columns=."
 
 
 def doubt_stages(
-    sample: Sample, columns: list[int], X: np.ndarray, titles: list[list[str]]
+    preview: Preview, columns: list[int], X: np.ndarray, titles: list[list[str]]
 ) -> None:
     """Warn if the `columns`, whose values are `X`, are stages of one measurement."""
     for cells in titles:
         for column in columns:
             if _AUXILIARY.fullmatch(cells[column]):
-                sample.warn(
+                preview.warn(
                     f"column {column + 1}, {cells[column]!r}, is read as a spectrum, though by its "
                     f"name it is no sample. {_CHOOSE}"
                 )
@@ -41,20 +41,20 @@ def doubt_stages(
         is_sum = (misses < 0.02 * np.minimum(ranges[:, None], ranges)) & ~np.eye(len(X), dtype=bool)
         if is_sum.any():
             total, one, other = (columns[at] + 1 for at in np.argwhere(is_sum)[0])
-            sample.warn(
+            preview.warn(
                 f"column {total} is the sum of columns {one} and {other}, as raw counts are of a "
                 f"dark reading and a signal. All three are read as spectra. {_CHOOSE}"
             )
             return
         if (found := _ratio(some)) is not None:
             ratio, signal, reference = (columns[at] + 1 for at in found)
-            sample.warn(
+            preview.warn(
                 f"column {ratio} is the ratio of columns {signal} and {reference}, as of a signal "
                 f"and its reference. All three are read as spectra. {_CHOOSE}"
             )
             return
-    if sample.options.layout is None and (at := _featureless(X)) is not None:
-        sample.warn(
+    if preview.options.layout is None and (at := _featureless(X)) is not None:
+        preview.warn(
             f"column {columns[at] + 1} is read as a spectrum, but it is flat where others have "
             f'bands, as a dark reading or a setting is. {_CHOOSE} layout="columns" keeps all.'
         )
@@ -113,19 +113,19 @@ def _running(X: np.ndarray) -> list[int]:
 
 
 def doubt_labels(
-    sample: Sample, lines: Sequence[int], labels: Sequence[Sequence[str]], layout: str
+    preview: Preview, lines: Sequence[int], labels: Sequence[Sequence[str]], layout: str
 ) -> None:
     """Warn of a spectrum that is labelled as dark, unless that is a whole class."""
-    for column in () if sample.options.layout or sample.has_doubted_labels else labels:
+    for column in () if preview.options.layout or preview.has_doubted_labels else labels:
         if "dark" not in "".join(column).lower():
             continue
         found = [at for at, label in enumerate(column) if _DARK.fullmatch(label)]
         if 0 < len(found) <= max(2, len(column) // 10):
-            sample.warn(
+            preview.warn(
                 f"the spectrum in line {lines[found[0]]}, {column[found[0]]!r}, is a dark reading "
                 f'by its label. Select the others by theirs; layout="{layout}" confirms it.'
             )
-            sample.has_doubted_labels = True
+            preview.has_doubted_labels = True
             return
 
 

@@ -9,7 +9,7 @@ from ..._runtime import suggest
 from .._blocks import About
 from .._labels import unguarded
 from .._unread import note_remarks
-from ._sample import Sample
+from ._preview import Preview
 
 _MOST_LINES_OF_NAMES = 100
 _MOST_SETTINGS = 500
@@ -18,7 +18,7 @@ _UNIT_SETTING = re.compile(r"(?i)([xy])[ _-]?(?:axis)?[ _-]?units?")
 _QUANTITY = re.compile(r"[-+]?(?:0|[1-9]\d{0,14})([.,]\d+)?([eE][-+]\d+)?")
 
 
-def header_lines(sample: Sample, below: int, is_numbered: bool = False) -> dict[int, list[str]]:
+def header_lines(preview: Preview, below: int, is_numbered: bool = False) -> dict[int, list[str]]:
     """Return the rows directly above `below` that have a cell for each column, from the top.
 
     The column of row numbers in a table that `is_numbered` may lack its cell.
@@ -26,14 +26,14 @@ def header_lines(sample: Sample, below: int, is_numbered: bool = False) -> dict[
     lines: dict[int, list[str]] = {}
     is_past_a_blank = False
     for row in reversed(range(max(0, below - _MOST_LINES_OF_NAMES), below)):
-        cells = sample.cells(row)
+        cells = preview.cells(row)
         filled = [cell for cell in cells if cell not in ("", "#")]
         # Spaces cannot mark an empty cell above the axis or above row numbers.
-        may_lack_corner = sample.rows["numbers"][row] == len(cells) or is_numbered
-        is_short = len(cells) == sample.width - 1 > 1
-        if len(filled) == sample.width:
+        may_lack_corner = preview.rows["numbers"][row] == len(cells) or is_numbered
+        is_short = len(cells) == preview.width - 1 > 1
+        if len(filled) == preview.width:
             cells = filled
-        elif lines and filled == cells[:1] and 2 < sample.width <= len(cells):
+        elif lines and filled == cells[:1] and 2 < preview.width <= len(cells):
             # A setting that is blank for each spectrum, or a padded title. Whole lines tell which.
             is_past_a_blank = True
             continue
@@ -43,7 +43,7 @@ def header_lines(sample: Sample, below: int, is_numbered: bool = False) -> dict[
             cells = ["", *cells]
         elif is_short and all(cells[::2]) and not any(cells[1::2]):
             cells = [*cells, ""]  # A name above each pair of columns.
-        elif not sample.width <= len(cells) <= sample.cells_per_row or len(filled) < 2:
+        elif not preview.width <= len(cells) <= preview.cells_per_row or len(filled) < 2:
             break
         lines[row] = cells
     return dict(reversed(lines.items()))
@@ -75,12 +75,12 @@ def chosen_columns(
     return list(dict.fromkeys(chosen))
 
 
-def about(sample: Sample, below: int, x_titles: list[str], y_titles: list[list[str]]) -> About:
+def about(preview: Preview, below: int, x_titles: list[str], y_titles: list[list[str]]) -> About:
     """Return the settings in the rows above `below`, and the units that they or the titles state.
 
     Each list in `y_titles` is a line, with a cell for each spectrum.
     """
-    info = _settings(sample, below)
+    info = _settings(preview, below)
     if below > 0:
         note_remarks()
     x_units = {x_unit_in(title) for title in x_titles if title}
@@ -99,12 +99,12 @@ def about(sample: Sample, below: int, x_titles: list[str], y_titles: list[list[s
     )
 
 
-def _settings(sample: Sample, below: int) -> dict[str, Any]:
+def _settings(preview: Preview, below: int) -> dict[str, Any]:
     """Return what the lines say as "key: value", "key=value", or in two cells."""
     info: dict[str, Any] = {}
-    separator = sample.dialect.separator
+    separator = preview.dialect.separator
     for row in range(min(below, _MOST_SETTINGS)):
-        cells = [cell for cell in sample.cells(row) if cell] or [""]
+        cells = [cell for cell in preview.cells(row) if cell] or [""]
         cells[0] = cells[0].lstrip("#%; ")
         if len(cells) == 2 and cells[0][:1].isalpha() and not _SETTING.fullmatch(cells[0]):
             key, value = cells[0].rstrip(":= "), cells[1]
@@ -112,7 +112,7 @@ def _settings(sample: Sample, below: int) -> dict[str, Any]:
             key, value = match[1], match[2].strip(separator)
         else:
             continue
-        info.setdefault(key, _value(value, sample.dialect.decimal))
+        info.setdefault(key, _value(value, preview.dialect.decimal))
     return info
 
 

@@ -19,66 +19,66 @@ from ._evidence import (
     odds_for_rows,
     profile,
 )
+from ._preview import Preview
 from ._row_roles import assign_row_roles
 from ._rows import RowLayout, find_rows, rows_without_axis
-from ._sample import Sample
 from ._signpost import signposted_layout
 
 _REMEDY = 'Pass layout="rows" if each row is a spectrum, or layout="columns" if each column is.'
 
 
-def find_layout(sample: Sample, options: ReadOptions) -> RowLayout | ColumnLayout:
+def find_layout(preview: Preview, options: ReadOptions) -> RowLayout | ColumnLayout:
     """Return the one way to read the table."""
     if not options.has_axis:
-        in_columns = options.layout == "columns" or (options.layout is None and sample.width == 1)
+        in_columns = options.layout == "columns" or (options.layout is None and preview.width == 1)
         if in_columns:
-            return columns_without_axis(sample)
-        assign_row_roles(sample, bare := rows_without_axis(sample), options)
+            return columns_without_axis(preview)
+        assign_row_roles(preview, bare := rows_without_axis(preview), options)
         return bare
 
-    if (signposted := signposted_layout(sample)) is not None:
+    if (signposted := signposted_layout(preview)) is not None:
         return signposted
     # Infinite and huge values are ordinary input here, and make no evidence either way.
     with np.errstate(all="ignore"):
-        rows, columns = _candidates(sample, options)
+        rows, columns = _candidates(preview, options)
         if options.layout is None and options.axis_column is None:
-            layout = _choose(sample, rows, columns) or _around_a_later_column(sample, options)
+            layout = _choose(preview, rows, columns) or _around_a_later_column(preview, options)
         else:
             layout = rows or columns
         if not isinstance(layout, RowLayout) or (not options.layout and _may_be_names(layout)):
-            sample.refuse_unread_groups()
+            preview.refuse_unread_groups()
         if isinstance(layout, RowLayout) and not layout.fault:
-            assign_row_roles(sample, layout, options)
+            assign_row_roles(preview, layout, options)
         if isinstance(layout, ColumnLayout):
-            look_above(sample, layout)
+            look_above(preview, layout)
     if layout is None:
-        _refuse_mixed_decimals(sample)
-        _refuse_repeated_positions(sample)
+        _refuse_mixed_decimals(preview)
+        _refuse_repeated_positions(preview)
         raise ValueError(
-            f"no axis was found in the table at line {sample.line(sample.typical[0])}: neither its "
-            "first line nor its first column clearly runs one way. If it has no axis, pass "
+            f"no axis was found in the table at line {preview.line(preview.typical[0])}: neither "
+            "its first line nor its first column clearly runs one way. If it has no axis, pass "
             'has_axis=False, with layout="columns" if each column is a spectrum. If it has one, '
             "say where with layout=, axis_column= or first_line=."
         )
     if layout.fault:
         raise ValueError(layout.fault)
     for remark in filter(None, [layout.remark, *layout.notes]):
-        sample.warn(remark)
+        preview.warn(remark)
     return layout
 
 
 def _candidates(
-    sample: Sample, options: ReadOptions
+    preview: Preview, options: ReadOptions
 ) -> tuple[RowLayout | None, ColumnLayout | None]:
     if options.layout == "rows":
-        return find_rows(sample, told=True), None
+        return find_rows(preview, told=True), None
     is_free = options.layout is None and options.axis_column is None
-    rows = find_rows(sample, told=False) if is_free else None
-    units = units_in_first_column(sample)
-    if units and not (rows and _has_labels_with_units(sample, rows)):
-        strip_first_column(sample, units)
-        rows = find_rows(sample, told=False) if is_free else None
-    columns = find_columns(sample, options)
+    rows = find_rows(preview, told=False) if is_free else None
+    units = units_in_first_column(preview)
+    if units and not (rows and _has_labels_with_units(preview, rows)):
+        strip_first_column(preview, units)
+        rows = find_rows(preview, told=False) if is_free else None
+    columns = find_columns(preview, options)
     if columns is not None:
         if not columns.is_long:
             fault = columns.fault
@@ -88,34 +88,34 @@ def _candidates(
     return rows, columns
 
 
-def _has_labels_with_units(sample: Sample, rows: RowLayout) -> bool:
+def _has_labels_with_units(preview: Preview, rows: RowLayout) -> bool:
     """Return whether a first column such as "5 min", "10 min" labels spectra in rows."""
     across = rows.positions
     is_axis = len(across) >= 2 * FEW and across[0] != 0 and not is_counter(across)
-    return rows.channels.start > 1 or (is_axis and profile(rows.spectra(sample)) >= 0)
+    return rows.channels.start > 1 or (is_axis and profile(rows.spectra(preview)) >= 0)
 
 
 def _choose(
-    sample: Sample, rows: RowLayout | None, columns: ColumnLayout | None
+    preview: Preview, rows: RowLayout | None, columns: ColumnLayout | None
 ) -> RowLayout | ColumnLayout | None:
     # A few numbers above a long axis are its first row, a count or a setting.
     if rows and columns and rows.is_bare and len(rows.positions) < FEW <= len(columns.values):
         rows = None
-    if rows is not None and not are_credible_rows(sample, rows):
+    if rows is not None and not are_credible_rows(preview, rows):
         rows = None
     if columns is not None and columns.is_long:
         return columns if rows is None or rows.is_bare or len(rows.positions) < FEW else rows
     if rows is not None and columns is None:
-        _refuse_an_axis_among_the_labels(sample, rows)
-        _doubt_a_few_channels(sample, rows)
+        _refuse_an_axis_among_the_labels(preview, rows)
+        _doubt_a_few_channels(preview, rows)
     if rows is None or columns is None:
-        return rows or (columns if columns and are_credible_columns(sample, columns) else None)
+        return rows or (columns if columns and are_credible_columns(preview, columns) else None)
 
     n_across, n_down = len(rows.positions), len(columns.values)
     # Two values are always in order.
     if n_down < 3 and (n_across > 2 or not rows.is_bare):
         return rows
-    has_labels = any(any(sample.cells(row)[: columns.axis]) for row in sample.spread(3))
+    has_labels = any(any(preview.cells(row)[: columns.axis]) for row in preview.spread(3))
     if has_labels and not is_counter(columns.values[:, 0]):
         return rows
     # A stage's position starts over with each line of a map, and so cannot be the axis.
@@ -123,11 +123,10 @@ def _choose(
     is_repeated = n_down > (period := axis_length(down)) and down[period] == down[0]
     if is_repeated and n_across >= FEW and sum(map(bool, rows.names)) >= n_across + 2:
         return rows
-    marks = marks_for_rows(sample, rows, columns)
-    total = marks + odds_for_rows(sample, rows, columns)
-    doubt = (
-        f"both line {sample.line(rows.header or 0)} and column {columns.axis + 1} could be the axis"
-    )
+    marks = marks_for_rows(preview, rows, columns)
+    total = marks + odds_for_rows(preview, rows, columns)
+    line = preview.line(rows.header or 0)
+    doubt = f"both line {line} and column {columns.axis + 1} could be the axis"
     if abs(total) < 2:
         raise ValueError(f"{doubt}. {_REMEDY}")
     layout, name = (rows, "rows") if total > 0 else (columns, "columns")
@@ -136,14 +135,14 @@ def _choose(
     return layout
 
 
-def _around_a_later_column(sample: Sample, options: ReadOptions) -> ColumnLayout | None:
+def _around_a_later_column(preview: Preview, options: ReadOptions) -> ColumnLayout | None:
     """Return the layout of a tall table in which one column, not the first, is like an axis."""
-    values = narrow_table(sample)
+    values = narrow_table(preview)
     found = [at for at, each in enumerate(values.T) if is_ordered(each) and not is_counter(each)]
     if len(found) != 1 or found[0] == 0 or not is_even(values[:, found[0]]):
         return None
     number = found[0] + 1
-    columns = _candidates(sample, replace(options, axis_column=number))[1]
+    columns = _candidates(preview, replace(options, axis_column=number))[1]
     if columns is not None:
         columns.checks_order = True
         columns.remark = (
@@ -153,8 +152,8 @@ def _around_a_later_column(sample: Sample, options: ReadOptions) -> ColumnLayout
     return columns
 
 
-def _refuse_repeated_positions(sample: Sample) -> None:
-    for at, values in enumerate(narrow_table(sample).T):
+def _refuse_repeated_positions(preview: Preview) -> None:
+    for at, values in enumerate(narrow_table(preview).T):
         if never_turns(values) and FEW <= len(set(values)) < len(values):
             raise ValueError(
                 f"column {at + 1} could be the axis, but it repeats its values. If the table is in "
@@ -163,45 +162,45 @@ def _refuse_repeated_positions(sample: Sample) -> None:
             )
 
 
-def _refuse_mixed_decimals(sample: Sample) -> None:
-    row = sample.typical[len(sample.typical) // 2]
-    for cell in sample.cells(row):
-        if sample.dialect.number(cell) is None and re.fullmatch(r"[-+]?\d+[.,]\d+", cell):
+def _refuse_mixed_decimals(preview: Preview) -> None:
+    row = preview.typical[len(preview.typical) // 2]
+    for cell in preview.cells(row):
+        if preview.dialect.number(cell) is None and re.fullmatch(r"[-+]?\d+[.,]\d+", cell):
             raise ValueError(
-                f"line {sample.line(row)} has {cell!r}, but the decimal mark of the other numbers "
-                f"is {sample.dialect.decimal!r}. Save the file with one decimal mark. For a "
+                f"line {preview.line(row)} has {cell!r}, but the decimal mark of the other numbers "
+                f"is {preview.dialect.decimal!r}. Save the file with one decimal mark. For a "
                 "workbook, name that of its text cells with decimal=."
             )
 
 
-def _refuse_an_axis_among_the_labels(sample: Sample, rows: RowLayout) -> None:
+def _refuse_an_axis_among_the_labels(preview: Preview, rows: RowLayout) -> None:
     """Refuse to take "Spot 1", "Spot 2" for channels while some column could be their axis."""
-    if rows.affixes[0] in ("", "X") or len(sample.typical) <= max(FEW, len(rows.positions)):
+    if rows.affixes[0] in ("", "X") or len(preview.typical) <= max(FEW, len(rows.positions)):
         return
-    table = replace(rows, channels=slice(0, len(rows.names))).spectra(sample)
+    table = replace(rows, channels=slice(0, len(rows.names))).spectra(preview)
     for place in (*range(rows.channels.start), *range(rows.channels.stop, len(rows.names))):
         if len(table) >= FEW and is_ordered(table[:, place]) and not is_counter(table[:, place]):
             raise ValueError(
-                f"both line {sample.line(rows.header or 0)} and column {place + 1} could be the "
+                f"both line {preview.line(rows.header or 0)} and column {place + 1} could be the "
                 f'axis. Pass layout="rows" if each row is a spectrum, or axis_column={place + 1}.'
             )
 
 
-def _doubt_a_few_channels(sample: Sample, rows: RowLayout) -> None:
+def _doubt_a_few_channels(preview: Preview, rows: RowLayout) -> None:
     """Point out that a few numbers in a header may name samples, if a label is like an axis."""
-    if len(rows.positions) >= FEW or len(sample.typical) < 2 * FEW:
+    if len(rows.positions) >= FEW or len(preview.typical) < 2 * FEW:
         return
     # Such a label was passed over for its place in the table, or for its decimal mark.
     either = Dialect(";", ".", False)
-    table = [sample.cells(row)[: len(rows.names)] for row in sample.typical[-2 * FEW :]]
+    table = [preview.cells(row)[: len(rows.names)] for row in preview.typical[-2 * FEW :]]
     for place, cells in enumerate(zip(*table, strict=True)):
         values = np.array([either.number(cell.replace(",", ".")) for cell in cells], float)
         is_axis = is_ordered(values) and is_even(values) and not is_counter(values)
         if is_axis and place in rows.label_columns:
             rows.remark = (
-                f"line {sample.line(rows.header or 0)} is read as an axis of {len(rows.positions)} "
-                f'channels, but column {place + 1} runs one way too. Pass layout="rows" if each '
-                f"row is a spectrum, or axis_column={place + 1}."
+                f"line {preview.line(rows.header or 0)} is read as an axis of "
+                f"{len(rows.positions)} channels, but column {place + 1} runs one way too. Pass "
+                f'layout="rows" if each row is a spectrum, or axis_column={place + 1}.'
             )
             return
 

@@ -9,21 +9,21 @@ from .._unread import note_unread
 from ._affixes import positions
 from ._axis import FEW, is_axis, is_conversion, is_counter, is_nearly_ordered, never_turns, restarts
 from ._header import chosen_columns
+from ._preview import Preview
 from ._rows import RowLayout
-from ._sample import Sample
 
 _Run = tuple[slice, np.ndarray]
 
 
-def assign_row_roles(sample: Sample, layout: RowLayout, options: ReadOptions) -> None:
+def assign_row_roles(preview: Preview, layout: RowLayout, options: ReadOptions) -> None:
     """Settle which columns are the channels, and which line is the first spectrum."""
-    blocks = [] if layout.x_axis is None else _blocks(sample, layout, layout.x_axis)
+    blocks = [] if layout.x_axis is None else _blocks(preview, layout, layout.x_axis)
     if options.columns:
-        _keep_the_chosen(sample, layout, blocks, options)
+        _keep_the_chosen(preview, layout, blocks, options)
     elif len(blocks) > 1:
         layout.channels, layout.x_axis = blocks[0]
         other = blocks[1][0].start
-        prefix = _prefix(sample, layout, other)
+        prefix = _prefix(preview, layout, other)
         choice = f'"{prefix}"' if prefix else f"range({other + 1}, {blocks[1][0].stop + 1})"
         if options.layout is None:
             layout.notes.append(
@@ -35,16 +35,16 @@ def assign_row_roles(sample: Sample, layout: RowLayout, options: ReadOptions) ->
         if columns != layout.channels:
             layout.skipped.update(range(columns.start, columns.stop))
     if layout.x_axis is not None and len(layout.x_axis) >= FEW:
-        _past_further_axes(sample, layout)
+        _past_further_axes(preview, layout)
 
 
-def _blocks(sample: Sample, layout: RowLayout, x_axis: np.ndarray) -> list[_Run]:
+def _blocks(preview: Preview, layout: RowLayout, x_axis: np.ndarray) -> list[_Run]:
     """Return the runs of columns on the same axis: the sample, say, and then the white and dark."""
     first = layout.channels.start
     edges = [0, *restarts(x_axis), len(x_axis)]
     blocks = [(slice(first + low, first + high), x_axis[low:high]) for low, high in pairwise(edges)]
     for start, stop in ((0, first), (layout.channels.stop, len(layout.names))):
-        affixes, values = positions(sample, layout.names[start:stop])
+        affixes, values = positions(preview, layout.names[start:stop])
         at = 0
         for kind, run in groupby(affixes):
             length = len(list(run))
@@ -63,16 +63,16 @@ def _blocks(sample: Sample, layout: RowLayout, x_axis: np.ndarray) -> list[_Run]
     return blocks
 
 
-def _prefix(sample: Sample, layout: RowLayout, column: int) -> str:
-    (affixes,), _ = positions(sample, [layout.names[column]])
+def _prefix(preview: Preview, layout: RowLayout, column: int) -> str:
+    (affixes,), _ = positions(preview, [layout.names[column]])
     return affixes[0] if affixes and affixes != layout.affixes else ""
 
 
 def _keep_the_chosen(
-    sample: Sample, layout: RowLayout, blocks: list[_Run], options: ReadOptions
+    preview: Preview, layout: RowLayout, blocks: list[_Run], options: ReadOptions
 ) -> None:
     """Apply ``columns=``, in which a prefix stands for its block. Labels always come along."""
-    prefixes = [affixes[0] if affixes else "" for affixes in positions(sample, layout.names)[0]]
+    prefixes = [affixes[0] if affixes else "" for affixes in positions(preview, layout.names)[0]]
     chosen = chosen_columns(options.columns or (), [layout.names, prefixes], len(layout.names))
     runs = blocks or [(layout.channels, np.empty(0))]
     hit = [run for run in runs if any(run[0].start <= column < run[0].stop for column in chosen)]
@@ -86,15 +86,15 @@ def _keep_the_chosen(
     layout.kept = np.isin(np.arange(layout.channels.start, layout.channels.stop), chosen)
 
 
-def _past_further_axes(sample: Sample, layout: RowLayout) -> None:
+def _past_further_axes(preview: Preview, layout: RowLayout) -> None:
     """Leave out the lines below the header that number the pixels, or convert the axis."""
     assert layout.x_axis is not None
-    X = layout.spectra(sample, most=6)
+    X = layout.spectra(preview, most=6)
     n_running = next((at for at, row in enumerate(X) if not _runs(row)), len(X))
     # Where the spectra themselves run one way, that is no mark of an axis.
     is_mark = n_running < min(4, len(X)) and not any(map(is_nearly_ordered, X[n_running:]))
     for values in X[: min(n_running, len(X) - 1)]:
-        line = sample.line(layout.start)
+        line = preview.line(layout.start)
         if is_mark and is_counter(layout.x_axis):
             layout.x_axis = values
             note = "is taken as the axis, because the header only counts the columns."

@@ -21,7 +21,7 @@ from ._axis import (
     restarts,
     stray_count,
 )
-from ._sample import Sample, doubtful_groups
+from ._preview import Preview, doubtful_groups
 
 
 @dataclass
@@ -70,62 +70,62 @@ class RowLayout:
         """Whether the header is all numbers, like a line of data."""
         return self.affixes == PLAIN and self.channels == slice(0, len(self.names))
 
-    def spectra(self, sample: Sample, most: int = 200) -> np.ndarray:
+    def spectra(self, preview: Preview, most: int = 200) -> np.ndarray:
         """Return the first spectra, with zero for what is missing."""
         n_channels = self.channels.stop - self.channels.start
-        stop = min(self.start + max(4, min(most, 20_000 // n_channels)), len(sample.rows))
-        rows = [sample.numbers(row, self.channels) for row in range(self.start, stop)]
+        stop = min(self.start + max(4, min(most, 20_000 // n_channels)), len(preview.rows))
+        rows = [preview.numbers(row, self.channels) for row in range(self.start, stop)]
         X = np.array([row for row in rows if len(row) == n_channels]).reshape(-1, n_channels)
         return np.where(np.isfinite(X), X, 0)
 
 
-def find_rows(sample: Sample, told: bool) -> RowLayout | None:
+def find_rows(preview: Preview, told: bool) -> RowLayout | None:
     """Return the layout under the first line with an axis. If `told`, it need not be in order."""
-    half = sample.numbers_per_row / 2
+    half = preview.numbers_per_row / 2
     # Lines above the table count too, for a header that is too short must not pass as a title.
-    for row in np.flatnonzero(sample.rows["width"][: sample.typical[0] + 1] >= half):
-        layout = _under(sample, int(row), told)
+    for row in np.flatnonzero(preview.rows["width"][: preview.typical[0] + 1] >= half):
+        layout = _under(preview, int(row), told)
         if layout is not None:
-            _doubt_the_ends(sample, layout)
+            _doubt_the_ends(preview, layout)
             return layout
     return None
 
 
-def rows_without_axis(sample: Sample) -> RowLayout:
+def rows_without_axis(preview: Preview) -> RowLayout:
     """Return the layout of a table whose longest run of numeric columns is the spectra."""
-    rows = [sample.cells(row)[: sample.width] for row in sample.spread(9)]
+    rows = [preview.cells(row)[: preview.width] for row in preview.spread(9)]
     is_number = [
-        all(sample.dialect.number(cell) is not None for cell in column)
+        all(preview.dialect.number(cell) is not None for cell in column)
         for column in zip(*rows, strict=True)
     ]
     channels = _longest_run([PLAIN if flag else None for flag in is_number])
     if not channels.stop:
         raise ValueError("no column holds only numbers. Check the decimal= and separator=.")
-    start = int(np.argmax(sample.rows["numbers"] > sample.numbers_per_row / 2))
-    names = sample.cells(start - 1)[: sample.width] if start else []
-    names = names if len(names) == sample.width else [""] * sample.width
+    start = int(np.argmax(preview.rows["numbers"] > preview.numbers_per_row / 2))
+    names = preview.cells(start - 1)[: preview.width] if start else []
+    names = names if len(names) == preview.width else [""] * preview.width
     return RowLayout(None, start, channels, names, None)
 
 
-def _under(sample: Sample, row: int, told: bool) -> RowLayout | None:
-    cells = sample.cells(row)
-    width = int(sample.rows["width"][row])
+def _under(preview: Preview, row: int, told: bool) -> RowLayout | None:
+    cells = preview.cells(row)
+    width = int(preview.rows["width"][row])
     # NumPy and others mark a header as a comment.
-    if cells[0] == "#" and sample.dialect.separator == " " and width > sample.width:
+    if cells[0] == "#" and preview.dialect.separator == " " and width > preview.width:
         cells, width = cells[1:], width - 1
-    elif cells[0].startswith("#") and positions(sample, [cells[0].lstrip("# ")])[0] == [PLAIN]:
+    elif cells[0].startswith("#") and positions(preview, [cells[0].lstrip("# ")])[0] == [PLAIN]:
         cells[0] = cells[0].lstrip("# ")
-    affixes, values = positions(sample, cells[:width])
+    affixes, values = positions(preview, cells[:width])
     run = _longest_run(affixes)
     x_axis = values[run]
-    fits = len(cells) == sample.cells_per_row or width == sample.width
+    fits = len(cells) == preview.cells_per_row or width == preview.width
     plain = run.stop > 0 and affixes[run.start] == PLAIN
     if len(x_axis) < (1 if told else 2):
         return None
     # The same axis may follow again under other prefixes. Wells A1, A2 ... B1, B2 are no axis.
     n_blocks = 1 if len(x_axis) < FEW or is_counter(x_axis) else (values == x_axis[0]).sum()
     if not ((plain or told) and fits) and n_blocks * len(x_axis) < max(
-        3, sample.numbers_per_row / 2
+        3, preview.numbers_per_row / 2
     ):
         return None
     # A matrix of numbers has zeros in the corner above its labels.
@@ -137,21 +137,21 @@ def _under(sample: Sample, row: int, told: bool) -> RowLayout | None:
 
     start = row + 1
     # Units or other words may follow the axis.
-    while start <= sample.typical[-1] and not sample.rows["numbers"][start] and start < row + 4:
+    while start <= preview.typical[-1] and not preview.rows["numbers"][start] and start < row + 4:
         start += 1
     # A few numbers with no row of the table below them are settings.
-    if len(x_axis) < FEW and not told and start < sample.typical[-1]:
-        below = sample.rows["cells"][start : start + 2]
-        if len(x_axis) == width and (below != sample.cells_per_row).all():
+    if len(x_axis) < FEW and not told and start < preview.typical[-1]:
+        below = preview.rows["cells"][start : start + 2]
+        if len(x_axis) == width and (below != preview.cells_per_row).all():
             return None
-    layout = RowLayout(row, start, run, cells[: max(width, sample.width)], x_axis)
+    layout = RowLayout(row, start, run, cells[: max(width, preview.width)], x_axis)
     layout.affixes = affixes[run.start]
-    line = sample.line(row)
+    line = preview.line(row)
     overlap = overlap_note(x_axis)
     if not told and (note := overlap or repeat_note(x_axis)):
         layout.notes.append(note)
-    if may_be_micrometres(sample, cells[run]):
-        layout.fault = doubtful_groups(cells[run.start], line, sample.dialect.decimal)
+    if may_be_micrometres(preview, cells[run]):
+        layout.fault = doubtful_groups(cells[run.start], line, preview.dialect.decimal)
     elif not (told or overlap or is_axis(x_axis) or restarts(x_axis)):
         at = run.start + axis_length(x_axis)
         layout.fault = (
@@ -165,55 +165,57 @@ def _under(sample: Sample, row: int, told: bool) -> RowLayout | None:
             f"the axis in line {line} is broken by {cells[at]!r}, in column {at + 1}. Mend that "
             "cell, or move the labels to one side of the channels and give them names."
         )
-    elif start < len(sample.rows):
-        _align(sample, layout, row)
+    elif start < len(preview.rows):
+        _align(preview, layout, row)
     return layout
 
 
-def _align(sample: Sample, layout: RowLayout, header: int) -> None:
+def _align(preview: Preview, layout: RowLayout, header: int) -> None:
     """Line the header up with the data, and complete its names from the lines around it."""
-    data = sample.rows[layout.start :]
-    data = data[data["numbers"] > sample.numbers_per_row / 2]
+    data = preview.rows[layout.start :]
+    data = data[data["numbers"] > preview.numbers_per_row / 2]
     if not len(data):
         return
     n_cells = int(np.bincount(data["cells"]).argmax())
     width = int(data["width"][data["cells"] == n_cells].max())
     lacking = width - len(layout.names)
-    if lacking > 0 and _leaves_out_the_corner(sample, layout, header, lacking):
+    if lacking > 0 and _leaves_out_the_corner(preview, layout, header, lacking):
         layout.names = [""] * lacking + layout.names
         layout.channels = slice(layout.channels.start + lacking, layout.channels.stop + lacking)
     elif not width <= len(layout.names) <= n_cells:
         layout.fault = (
-            f"line {sample.line(layout.start)} starts rows of {width} cells, but their header in "
-            f"line {sample.line(header)} has {len(layout.names)}. Give each column a header."
+            f"line {preview.line(layout.start)} starts rows of {width} cells, but their header in "
+            f"line {preview.line(header)} has {len(layout.names)}. Give each column a header."
         )
         return
     for row in (*range(header + 1, layout.start), header - 1):
-        if row >= 0 and sample.rows["cells"][row] == n_cells:
-            above = sample.cells(row)[: len(layout.names)]
+        if row >= 0 and preview.rows["cells"][row] == n_cells:
+            above = preview.cells(row)[: len(layout.names)]
             # One filled cell is a title that a spreadsheet has padded.
             if len(above) == len(layout.names) and any(above[1:]):
                 layout.names = [a or b for a, b in zip(layout.names, above, strict=True)]
 
 
-def _leaves_out_the_corner(sample: Sample, layout: RowLayout, header: int, lacking: int) -> bool:
+def _leaves_out_the_corner(preview: Preview, layout: RowLayout, header: int, lacking: int) -> bool:
     """Return whether a short header lacks its first cells, as R's and space-aligned ones do."""
-    first, below = (chr(sample.text[sample.rows["offset"][row]]) for row in (header, layout.start))
-    if sample.dialect.separator == " " and first.isspace():
+    first, below = (
+        chr(preview.text[preview.rows["offset"][row]]) for row in (header, layout.start)
+    )
+    if preview.dialect.separator == " " and first.isspace():
         return True
     # R quotes its row names, and gives them no header.
-    if lacking == 1 and first == below == '"' and sample.cells(layout.start)[0] == "1":
+    if lacking == 1 and first == below == '"' and preview.cells(layout.start)[0] == "1":
         return True
-    labels = sample.cells(layout.start)[:lacking]
-    return layout.channels.start == 0 and all(sample.dialect.number(c) is None for c in labels)
+    labels = preview.cells(layout.start)[:lacking]
+    return layout.channels.start == 0 and all(preview.dialect.number(c) is None for c in labels)
 
 
-def _doubt_the_ends(sample: Sample, layout: RowLayout) -> None:
+def _doubt_the_ends(preview: Preview, layout: RowLayout) -> None:
     """Point out a channel at either end that passes for a label because its header is damaged."""
     for place, direction in ((layout.channels.start - 1, 1), (layout.channels.stop, -1)):
         if 0 <= place < len(layout.names) and may_be_damaged(layout.names[place]):
             low, high = min(place, layout.channels.start), max(place + 1, layout.channels.stop)
-            X = replace(layout, channels=slice(low, high)).spectra(sample)[:, ::direction]
+            X = replace(layout, channels=slice(low, high)).spectra(preview)[:, ::direction]
             if continues(X[:, 0], X[:, 1:]):
                 layout.remark = (
                     f"column {place + 1}, headed {layout.names[place][:40]!r}, is read as a label, "

@@ -13,7 +13,7 @@ from ._body import check_last_number, with_last
 from ._column_head import ColumnHead
 from ._columns import ColumnLayout
 from ._doubts import doubt_labels
-from ._sample import Sample
+from ._preview import Preview
 
 _MOST_LINES_OF_HEADING = 500
 
@@ -24,19 +24,19 @@ class _Section(NamedTuple):
     values: np.ndarray
 
 
-def has_sections(sample: Sample, layout: ColumnLayout) -> bool:
+def has_sections(preview: Preview, layout: ColumnLayout) -> bool:
     """Return whether the axis starts again below some lines of words."""
-    if layout.is_number.sum() != 2 or sample.width != 2 or not layout.has_axis:
+    if layout.is_number.sum() != 2 or preview.width != 2 or not layout.has_axis:
         return False
-    if sample.options.layout == "columns":
+    if preview.options.layout == "columns":
         return False
-    starts, values = _starts(sample, layout)
+    starts, values = _starts(preview, layout)
     return len(starts) > 1 and len(values[0]) >= FEW and is_axis(values[0][:, layout.axis])
 
 
-def _starts(sample: Sample, layout: ColumnLayout) -> tuple[list[int], list[np.ndarray]]:
+def _starts(preview: Preview, layout: ColumnLayout) -> tuple[list[int], list[np.ndarray]]:
     """Return the first row and the values of each stretch that begins as the layout's does."""
-    rows, values = sample.fitting(layout.is_number)
+    rows, values = preview.fitting(layout.is_number)
     edges = [0, *(np.flatnonzero(np.diff(rows) > 1) + 1).tolist(), len(rows)]
     first, second = layout.values[[0, min(1, len(layout.values) - 1)], layout.axis]
     found = [
@@ -47,14 +47,14 @@ def _starts(sample: Sample, layout: ColumnLayout) -> tuple[list[int], list[np.nd
     return [int(rows[low]) for low, _ in found], [values[low:high] for low, high in found]
 
 
-def section_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
+def section_blocks(preview: Preview, layout: ColumnLayout) -> Iterator[Block]:
     """Yield the spectra. The lines in which the first two headings differ are their labels."""
-    stated = ColumnHead(sample, layout).about()._replace(info={})
-    sections = _sections(sample, layout)
+    stated = ColumnHead(preview, layout).about()._replace(info={})
+    sections = _sections(preview, layout)
     first, second = islice(sections, 2)
     x_axis = first.values[:, layout.axis]
     if note := repeat_note(x_axis):
-        sample.warn(note)
+        preview.warn(note)
     # Headings are matched from the table upwards, as a file's title or a footer may lie above.
     ups = range(min(len(first.heading), len(second.heading)), 0, -1)
     differing = [up for up in ups if first.heading[-up] != second.heading[-up]]
@@ -74,30 +74,30 @@ def section_blocks(sample: Sample, layout: ColumnLayout) -> Iterator[Block]:
                 f"last_line={line - 1}.",
             )
         labels = [[(s.heading[-up:] or [""])[0] for s in batch] for up in differing]
-        doubt_labels(sample, [section.line for section in batch], labels, "long")
+        doubt_labels(preview, [section.line for section in batch], labels, "long")
         meta: dict[str, Column] = {
-            name: from_text(column, sample.dialect)
+            name: from_text(column, preview.dialect)
             for name, column in zip(names, labels, strict=True)
         }
         X = np.array([section.values[:, layout.spectra[0]] for section in batch])
-        yield Block(X, x_axis, meta, sample.done(), stated)
+        yield Block(X, x_axis, meta, preview.done(), stated)
 
 
-def _sections(sample: Sample, layout: ColumnLayout) -> Iterator[_Section]:
+def _sections(preview: Preview, layout: ColumnLayout) -> Iterator[_Section]:
     """Yield each run of rows, with the lines of words above it."""
-    dialect, start = sample.dialect, _starts(sample, layout)[0][0]
-    _refuse_rows_above(sample, layout, start)
-    heading = [_words(sample.cells(row)) for row in range(start)]
+    dialect, start = preview.dialect, _starts(preview, layout)[0][0]
+    _refuse_rows_above(preview, layout, start)
+    heading = [_words(preview.cells(row)) for row in range(start)]
     parts: list[np.ndarray] = []
-    line, first_line, rest = sample.line(start), 0, b""
-    for chunk, is_last in with_last(sample.chunks_from(start)):
+    line, first_line, rest = preview.line(start), 0, b""
+    for chunk, is_last in with_last(preview.chunks_from(start)):
         text = rest + chunk
         values, lines, _, _, misfits, (n_lines, n_bytes) = dialect.parse(
-            text, layout.is_number, sample.cells_per_row, is_last
+            text, layout.is_number, preview.cells_per_row, is_last
         )
         values, done = values.reshape(-1, 2), 0
         if is_last and not text.endswith(b"\n") and len(lines) and lines[-1] == n_lines:
-            check_last_number(sample, text, line + n_lines)
+            check_last_number(preview, text, line + n_lines)
         for at, offset in [*misfits, (n_lines + 1, -1)]:
             stop = int(np.searchsorted(lines, at))
             if stop > done:
@@ -112,12 +112,12 @@ def _sections(sample: Sample, layout: ColumnLayout) -> Iterator[_Section]:
         line, rest = line + n_lines, text[n_bytes:]
 
 
-def _refuse_rows_above(sample: Sample, layout: ColumnLayout, start: int) -> None:
-    rows, _ = sample.fitting(layout.is_number, above=start)
+def _refuse_rows_above(preview: Preview, layout: ColumnLayout, start: int) -> None:
+    rows, _ = preview.fitting(layout.is_number, above=start)
     if len(rows):
         raise ValueError(
-            f"line {sample.line(rows[0])} holds data, but not on the axis of the tables from line "
-            f"{sample.line(start)} on. Mend it, or pass first_line={sample.line(rows[-1]) + 1}."
+            f"line {preview.line(rows[0])} holds data, but not on the axis of the tables from line "
+            f"{preview.line(start)} on. Mend it, or pass first_line={preview.line(rows[-1]) + 1}."
         )
 
 

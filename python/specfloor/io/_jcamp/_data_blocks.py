@@ -17,7 +17,7 @@ Lines = list[tuple[int, str]]
 
 
 @dataclass
-class Record:
+class DataBlock:
     """One block of a file: its labelled values, and the numbered lines of each table."""
 
     values: dict[str, str] = field(default_factory=dict)
@@ -43,10 +43,10 @@ class Record:
         return value
 
 
-def records_in(text: str) -> Iterator[Record]:
+def data_blocks_in(text: str) -> Iterator[DataBlock]:
     """Yield the blocks and the pages that have a table."""
-    unfinished: list[Record] = []
-    page: Record | None = None
+    unfinished: list[DataBlock] = []
+    page: DataBlock | None = None
     for spelling, value, lines in _labelled(text):
         label = re.sub(r"[-\s/_]", "", spelling).upper()
         if page and label in ("PAGE", "ENDNTUPLES", "END", "TITLE"):
@@ -54,7 +54,7 @@ def records_in(text: str) -> Iterator[Record]:
                 yield _as_block(page, unfinished[-1])
             page = None
         if label == "TITLE":
-            unfinished.append(Record())
+            unfinished.append(DataBlock())
         if not unfinished or label == "ENDNTUPLES":
             continue
         if label == "END":
@@ -64,7 +64,7 @@ def records_in(text: str) -> Iterator[Record]:
         if label == "PAGE" or (label == "DATATABLE" and (page is None or page.tables)):
             if page:
                 yield _as_block(page, unfinished[-1])
-            page = Record()
+            page = DataBlock()
         record = page or unfinished[-1]
         if label in (*TABLES, "DATATABLE"):
             record.tables.setdefault(label, []).extend(lines)
@@ -90,7 +90,7 @@ def _labelled(text: str) -> Iterator[tuple[str, str, Lines]]:
     yield label, value.strip(), lines
 
 
-def _as_block(page: Record, block: Record) -> Record:
+def _as_block(page: DataBlock, block: DataBlock) -> DataBlock:
     """Pick the values for a page's two variables from the lists of its own and of its block."""
     stated = block.values | page.values
     lists = {label: [v.strip() for v in stated.get(label, "").split(",")] for label in _LISTS}
@@ -100,7 +100,7 @@ def _as_block(page: Record, block: Record) -> Record:
         return dict(zip(symbols, lists[label], strict=False)).get(symbol, "")
 
     if "DATATABLE" not in page.tables:
-        return Record(stated, page.tables, block.spellings)
+        return DataBlock(stated, page.tables, block.spellings)
     form = stated["DATATABLE"].replace(" ", "").upper().rpartition(")")[0] + ")"
     run, pairs = _RUN.fullmatch(form), _PAIRS.fullmatch(form)
     both = pairs[1] if pairs else ""
@@ -125,4 +125,4 @@ def _as_block(page: Record, block: Record) -> Record:
     values[table] = "(X++(Y..Y))" if run else "(XY..XY)"
     settings = re.findall(r"(\w+) *= *([^,;\s]+)", page.values.get("PAGE", ""))
     constants = {(of("VARNAME", key.upper()) or key).lower(): value for key, value in settings}
-    return Record(values, {table: page.tables["DATATABLE"]}, block.spellings, constants)
+    return DataBlock(values, {table: page.tables["DATATABLE"]}, block.spellings, constants)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._runtime import warn
-from ._records import TABLES, Lines, Record
+from ._data_blocks import TABLES, DataBlock, Lines
 
 # A few letters can ask for any number of repeats.
 MOST_POINTS = 1 << 25
@@ -33,7 +33,7 @@ _PACKED = re.compile(
 )
 
 
-def spectrum_of(record: Record, name: str) -> tuple[np.ndarray, np.ndarray]:
+def spectrum_of(record: DataBlock, name: str) -> tuple[np.ndarray, np.ndarray]:
     """Return the axis and the values of a block in the file `name`."""
     label = next(label for label in TABLES if label in record.tables)
     lines = record.tables[label]
@@ -54,7 +54,7 @@ def spectrum_of(record: Record, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _checked_spectrum(
-    record: Record, label: str, lines: Lines, name: str
+    record: DataBlock, label: str, lines: Lines, name: str
 ) -> tuple[np.ndarray, np.ndarray]:
     form = record.values[label].replace(" ", "").upper()
     if form == "(X++(Y..Y))":

@@ -12,7 +12,7 @@ from .._labels import as_array, distinct_names, no_place_for_nul, typed
 from .._options import ReadOptions
 from .._text._axis import FEW, is_counter, is_ordered
 from .._unread import note_unread
-from ._about import KEY, from_json, to_json
+from ._about_json import KEY, from_json, to_json
 from ._grid import index_labels
 
 # Labels whose names are taken by the spectra are stored behind this prefix.

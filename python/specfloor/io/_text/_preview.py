@@ -13,9 +13,9 @@ from .. import _decode
 from .._options import ReadOptions
 from ._dialect import best_dialect, commonest, survey
 
-# The sample is this many bytes and this many lines more, to reach past long headers and wide rows.
-_SAMPLE_BYTES = 1 << 18
-_SAMPLE_LINES = 20
+# The preview is this many bytes and this many lines more, to reach past long headers and wide rows.
+_PREVIEW_BYTES = 1 << 18
+_PREVIEW_LINES = 20
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -27,7 +27,7 @@ def doubtful_groups(cell: str, line: int, decimal: str) -> str:
     )
 
 
-class Sample:
+class Preview:
     """The first rows of a file that are not empty. A row is known by its index in `rows`."""
 
     def __init__(self, file: BinaryIO, name: str, size: int, options: ReadOptions) -> None:
@@ -37,7 +37,7 @@ class Sample:
         self.head = b""
         for chunk in self._later:
             self.head += chunk
-            end = _decode.end_of_lines(self.head, _SAMPLE_LINES, _SAMPLE_BYTES)
+            end = _decode.end_of_lines(self.head, _PREVIEW_LINES, _PREVIEW_BYTES)
             if end < len(self.head) or end > 2 * _decode.LONGEST_LINE:
                 break
         self.options = options
@@ -53,7 +53,7 @@ class Sample:
         self._survey()
 
     def _survey(self) -> None:
-        self.text = self.head[: _decode.end_of_lines(self.head, _SAMPLE_LINES, _SAMPLE_BYTES)]
+        self.text = self.head[: _decode.end_of_lines(self.head, _PREVIEW_LINES, _PREVIEW_BYTES)]
         self.is_whole = len(self.text) == len(self.head)
         self.dialect, self.rows = best_dialect(self.text, self.options)
 
@@ -89,7 +89,7 @@ class Sample:
         return int(self.rows["line"][row]) + self._first_line
 
     def spread(self, count: int) -> np.ndarray:
-        """Return up to `count` typical rows from all over the sample."""
+        """Return up to `count` typical rows from all over the preview."""
         return self.typical[np.unique(np.linspace(0, len(self.typical) - 1, count).astype(int))]
 
     def filled_columns(self, columns: Iterable[int]) -> Iterator[str]:
@@ -98,7 +98,7 @@ class Sample:
         return (f"column {at + 1}" for at in columns if any(any(row[at : at + 1]) for row in rows))
 
     def scaled(self, count: int) -> float:
-        """Estimate how many rows the file has, if the sample has `count`."""
+        """Estimate how many rows the file has, if the preview has `count`."""
         return count if self.is_whole else count * max(1, self._size / len(self.text))
 
     def chunks_from(self, row: int) -> Iterator[bytes]:
