@@ -23,7 +23,7 @@ LAYERS = [
     "_validation",
     "_solvers",
 ]
-LAYERS += ["compat", "regression", "preprocessing", "selection", "plot", "calibration"]
+LAYERS += ["compat", "regression", "preprocessing", "selection", "peaks", "plot", "calibration"]
 LAYERS += ["evaluation", "io", "datasets", "cli", "__main__"]
 ROOT = Path(specfloor.__file__).parent
 FILES = {

@@ -24,6 +24,16 @@ def fit_baselines(
     threads: int,
     details: Sequence[tuple[str, int | None, NDArray[np.float64]]],
 ) -> None: ...
+def measure_peaks(
+    measurement: str,
+    settings: Mapping[str, Any],
+    channels: int,
+    spectra: NDArray[np.floating],
+    weights: NDArray[np.float64] | None,
+    status: NDArray[np.uint8],
+    threads: int,
+    details: Sequence[tuple[str, int, NDArray[np.float64]]],
+) -> None: ...
 def solve_banded(
     columns: NDArray[np.float64], width: int, rows: NDArray[np.float64]
 ) -> NDArray[np.float64]: ...

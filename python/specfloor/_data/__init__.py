@@ -1,6 +1,7 @@
 """Spectra, their axis, and the way in and out of every container."""
 
 from ._axis import as_axis, check_same_axis, describe_axis, is_same_axis
+from ._blocks import row_blocks
 from ._channels import (
     check_axis,
     check_companions,
@@ -75,6 +76,7 @@ __all__ = [
     "meta_column",
     "only_count",
     "rewrap",
+    "row_blocks",
     "same_unit",
     "to_frame",
     "to_text",

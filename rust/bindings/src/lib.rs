@@ -7,6 +7,7 @@ mod call;
 mod function;
 mod linalg;
 mod operation;
+mod peaks;
 mod simd;
 mod spbc;
 mod text;
@@ -24,6 +25,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(baseline::fit_baselines, module)?)?;
     module.add_function(wrap_pyfunction!(linalg::solve_banded, module)?)?;
     module.add_function(wrap_pyfunction!(linalg::solve_tridiagonal, module)?)?;
+    module.add_function(wrap_pyfunction!(peaks::measure_peaks, module)?)?;
     module.add_function(wrap_pyfunction!(simd::simd_path, module)?)?;
     module.add_function(wrap_pyfunction!(simd::simd_paths, module)?)?;
     module.add_function(wrap_pyfunction!(simd::use_simd_path, module)?)?;

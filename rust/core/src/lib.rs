@@ -7,6 +7,7 @@ mod error;
 mod gaps;
 pub mod linalg;
 pub mod memory;
+pub mod peaks;
 mod penalized;
 mod polynomial;
 pub mod predict;
