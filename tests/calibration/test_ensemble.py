@@ -206,7 +206,7 @@ def test_units_change_nothing():
 
 @pytest.mark.parametrize("groups", [None, np.arange(800) // 10], ids=["alone", "in batches"])
 def test_many_spectra_are_screened_on_a_draw_and_all_are_learned_from(monkeypatch, groups):
-    limits = {"_MOST_TO_SCREEN": 40, "_SUBSAMPLE": 40, "_MOST_EXACT": 100, "_SUPPORT": 80}
+    limits = {"_MOST_TO_SCREEN": 40, "_MOST_EXACT": 100, "_SUPPORT": 80}
     for name, value in limits.items():
         monkeypatch.setattr(_fit, name, value)
     (X, y), (new, truth) = mixtures(800, noise=0.03), mixtures(2000, noise=0.03, seed=2)

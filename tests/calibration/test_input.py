@@ -251,3 +251,47 @@ def test_progress_is_shown_when_asked_for(calibrate, monkeypatch, capsys):
     for progress in (True, False):
         calibrate(*mixtures(8, 4), progress=progress)
         assert ("cross-validation" in capsys.readouterr().err) == progress
+
+
+def test_units_are_held_to_those_of_the_calibration(calibrate, tmp_path):
+    X, y = mixtures(10)
+    spectra = sf.Spectra(X, AXIS, x_unit="nm", y_unit="absorbance")
+    sf.save(tmp_path / "model", calibrate(spectra, y))
+    model = sf.load(tmp_path / "model")
+    assert_array_equal(model.predict(spectra.replace(x_unit="Nanometers")), model.predict(X))
+    for use in (model.predict, model.diagnose, model.pipeline_.predict):
+        with pytest.raises(ValueError, match="in cm-1"):
+            use(spectra.replace(x_unit="cm-1"))
+        with pytest.warns(sf.SpecfloorWarning, match="in reflectance"):
+            use(spectra.replace(y_unit="reflectance"))
+
+
+@pytest.mark.parametrize("form", [lambda y: y, pd.DataFrame, lambda y: {"fat": y}])
+def test_reference_values_with_the_index_in_another_order_bring_a_warning(form):
+    X, y = mixtures(10, 4)
+    with pytest.warns(sf.SpecfloorWarning) as caught:
+        sf.calibrate(pd.DataFrame(X), form(pd.Series(y, name="fat").sort_values()))
+    assert "in another order" in str(caught[0].message)
+
+
+def test_the_response_is_no_channel():
+    X, y = mixtures(10)
+    table = pd.DataFrame(X, columns=AXIS).assign(fat=y)
+    for response in (table["fat"], table[["fat"]], y):
+        with pytest.raises(ValueError, match="'fat'"):
+            sf.calibrate(table, response)
+
+
+def test_codes_are_classes_and_doubtful_text_brings_a_warning():
+    X, y = mixtures(12, 4)
+    assert sf.calibrate(X, np.where(y > 0.5, "007", "120")).classes_.tolist() == ["007", "120"]
+    with pytest.warns(sf.SpecfloorWarning) as caught:
+        sf.calibrate(X, np.where(y > 0.5, "101", "102"))
+    assert "task='classification'" in str(caught[0].message)
+    assert sf.calibrate(X, y.astype(str)).rmsep_ == sf.calibrate(X, y).rmsep_
+
+
+def test_spectra_are_named_by_their_files():
+    X, y = mixtures(8, 4)
+    meta = {"lot": ["A"] * 8, "file": [f"s{k}.spc" for k in range(8)]}
+    assert sf.calibrate(sf.Spectra(X, meta=meta), y).samples_["label"] == meta["file"]

@@ -9,6 +9,7 @@ from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 
 import specfloor as sf
+from specfloor.calibration._standards import replicate_groups
 from two_instruments import AXIS, OTHER_AXIS, measure
 
 AMOUNTS, PRIMARY, SECONDARY = measure(240)
@@ -141,3 +142,68 @@ def test_swapped_instruments_and_a_failed_standard_are_refused(models):
         sf.transfer(old, primary=NEW[:9], secondary=OLD[:9])
     with pytest.raises(ValueError, match=r"Standard 3 .* on the secondary"):
         sf.transfer(old, primary=OLD[:4], secondary=SECONDARY[:4] * [[1], [1], [0], [1]])
+
+
+def test_a_transferred_classifier_has_no_intervals(models):
+    assert not hasattr(models["classes"][1], "predict_interval")
+
+
+def test_each_instruments_units_are_checked():
+    old, new = OLD.replace(x_unit="nm"), NEW.replace(x_unit="nm")
+    model = sf.calibrate(old[TRAIN], Y[TRAIN], using=sf.regression.PLS())
+    with pytest.raises(ValueError, match="in cm-1"):
+        sf.transfer(model, primary=old[:9].replace(x_unit="cm-1"), secondary=new[:9])
+    with pytest.raises(ValueError, match="in cm-1"):
+        sf.transfer(model, primary=old[:9], secondary=new[:9]).predict(new.replace(x_unit="cm-1"))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [np.repeat(range(6), 3), np.tile(range(6), 2), np.repeat(range(6), [1, 2, 4, 1, 3, 2])],
+    ids=["in runs", "in rounds", "uneven"],
+)
+def test_replicates_without_groups_count_as_one_standard(models, rows):
+    rng = np.random.default_rng(0)
+    pair = {
+        name: each[30 + rows].replace(X=each.X[30 + rows] + rng.normal(0, 1e-3, (len(rows), 1)))
+        for name, each in [("primary", OLD), ("secondary", NEW)]
+    }
+    with pytest.warns(sf.SpecfloorWarning, match="replicates of 6 standards"):
+        found = sf.transfer(models["ensemble"][0], **pair)
+    told = sf.transfer(models["ensemble"][0], **pair, groups=rows)
+    assert (found.n_standards_, found.transfer_error_) == (6, told.transfer_error_)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [4, 6, 12, 30])
+def test_distinct_standards_are_seldom_taken_for_replicates(count):
+    for start in range(0, 200, 10):
+        rows = slice(start, start + count)
+        assert replicate_groups(NEW[rows], PRIMARY[rows], SECONDARY[rows]) is None
+
+
+@pytest.mark.parametrize(
+    "named",
+    [
+        lambda X, names, _: X.replace(meta={"sample": names}),
+        lambda X, names, at: X.replace(meta={"file": [f"{at}_{name}.spc" for name in names]}),
+        lambda X, names, _: X.replace(meta={"sample": names}).to_frame(),
+    ],
+    ids=["meta", "files", "frame"],
+)
+def test_standards_that_are_swapped_are_paired_by_their_names(models, named):
+    old, right = models["ensemble"]
+    names, order = np.array([f"s{k}" for k in range(12)]), np.r_[0, 7, 2:7, 1, 8:12]
+    primary = named(OLD[STANDARDS][order], names[order], "lab")
+    with pytest.warns(sf.SpecfloorWarning, match="row 1 .*paired by name"):
+        found = sf.transfer(old, primary=primary, secondary=named(NEW[STANDARDS], names, "line"))
+    assert_allclose(found.predict(NEW[TEST]), right.predict(NEW[TEST]))
+
+
+def test_names_that_the_spectra_contradict_are_overruled(models):
+    old, right = models["ensemble"]
+    primary = OLD[STANDARDS].replace(meta={"slot": np.roll(np.arange(12), 5)})
+    secondary = NEW[STANDARDS].replace(meta={"slot": np.arange(12)})
+    with pytest.warns(sf.SpecfloorWarning, match="agree better by position"):
+        found = sf.transfer(old, primary=primary, secondary=secondary)
+    assert_allclose(found.predict(NEW[TEST]), right.predict(NEW[TEST]))

@@ -31,7 +31,8 @@ def links_of(model: Any, name: str = "", frozen: bool = False) -> list[Link]:
     if is_instance(model, "sklearn.frozen", "FrozenEstimator"):
         return links_of(model.estimator, name, True)
     if not is_pipeline(model):
-        return [Link(name, model, frozen or not hasattr(model, "fit"))]
+        is_calibration = isinstance(model, Described) and not hasattr(model, "get_params")
+        return [Link(name, model, frozen or is_calibration or not hasattr(model, "fit"))]
     prefix = f"{name}__" if name else ""
     return [link for own, step in model.steps for link in links_of(step, prefix + own, frozen)]
 

@@ -102,8 +102,8 @@ def calibrate(
     >>> model.rmsep_ < model.raw_rmsep_
     True
     >>> low, high = model.predict_interval(new.X, coverage=0.9)
-    >>> bool(((low < new.y) & (new.y < high)).mean() >= 0.6)
-    True
+    >>> bool(((low < new.y) & (new.y < high)).mean() >= 0.6), bool((high - low).max() < 0.1)
+    (True, True)
     """
     rng, run = random_generator(random_state), Runner(check_jobs(n_jobs), progress)
     ensemble = check_bool("ensemble", ensemble)

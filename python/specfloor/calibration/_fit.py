@@ -16,7 +16,7 @@ from ._assess import assess
 from ._blanks import find_blanks
 from ._channels import Channels
 from ._folds import LEAST_GROUPS, fold_masks, outer_folds
-from ._nested import Task, nested_outcome
+from ._nested import Problem, nested_outcome
 from ._outcome import NamedSteps, Outcome
 from ._recipes import split_at_learning, unfitted
 from ._replicates import sign_of_replicates
@@ -28,6 +28,7 @@ from ._responses import (
     arrange,
     check_learnable,
     check_varied,
+    in_order,
     read_response,
 )
 from ._runner import Runner
@@ -170,10 +171,10 @@ def _outcomes(
         rows = jobs[0].arranged.rows
         metadata = {name: column[rows] for name, column in given.metadata.items()}
         method = settings.using or partial(_choose, settings.ensemble)
-        tasks = (Task(data, spectra[rows], metadata, classes) for data in responses)
+        problems = (Problem(data, spectra[rows], metadata, classes) for data in responses)
         return [
-            nested_outcome(learning, method, task, tests, run)
-            for task, tests in zip(tasks, test_masks, strict=True)
+            nested_outcome(learning, method, problem, tests, run)
+            for problem, tests in zip(problems, test_masks, strict=True)
         ]
     if settings.ensemble:
         return ensemble_outcomes(responses, test_masks, classes, axis, run)
@@ -189,6 +190,7 @@ def _choose(
     rng = np.random.default_rng(0)
     if not ensemble:
         return single_outcome(data, [], classes, axis, rng, run)
+    data = in_order(data)
     # A classifier needs folds of its own, to turn its scores into probabilities.
     has_folds = data.has_classes and data.n_groups >= LEAST_GROUPS
     tests = fold_masks(outer_folds(data, rng)) if has_folds else []

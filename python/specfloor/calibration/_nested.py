@@ -24,7 +24,7 @@ Chooser = Callable[[Samples, Classes, Floats | None, Runner], Outcome]
 """Chooses and fits a model of spectra on an axis, with no claim about its error."""
 
 
-class Task(NamedTuple):
+class Problem(NamedTuple):
     """A response with its spectra, and the further values of each for the steps that take them."""
 
     data: Samples
@@ -32,24 +32,30 @@ class Task(NamedTuple):
     metadata: dict[str, NDArray[Any]]
     classes: Classes
 
-    def take(self, rows: Mask) -> "Task":
-        """Return the task of those rows, without the classes that they lack."""
+    def take(self, rows: Mask) -> "Problem":
+        """Return the problem of those rows, without the classes that they lack."""
         data, classes = self.data.take(rows), self.classes
         data = replace(data, groups=np.unique(data.groups, return_inverse=True)[1])
         if classes is not None:
             present = data.y.any(axis=0)
             data, classes = replace(data, y=data.y[:, present]), classes[present]
         metadata = {name: column[rows] for name, column in self.metadata.items()}
-        return Task(data, self.spectra[rows], metadata, classes)
+        return Problem(data, self.spectra[rows], metadata, classes)
 
 
 def nested_outcome(
-    before: NamedSteps, method: NamedSteps | Chooser, task: Task, tests: list[Mask], run: Runner
+    before: NamedSteps,
+    method: NamedSteps | Chooser,
+    problem: Problem,
+    tests: list[Mask],
+    run: Runner,
 ) -> Outcome:
     """Fit the steps `before` and then `method`: a chooser, or steps that end in a model."""
-    outcome = _fit(before, method, task, run)
-    folds = run(_predict_fold, [(before, method, task, test) for test in tests], "cross-validation")
-    data = task.data
+    outcome = _fit(before, method, problem, run)
+    folds = run(
+        _predict_fold, [(before, method, problem, test) for test in tests], "cross-validation"
+    )
+    data = problem.data
     out_of_fold, spread = np.empty(data.columns.shape), np.empty(len(data.y))
     for test, (values, deviations, _) in zip(tests, folds, strict=True):
         out_of_fold[test], spread[test] = values, deviations
@@ -69,36 +75,38 @@ def nested_outcome(
     )
 
 
-def _fit(before: NamedSteps, method: NamedSteps | Chooser, task: Task, run: Runner) -> Outcome:
+def _fit(
+    before: NamedSteps, method: NamedSteps | Chooser, problem: Problem, run: Runner
+) -> Outcome:
     steps = before if callable(method) else before + method
-    data, recipe = task.data, chained(unfitted(steps))
-    y = data.y if task.classes is None else task.classes[data.y.argmax(axis=1)]
-    options = {**data.options, **task.metadata}
+    data, recipe = problem.data, chained(unfitted(steps))
+    y = data.y if problem.classes is None else problem.classes[data.y.argmax(axis=1)]
+    options = {**data.options, **problem.metadata}
     if not any(has_fit_parameter(step, "sample_weight") for _, step in steps):
         options.pop("sample_weight", None)
     if not callable(method):
-        *corrections, (_, model) = recipe.fit(task.spectra, y, **options).steps[len(before) :]
+        *corrections, (_, model) = recipe.fit(problem.spectra, y, **options).steps[len(before) :]
         labels = describe_steps(corrections), describe_regression(model, len(y))
         return Outcome(list(recipe.steps), *labels, np.empty(0), np.empty(0), {}, [])
-    corrected = recipe.fit_transform(task.spectra, y, **options)
+    corrected = recipe.fit_transform(problem.spectra, y, **options)
     check_finite("What before gives", corrected.X, "Leave out the spectra that it fails on.")
     values = np.asarray(corrected.X, dtype=np.float64)
-    outcome = method(replace(data, X=values), task.classes, find_axis(corrected), run)
+    outcome = method(replace(data, X=values), problem.classes, find_axis(corrected), run)
     return outcome._replace(steps=[*recipe.steps, *outcome.steps])
 
 
 def _predict_fold(
-    before: NamedSteps, method: NamedSteps | Chooser, task: Task, test: Mask
+    before: NamedSteps, method: NamedSteps | Chooser, problem: Problem, test: Mask
 ) -> tuple[Floats, Floats, str]:
     """Return the predictions of the rows `test`, their spread, and what was chosen without them."""
-    known = task.data.take(~test)
+    known = problem.data.take(~test)
     values = np.tile(known.mean(known.columns), (int(test.sum()), 1))
     if known.is_alike:
         return values, np.zeros(len(values)), "the mean, as the other samples are all alike"
     with muted():
-        outcome = _fit(before, method, task.take(~test), Runner())
+        outcome = _fit(before, method, problem.take(~test), Runner())
         *front, (_, model) = outcome.steps
-        found, spread = outputs(model, transformed(front, task.spectra[test]))
+        found, spread = outputs(model, transformed(front, problem.spectra[test]))
     values[:, known.columns.any(axis=0)] = found
     label = f"{outcome.correction} + {outcome.regression}"
     return values, np.sqrt(np.mean(spread**2, axis=1)), label

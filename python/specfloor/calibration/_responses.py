@@ -1,7 +1,7 @@
 """Reads what is to be predicted: one response or several, numbers or classes, with gaps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -222,6 +222,13 @@ def arrange(
     return Arranged(
         Samples(np.empty((len(kept), 0)), y[kept], codes, samples, totals), rows[kept], places
     )
+
+
+def in_order(data: Samples) -> Samples:
+    """Return `data` as `arrange` merges it, once further steps have changed its spectra."""
+    response = Response("", np.arange(len(data.y)), data.y)
+    merged, rows, _ = arrange(data.X, response, data.groups, data.weights, merge=True)
+    return replace(merged, X=data.X[rows])
 
 
 def check_learnable(response: Response, data: Samples, least: int = LEAST_GROUPS) -> None:

@@ -165,8 +165,9 @@ class EnsembleClassifier(ClassifierMixin, EnsembleBase):
     >>> data = sf.datasets.make_nir(40, 100)
     >>> grade = np.where(data.y > np.median(data.y), "rich", "lean")
     >>> model = sf.EnsembleClassifier().fit(data.X, grade)
-    >>> model.predict_proba(data.X[:3]).shape
-    (3, 2)
+    >>> new = sf.datasets.make_nir(20, 100, random_state=1)
+    >>> model.predict(new.X[[new.y.argmin(), new.y.argmax()]]).tolist()
+    ['lean', 'rich']
     """
 
     _saved = saved("classes_", "_sharpness")

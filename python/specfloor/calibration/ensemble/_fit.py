@@ -17,16 +17,15 @@ from ._refit import Refitted, Split, refit_all
 from ._screening import Screened, screen_all
 from ._selection import Selection, select
 
-# Screening is cubic in the spectra. Beyond the first number of them it takes a subsample of the
-# second, and only makes a short list for each fold.
+# Screening is cubic in the spectra. Beyond this many it takes a subsample, and only makes a short
+# list for each fold.
 _MOST_TO_SCREEN = 250
-_SUBSAMPLE = 200
 # Kernels are exact up to the first number of spectra, and beyond it expanded on the second.
 _MOST_EXACT = 1200
 _SUPPORT = 1000
-# Beyond `_MOST_EXACT` spectra a fold selects by the errors of that many, from at least so many
-# groups.
-_FEWEST_SCORED_GROUPS = 20
+# A fold selects from its short list by the errors of about this many spectra, in whole groups.
+_MOST_SCORED = 500
+_FEWEST_SCORED_GROUPS = 40
 
 
 class Ensemble(NamedTuple):
@@ -65,7 +64,7 @@ def fit_ensembles(
     candidates = list_candidates(first.X.shape[1], x_axis)
     pool = support = np.arange(len(first.y))
     if len(first.y) > _MOST_TO_SCREEN:
-        pool = subsample(first, _SUBSAMPLE, np.random.default_rng(seed))
+        pool = subsample(first, _subsample_size(len(first.y)), np.random.default_rng(seed))
     if len(first.y) > _MOST_EXACT:
         support = subsample(first, _SUPPORT, np.random.default_rng(seed))
     X = first.X[pool]
@@ -138,6 +137,11 @@ def _short_lists(
     return np.where(listed, screened.penalties, np.nan)
 
 
+def _subsample_size(n_spectra: int) -> int:
+    """Return how many spectra to screen on: more as screening becomes a lesser part of the cost."""
+    return int(np.clip(n_spectra / 6, 0.6 * _MOST_TO_SCREEN, 1.6 * _MOST_TO_SCREEN))
+
+
 def _list_length(n_spectra: int) -> int:
     """Return how many candidates a fold refits: fewer as each costs more."""
     return int(np.clip(24_000 / n_spectra, 16, 64))
@@ -168,9 +172,9 @@ def _select_from(
 
 
 def _scored_groups(data: Samples, seed: int) -> Mask:
-    """Return whole groups, drawn at random, that hold about `_MOST_EXACT` spectra."""
+    """Return whole groups, drawn at random, that hold about `_MOST_SCORED` spectra."""
     turns = np.random.default_rng(seed).permutation(data.groups.max() + 1)[data.groups]
-    enough = np.searchsorted(np.bincount(turns).cumsum(), _MOST_EXACT)
+    enough = np.searchsorted(np.bincount(turns).cumsum(), _MOST_SCORED)
     return turns <= max(int(enough), _FEWEST_SCORED_GROUPS)
 
 

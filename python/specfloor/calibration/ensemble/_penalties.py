@@ -10,16 +10,20 @@ whatever y holds in the rows F; here it holds 0. One Cholesky factor of M[F, F],
 gives both. The contrasts within samples lose their rows in the same way.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from ..._data import Floats, Mask, Rows
 from .._evidence import PENALTIES, sample_means, within_contrasts
 from .._samples import Samples
 
-# A fold tries one penalty a decade, and interpolates.
-_STRIDE = 3
+# A fold tries every fourth penalty, and interpolates.
+_STRIDE = 4
+# Penalties below this fraction of the least eigenvalue all give the same model.
+_NEGLIGIBLE = 0.1
 
 
 class Eigen(NamedTuple):
@@ -41,6 +45,9 @@ class Decomposed:
         self.inverses, self.within_inverses = whole.inverses(PENALTIES), within.inverses(PENALTIES)
         self.log_determinants = np.log(self.within_inverses).sum(axis=2)
         self.log_determinants -= np.log(self.inverses).sum(axis=2)
+        coarse = PENALTIES[::_STRIDE]
+        negligible = int(np.sum(coarse <= _NEGLIGIBLE * whole.values.min()))
+        self.first_tried = _STRIDE * max(negligible - 1, 0)
 
 
 class TrainingEvidence:
@@ -67,7 +74,7 @@ class TrainingEvidence:
             curves = self._curves(forms, kernels.log_determinants)
             return PENALTIES[curves.argmax(axis=1)], curves.max(axis=1)
 
-        n_test, tried = len(self._test), slice(None, None, _STRIDE)
+        n_test, tried = len(self._test), slice(kernels.first_tried, None, _STRIDE)
         rows = np.concatenate([kernels.whole.vectors[:, self._test], projected], axis=1)
         bordered = _weighted_products(rows, kernels.inverses[:, tried])
         # Doubling the border's diagonal keeps it regular, though the classes sum to one.
@@ -84,8 +91,8 @@ class TrainingEvidence:
             within = _weighted_products(rows, kernels.within_inverses[:, tried])
             determinants -= _log_determinants(np.linalg.cholesky(within), count)
         curves = self._curves(forms, determinants)
-        steps = np.round(_STRIDE * _peaks(curves)).astype(np.intp)
-        return PENALTIES[steps], curves.max(axis=1)
+        curves = curves @ _interpolation(curves.shape[1])
+        return PENALTIES[kernels.first_tried + curves.argmax(axis=1)], curves.max(axis=1)
 
     def _curves(self, forms: Floats, log_determinants: Floats) -> Floats:
         logs = np.log(np.maximum(forms, np.finfo(float).tiny))
@@ -104,11 +111,8 @@ def _log_determinants(factors: Floats, size: int) -> Floats:
     return 2 * np.log(factors.diagonal(axis1=-2, axis2=-1)[..., :size]).sum(axis=-1)
 
 
-def _peaks(curves: Floats) -> Floats:
-    """Return where each row peaks, by a parabola through its highest value and those beside it."""
-    top = curves.argmax(axis=1)
-    inner = top.clip(1, curves.shape[1] - 2)
-    left, middle, right = (curves[np.arange(len(top)), inner + k] for k in (-1, 0, 1))
-    bend = 2 * middle - left - right
-    is_peak = (top == inner) & (bend > 0)
-    return top + np.divide(right - left, 2 * bend, out=np.zeros(len(top)), where=is_peak)
+@cache
+def _interpolation(n_tried: int) -> Floats:
+    """Return the matrix that takes a curve at the penalties tried to all those between them."""
+    knots = _STRIDE * np.arange(n_tried)
+    return CubicSpline(knots, np.eye(n_tried), bc_type="natural")(np.arange(knots[-1] + 1)).T

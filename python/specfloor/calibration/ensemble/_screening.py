@@ -19,6 +19,7 @@ from ..._validation import group_blocks, solve_blocks
 from .._evidence import within_contrasts
 from .._runner import Runner
 from .._samples import Samples
+from ..members._ridge import diagonal_products
 from ._candidates import Candidate, in_their_views
 from ._penalties import Decomposed, Eigen, TrainingEvidence
 
@@ -147,14 +148,6 @@ def _residuals(kernels: Eigen, penalties: Floats, fold: _Fold) -> Floats:
     residuals[:, fold.test] = inverse.swapaxes(1, 2) @ whitened
     remaining = fitted - removed @ whitened
     for rows in fold.others:
-        diagonal = _diagonal_blocks(root, rows) - _diagonal_blocks(removed, rows)
+        diagonal = diagonal_products(root, rows) - diagonal_products(removed, rows)
         residuals[:, rows] = solve_blocks(diagonal, remaining[:, rows])
     return residuals
-
-
-def _diagonal_blocks(roots: Floats, rows: Rows) -> Floats:
-    """Return (R Rᵀ)[g, g] for each R of a stack, and each group g in the rows of `rows`."""
-    if rows.shape[1] == 1:
-        return np.einsum("kij,kij->ki", roots, roots)[:, rows, None]
-    part = roots[:, rows]
-    return part @ part.swapaxes(2, 3)

@@ -63,17 +63,21 @@ class KernelRidge(Ridge):
         self._least_penalty = 1e-13 * variance * float(weights.sum())
 
     def solve(self, penalty: float, train: Mask, scored: Mask) -> Solution:
-        penalty, rows = max(penalty, self._least_penalty), np.flatnonzero(train)
+        penalty = max(penalty, self._least_penalty)
+        rows = np.r_[np.flatnonzero(train & ~scored), np.flatnonzero(train & scored)]
         roots, weights = self._roots[rows], self._weights[rows]
         mean = weights @ self._Y[rows] / weights.sum()
-        factor = penalized_cholesky(self._system.take(rows, axis=0).take(rows, axis=1), penalty)
+        is_whole = np.array_equal(rows, np.arange(len(train)))
+        system = self._system.copy() if is_whole else self._system[rows].take(rows, axis=1)
+        factor = penalized_cholesky(system, penalty)
         # With R the factor's inverse and u the unit vector along R roots, the inverse on the
         # contrasts is M = Rᵀ (I - u uᵀ) R.
-        R = dtrtri(factor, lower=True, overwrite_c=True)[0]
-        unit = R @ roots
-        unit /= np.linalg.norm(unit)
-        whitened = R @ (roots[:, None] * (self._Y[rows] - mean))
-        fitted = R.T @ (whitened - np.outer(unit, unit @ whitened))
+        sides = np.column_stack([roots, roots[:, None] * (self._Y[rows] - mean)])
+        sides = solve_triangular(factor, sides, lower=True, check_finite=False)
+        unit = sides[:, :1] / np.linalg.norm(sides[:, 0])
+        sides = np.hstack([unit, sides[:, 1:] - unit @ (unit.T @ sides[:, 1:])])
+        sides = solve_triangular(factor, sides, lower=True, trans="T", check_finite=False)
+        along, fitted = sides[:, 0], sides[:, 1:]
 
         dual = np.zeros_like(self._Y)
         dual[rows] = roots[:, None] * fitted
@@ -81,12 +85,15 @@ class KernelRidge(Ridge):
         predicted = self._kernel @ dual
         intercept = mean - weights @ predicted[rows] / weights.sum()
         errors = predicted + intercept - self._Y
-        along = unit @ R
-        for block in group_blocks(self._groups[rows]):
-            columns = R.T[block]
-            diagonal = columns @ columns.swapaxes(1, 2)
-            diagonal -= along[block][:, :, None] * along[block][:, None]
-            errors[rows[block]] = -solve_blocks(diagonal, fitted[block]) / roots[block][:, :, None]
+        # The scored rows come last, so their columns of R are the inverse of the factor's corner.
+        first = int(np.sum(train & ~scored))
+        columns = dtrtri(factor[first:, first:], lower=True, overwrite_c=True)[0].T
+        for block in group_blocks(self._groups[rows[first:]]):
+            at = block + first
+            diagonal = (
+                diagonal_products(columns, block) - along[at][:, :, None] * along[at][:, None]
+            )
+            errors[rows[at]] = -solve_blocks(diagonal, fitted[at]) / roots[at][:, :, None]
         return Solution(penalty, dual, intercept, errors)
 
 
@@ -133,6 +140,14 @@ class FeatureRidge(Ridge):
                     errors[at] += part @ solve_blocks(inner, flipped @ errors[at])
         intercept = mean + solved[-1] - self._mean @ solved[:-1]
         return Solution(penalty, self._to_coef(solved[:-1]), intercept, errors / roots)
+
+
+def diagonal_products(A: Floats, groups: Rows) -> Floats:
+    """Return (A Aᵀ)[g, g] for each row g of `groups`. `A` may be a stack of matrices."""
+    if groups.shape[1] == 1:
+        return np.einsum("...ij,...ij->...i", A, A)[..., groups, None]
+    part = A[..., groups, :]
+    return part @ part.swapaxes(-1, -2)
 
 
 def projected(values: Floats, support: Rows) -> Features:

@@ -23,13 +23,14 @@ from .._steps import outputs, transformed
 from ..ensemble import EnsembleBase
 from ..members import correct
 from ..report import write_report
+from ._last_step import LastStep
 from ._parts import Choice, CrossValidation, Settings, Training
 
 if TYPE_CHECKING:
     import pandas
 
 
-class Result(Described, ABC):
+class Result(LastStep, Described, ABC):
     """A calibration of any kind. Its private methods take spectra from ``_channels.read``."""
 
     if TYPE_CHECKING:

@@ -40,8 +40,8 @@ class Calibration(Model):
         - ``label``: its name, as text
         - ``group``: a number that replicates share
         - ``fold``: the fold that left it out
-        - ``measured``, ``predicted``, ``raw_predicted``: the reference value, and the cross-validated
-          predictions by the chosen models and by plain PLS
+        - ``measured``, ``predicted``, ``raw_predicted``: the reference value, and the
+          cross-validated predictions by the chosen models and by plain PLS
         - ``t2``, ``q``: its distances from a model that did not see it
         - ``suspect``: why it deserves a look, or ""
         - ``spread``: the standard deviation of the members' predictions

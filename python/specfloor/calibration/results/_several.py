@@ -36,8 +36,10 @@ class MultiCalibration(Result, Mapping[str, Calibration]):
     >>> import specfloor as sf
     >>> data = sf.datasets.make_nir(30, 100)
     >>> model = sf.calibrate(data.X, {"fat": data.y, "squared": data.y**2})
-    >>> model.predict(data.X).shape, model["fat"].target_
-    ((30, 2), 'fat')
+    >>> new = sf.datasets.make_nir(5, 100, random_state=1)
+    >>> fat, squared = model.predict(new.X).T
+    >>> bool(abs(fat - new.y).max() < 0.02), bool(abs(squared - new.y**2).max() < 0.02)
+    (True, True)
     """
 
     targets_: list[str]
