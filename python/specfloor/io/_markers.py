@@ -8,7 +8,8 @@ _MARKERS = (-1.23e34, float(np.finfo(np.float32).min))
 
 def markers_in(X: np.ndarray) -> np.ndarray | None:
     """Flag the markers, if there are any. They may have passed through single precision."""
-    if not (is_marker := X < -1e34).any():
+    # The least value is quicker to find, and mostly settles it.
+    if X.min(initial=0) >= -1e34 or not (is_marker := X < -1e34).any():
         return None
     suspects = X[is_marker].astype(np.float64)
     is_marker[is_marker] = np.any([np.abs(suspects / m - 1) < 1e-6 for m in _MARKERS], axis=0)
