@@ -1,8 +1,7 @@
 """The command line
 
-`specfloor correct` from file to file, beside a script that reads with pandas or NumPy, corrects
-with pybaselines and writes again. Each side is a whole process on one thread, with its method's
-defaults, and the results are compared. Memory is the peak of the process.
+`specfloor correct` from file to file, beside a script that does the same with pandas or NumPy and
+pybaselines. Each is a whole process on one thread. Memory is the process's peak.
 """
 
 import os
@@ -38,10 +37,9 @@ np.save(sys.argv[2], [row - fit(row)[0] for row in np.load(sys.argv[1])])
 }
 # A child's peak counts the memory of its parent, so a small process starts the command.
 USAGE = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
+import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 """
 ONE_THREAD = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -69,10 +67,11 @@ def test_file_to_file(beside, tmp_path, suffix, method, name):
 
     peer = f"{'pandas' if suffix == '.csv' else 'NumPy'} with pybaselines"
     beside(
-        f"{name}, {suffix} to {suffix}, {len(X)} spectra of fish oil",
+        f"`specfloor correct`, {name}, {len(X)} fish oils, {suffix}",
         run(*correct(source, ours, "-m", method)),
         {peer: run(sys.executable, "-c", PEER[suffix], source, theirs, method)},
         rounds=1,
+        headline=(suffix, method) == (".csv", "arpls"),
     )
     found = sf.read(ours).X
     assert np.abs(found - sf.read(theirs).X).max() < 1e-6 * np.ptp(X)
@@ -102,6 +101,7 @@ def write_large(path, layout, size):
                 file.write(text.replace("@", f"{done / 1e4:.1f},-2.5"))
 
 
+@pytest.mark.memory
 @pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss is in kilobytes only on Linux")
 @pytest.mark.parametrize(
     ("suffix", "layout"),
@@ -117,8 +117,6 @@ def test_a_file_is_streamed(record, tmp_path, suffix, layout):
     finally:
         source.unlink(missing_ok=True)
         target.unlink(missing_ok=True)
-    seconds, peak = map(float, printed.split())
-    label = f'AsLS, {size / 1e9:g} GB of {suffix} in the layout "{layout}"'
-    record(f"{label}: time", seconds, "s")
-    record(f"{label}: memory", peak * 1024 / 1e6, "MB")
+    peak = int(printed)
+    record(f"AsLS, {size / 1e9:g} GB of {suffix}, {layout}", peak * 1024 / 1e6, "MB")
     assert peak * 1024 < 300e6

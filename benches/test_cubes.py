@@ -1,8 +1,7 @@
 """Image cubes
 
-`specfloor correct cube.hdr -o out.hdr` with its default method, arPLS, on two threads: the peak
-resident memory of the whole process. The cube has 640 pixels a line and 400 bands. It takes 0.4 GB,
-or 2 GB with SPECFLOOR_BENCH_LARGE=1.
+Peak resident memory of `specfloor correct cube.hdr -o out.hdr`, with arPLS on two threads, for 640
+pixels a line and 400 bands.
 """
 
 import subprocess
@@ -35,6 +34,7 @@ def write_cube(header, line, x_axis, interleave):
     return n_lines
 
 
+@pytest.mark.memory
 @pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss is in kilobytes only on Linux")
 @pytest.mark.parametrize(("interleave", "dtype"), [("bsq", "<f4"), ("bil", "<u2"), ("bip", "<f4")])
 @pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
@@ -53,7 +53,7 @@ def test_memory_for_a_cube(record, tmp_path, interleave, dtype):
     finally:
         for path in tmp_path.iterdir():
             path.unlink()
-    peak = int(printed.split()[1]) * 1024 / 1e6
+    peak = int(printed) * 1024 / 1e6
     size = f"{n_lines * line.nbytes / 1e9:.1f} GB of {line.dtype}"
-    record(f"Peak memory, {size}, {interleave.upper()}", peak, "MB")
+    record(f"ENVI, {size}, {interleave.upper()}", peak, "MB")
     assert peak < 300

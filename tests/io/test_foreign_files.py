@@ -37,6 +37,7 @@ def tarred():
         (zipped(), "a zip archive"),
         (zipped("mimetype", "content.xml"), "OpenDocument"),
         (zipped("[Content_Types].xml", "word/document.xml"), "a zip archive"),
+        (b"version https://git-lfs\noid sha256:0a\nsize 1234\n", "Git LFS"),
         (tarred(), "a tar archive"),
         (bz2.compress(TABLE), "bzip2"),
         (placed(4100, (2996, "I", 0x01234567)) + TABLE, "Princeton"),

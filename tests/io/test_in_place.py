@@ -29,6 +29,7 @@ def test_other_sheets(tmp_path):
     sf.write(path := tmp_path / "w.xlsx", SPECTRA)
     book = openpyxl.load_workbook(path)
     book.create_sheet("notes").append(["by hand"])
+    book.create_sheet("blank")
     book.save(path)
     assert unread(path) == ["the sheet 'notes'"]
 

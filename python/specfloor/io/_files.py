@@ -49,7 +49,7 @@ def opened(path: Path) -> Iterator[tuple[BinaryIO, Format]]:
             yield file, format_of(path, start, file if file.seekable() else None)
             return
         # Readers seek, which in a packed file means starting over.
-        with scratch_file(1) as content:
+        with scratch_file() as content:
             with _unpacking(file) as packed:
                 content.write(start := packed.read(START_BYTES))
                 # What cannot be read is refused before it is unpacked.

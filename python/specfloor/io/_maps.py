@@ -16,7 +16,6 @@ from ._formats._grid import raster
 from ._labels import typed
 from ._scratch import scratch_file
 
-_BYTES_IN_MEMORY = 32 << 20
 # "X", "x_um", "Stage X [mm]", "X position (µm)", "posX".
 _WORD = r"(?:stage|pos(?:ition)?|coord(?:inate)?|axis|motor|pixel)"
 _POSITION = re.compile(
@@ -43,7 +42,7 @@ def with_map_shape(blocks: Iterator[Block], name: str) -> Iterator[Block]:
         del first
         yield from blocks
         return
-    with scratch_file(_BYTES_IN_MEMORY) as file:
+    with scratch_file() as file:
         rest, dtype, n_channels = spool(file, chain([first], blocks))
         positions = {key: typed(rest.meta[key]) for key in columns}
         order, about = np.arange(len(rest.X)), rest.about

@@ -40,10 +40,11 @@ def read(
 ) -> Spectra:
     """Read spectra from an instrument's file, a text export, a workbook or a matrix.
 
-    The formats are Galactic SPC, Bruker OPUS, Renishaw WDF, Thermo OMNIC, PerkinElmer SP, ASD,
-    ENVI, mzML, imzML, JCAMP-DX, text, Excel, Parquet, NumPy and MATLAB. A file is recognized by its
-    content and a table by its structure, so most need no option. Where a file could be read in two
-    ways, the error names the option that settles it.
+    The formats are Galactic SPC, Bruker OPUS, Renishaw WDF, WITec, Thermo OMNIC, PerkinElmer SP,
+    JASCO, Agilent FTIR images, FOSS, ASD, Spectral Evolution, Spectra Vista, ENVI, mzML, imzML,
+    JCAMP-DX, text, Excel, Parquet, NumPy and MATLAB. A file is recognized by its content and a
+    table by its structure, so most need no option. Where a file could be read in two ways, the
+    error names the option that settles it.
 
     Parameters
     ----------
@@ -67,8 +68,8 @@ def read(
     sheet : str, optional
         The sheet of a workbook that has several.
     variable : str, optional
-        The block or matrix to read from a file that has several, such as "reference" in an OPUS
-        file. For instruments' files, ``info["variables"]`` lists them.
+        The block or matrix to read from a file that has several, such as "reflectance" from a
+        field spectrometer. For instruments' files, ``info["variables"]`` lists them.
     columns : list of str or int, optional
         The columns of a table that hold the spectra, by name or by number, counted from 1.
     resample : bool or array, default False
@@ -121,7 +122,7 @@ def _gathered(blocks: Iterator[Block]) -> Block:
     count = math.prod(first.about.map_shape or (0,))
     if count * first.X[:1].nbytes < _blocks.MAPPED_BYTES:
         return join(chain([first], blocks))
-    with scratch_file(1) as file:
+    with scratch_file() as file:
         rest, dtype, n_channels = spool(file, chain([first], blocks))
         file.flush()
         return rest._replace(X=np.memmap(file, dtype, "r+", shape=(len(rest.X), n_channels)))

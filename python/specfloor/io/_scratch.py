@@ -3,17 +3,17 @@
 import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
-from tempfile import SpooledTemporaryFile, gettempdir
+from tempfile import SpooledTemporaryFile, TemporaryFile, gettempdir
 from typing import Any
 
 _NO_ROOM = (errno.ENOSPC, errno.EFBIG, getattr(errno, "EDQUOT", errno.ENOSPC))
 
 
 @contextmanager
-def scratch_file(bytes_in_memory: int) -> Iterator[Any]:
+def scratch_file(bytes_in_memory: int = 0) -> Iterator[Any]:
     """Yield a file without a name. If its disk fills up, the error says which disk that is."""
     try:
-        with SpooledTemporaryFile(bytes_in_memory) as file:
+        with SpooledTemporaryFile(bytes_in_memory) if bytes_in_memory else TemporaryFile() as file:
             yield file
     except OSError as error:
         if error.errno not in _NO_ROOM:

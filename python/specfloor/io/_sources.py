@@ -150,7 +150,7 @@ def _in_folder(folder: Path, recursive: bool, unwanted: set[_Identity]) -> list[
 def _walk(folder: Path, recursive: bool, seen: set[_Identity]) -> Iterator[Path]:
     """Yield the visible files. A folder that links lead to again is entered once."""
     seen.add(_identity(folder))
-    for path in sorted(filter(_is_visible, folder.iterdir())):
+    for path in sorted(filter(_is_visible, folder.iterdir()), key=str):
         if path.is_file():
             yield path
         elif recursive and path.is_dir() and _identity(path) not in seen:

@@ -14,7 +14,7 @@ from ._blocks import Block, Column, as_text, block_rows, join
 from ._labels import guarded, no_place_for_nul, typed
 from ._options import ReadOptions
 from ._text import ColumnLayout, RowLayout, first_rows, layout_of
-from ._text._axis import is_counter, is_ordered, overlap_note
+from ._text._axis import is_counter, is_ordered, overlap_note, stray_count
 from ._text._signpost import Signpost
 
 # Text of this size stays in the cache, and in memory that is mapped already.
@@ -95,6 +95,8 @@ def _columns_need_signposts(head: list[TablePart], whole: Block) -> bool:
         return False
     if not is_ordered(x_axis):
         return overlap_note(x_axis) is None
+    if not head and len(whole.X) == 1 and len(x_axis) >= _PLAINLY_AN_AXIS:
+        return stray_count(x_axis) > 0
     count = min(len(x_axis), first_rows(len(whole.X)))
     found = _as_read(
         [*head, TablePart([x_axis[:count]], whole.X[:, :count].T)], len(x_axis) / count

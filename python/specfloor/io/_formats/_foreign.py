@@ -1,6 +1,7 @@
 """Formats that are not read. An error that names one says more than "damaged" does."""
 
 import re
+from functools import cache
 from pathlib import Path
 
 _EXPORT = "Export the spectra from the instrument's software as text, SPC or JCAMP-DX"
@@ -38,6 +39,7 @@ _SIGNATURES = {
     rb"SQLite format 3\0": "an SQLite database. Export the table as text",
     rb"RD[AX][23]\n|X\n\0\0\0[\2\3]": "R's own format. Save the table as text or Parquet",
     rb"\x80[\4\5]\x95.{4}\0{4}": "a pickle, which is not safe to load. Save the arrays as .npz",
+    rb"version https://git-lfs": "a pointer to a file in Git LFS. Fetch it with git lfs pull",
     rb"%PDF-\d": _PICTURE.format("PDF"),
     rb"\x89PNG\r\n": _PICTURE.format("PNG"),
     rb"\xff\xd8\xff[\xdb\xe0-\xef]": _PICTURE.format("JPEG"),
@@ -45,11 +47,18 @@ _SIGNATURES = {
 }
 
 
+@cache
+def _any_signature() -> re.Pattern[bytes]:
+    """Return one pattern for all, since it is tried on each file of a folder."""
+    return re.compile(
+        b"|".join(b"(?P<n%d>%b)" % each for each in enumerate(_SIGNATURES)), re.DOTALL
+    )
+
+
 def foreign_format(path: Path, start: bytes) -> str | None:
     """Say what the file is, and what to do about it, if its format is known but not read."""
-    for signature, what in _SIGNATURES.items():
-        if re.match(signature, start, re.DOTALL):
-            return what
+    if match := _any_signature().match(start):
+        return list(_SIGNATURES.values())[int(str(match.lastgroup)[1:])]
     # Older versions have no signature. Gamma spectra use the suffix for text.
     return _SPE if path.suffix.lower() == ".spe" and b"\0\0\0\0" in start else None
 

@@ -28,14 +28,15 @@ _BYTES_IN_MEMORY = 8 << 20
 class Workbook(Protocol):
     titles: list[str]
     """The sheets of cells."""
-    charts: list[str]
-    """The sheets that are a chart."""
 
     def rows(self, title: str) -> Iterator[list[object]]:
         """Yield the values of each row from the first, with None for an empty cell."""
 
     def checked_merges(self, title: str, name: str, lines: range) -> list[tuple[int, ...]]:
         """Return the merged ranges, and refuse formulas in `lines` that have no value."""
+
+    def parts_besides(self, read: str) -> Iterator[str]:
+        """Name what the workbook holds besides the cells of one sheet."""
 
 
 @contextmanager
@@ -55,7 +56,7 @@ def excel_blocks(file: BinaryIO, name: str, options: ReadOptions) -> Iterator[Bl
         with opened_workbook(file) as book:
             filled = [title for title in book.titles if _has_numbers(book.rows(title))]
             title = chosen_sheet(book.titles, filled, options.sheet)
-            note_unread(_other_sheets(book, title))
+            note_unread(book.parts_besides(title))
             rows, merged = shown_rows(book, title, name, options)
             lines = ([_cell_text(cell, decimal) for cell in row] or [""] for row in rows)
             _copy_as_text(lines, ragged, text)
@@ -102,11 +103,6 @@ def _has_numbers(rows: Iterable[list[object]]) -> bool:
         if count >= 16:
             return True
     return False
-
-
-def _other_sheets(book: Workbook, read: str) -> Iterator[str]:
-    """Name the sheets besides `read`. An empty one may still hold a picture, or a formula."""
-    return (f"the sheet {title!r}" for title in (*book.titles, *book.charts) if title != read)
 
 
 def _column_letters(column: int) -> str:

@@ -26,7 +26,7 @@ def sheet_notes(open_xml: Callable[[], IO[bytes]], rows: range) -> SheetNotes:
     """Return the notes on a sheet. Only the formulas in `rows` count."""
     notes = SheetNotes()
     with open_xml() as xml:
-        if not _has_tags(xml):
+        if not has_tag(xml, _TAG):
             return notes
     row = 0
     with open_xml() as xml:
@@ -41,11 +41,11 @@ def sheet_notes(open_xml: Callable[[], IO[bytes]], rows: range) -> SheetNotes:
     return notes
 
 
-def _has_tags(xml: IO[bytes]) -> bool:
+def has_tag(xml: IO[bytes], tag: re.Pattern[bytes]) -> bool:
     """Search the bytes first, which costs far less than parsing them, as most sheets have none."""
     end = b""
     while piece := xml.read(1 << 20):
-        if _TAG.search(end + piece):
+        if tag.search(end + piece):
             return True
         end = piece[-16:]
     return False

@@ -23,7 +23,6 @@ class XlsWorkbook:
                 logfile=StringIO(),
             )
         self.titles: list[str] = self._book.sheet_names()
-        self.charts: list[str] = []
 
     def rows(self, title: str) -> Iterator[list[object]]:
         with unreadable_as(".xls"):
@@ -33,6 +32,9 @@ class XlsWorkbook:
     def checked_merges(self, title: str, name: str, lines: range) -> list[tuple[int, ...]]:
         merges = self._book.sheet_by_name(title).merged_cells
         return [(left + 1, top + 1, right, bottom) for top, bottom, left, right in merges]
+
+    def parts_besides(self, read: str) -> Iterator[str]:
+        return (f"the sheet {title!r}" for title in self.titles if title != read)
 
     def _shown(self, cell: Any) -> object:
         xlrd, book, value = self._xlrd, self._book, cell.value

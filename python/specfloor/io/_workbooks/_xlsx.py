@@ -1,6 +1,7 @@
 """A workbook in Excel's present format, read through openpyxl."""
 
 import posixpath
+import re
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 from xml.etree.ElementTree import Element, fromstring
@@ -9,7 +10,11 @@ from zipfile import ZipFile
 from ..._runtime import require, warn
 from .._formats._binary import unreadable_as
 from .._text._signpost import NUMBER_FORMAT, Signpost
-from ._notes import SheetNotes, sheet_notes
+from ._notes import SheetNotes, has_tag, sheet_notes
+
+# Tags in any namespace. A cell has a value, a formula or a text.
+_CONTENT = re.compile(rb"[<:](?:v|f|is|drawing|legacyDrawing)[\s/>]")
+_DRAWING = re.compile(rb"[<:]drawing[\s/>]")
 
 
 class XlsxWorkbook:
@@ -20,7 +25,7 @@ class XlsxWorkbook:
             book = self._openpyxl.load_workbook(file, read_only=True, data_only=True)
             self._sheets = {sheet.title: sheet for sheet in book.worksheets}
         self.titles = list(self._sheets)
-        self.charts = [title for title in book.sheetnames if title not in self._sheets]
+        self._all_titles = book.sheetnames
 
     def rows(self, title: str) -> Iterator[list[object]]:
         sheet = self._sheets[title]
@@ -41,6 +46,15 @@ class XlsxWorkbook:
             merges = list(map(self._openpyxl.utils.range_boundaries, notes.merged))
         _check_formulas(name, notes)
         return merges
+
+    def parts_besides(self, read: str) -> Iterator[str]:
+        with unreadable_as(".xlsx"), ZipFile(self._file) as archive:
+            for title in self._all_titles:
+                with archive.open(_sheet_part(archive, title)) as xml:
+                    if title != read and has_tag(xml, _CONTENT):
+                        yield f"the sheet {title!r}"
+                    elif title == read and has_tag(xml, _DRAWING):
+                        yield f"the charts or pictures of the sheet {title!r}"
 
 
 def _shown(cell: Any) -> object:
