@@ -174,6 +174,13 @@ def test_replicates_without_groups_count_as_one_standard(models, rows):
     assert (found.n_standards_, found.transfer_error_) == (6, told.transfer_error_)
 
 
+def test_loose_replicates_are_told_by_their_regular_layout():
+    rows = np.repeat(range(8), 3)
+    noisy = PRIMARY[rows] + np.random.default_rng(0).normal(0, 0.1, PRIMARY[rows].shape)
+    with pytest.warns(sf.SpecfloorWarning, match="replicates of 8 standards"):
+        assert_array_equal(replicate_groups(None, noisy, noisy), rows)
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("count", [4, 6, 12, 30])
 def test_distinct_standards_are_seldom_taken_for_replicates(count):

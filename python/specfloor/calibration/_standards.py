@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import pdist, squareform
+from scipy.stats import binom
 
 from .._data import Floats, Rows, Spectra, is_instance
 from .._runtime import warn
@@ -17,6 +18,8 @@ _FEWEST_STANDARDS = 4
 _MOST_REPLICATES = 12
 # How much further apart standards must be than replicates: if each has as many, and if not.
 _GAP_IF_EVEN, _GAP = 1.5, 5.0
+# A regular layout counts if this fraction of the spectra fit it, and chance does that so seldom.
+_MOSTLY, _BY_CHANCE = 0.75, 1e-3
 # Names are overruled only if the spectra agree this much worse under them.
 _WORSE = 1.5
 
@@ -52,10 +55,14 @@ def replicate_groups(secondary: Any, targets: Floats, spectra: Floats) -> Rows |
     if len(spectra) <= 2:
         return None
     views = [_distances(each) for both in map(_with_shapes, (targets, spectra)) for each in both]
-    found = [*_repeated_names(secondary, views), *filter(len, map(_near_copies, views))]
-    if not found:
+    squares = [squareform(each) + np.diag(np.full(len(spectra), np.inf)) for each in views]
+    found = [*_repeated_names(secondary, squares), *filter(len, map(_near_copies, views))]
+    if found:
+        groups = min(found, key=lambda each: each.max())
+    elif layouts := list(_regular_layouts(squares)):
+        groups = min(layouts, key=lambda each: each[0])[1]
+    else:
         return None
-    groups = min(found, key=lambda each: each.max())
     warn(
         f"These {len(groups)} spectra look like replicates of {groups.max() + 1} standards, and "
         "are taken as such: otherwise they would predict each other, and the transfer's error "
@@ -118,16 +125,36 @@ def _disagreement(targets: Floats, spectra: Floats) -> float:
     return float(np.linalg.norm(_distances(targets) - _distances(spectra))) + 1e-9
 
 
-def _repeated_names(secondary: Any, views: list[Floats]) -> Iterator[Rows]:
+def _repeated_names(secondary: Any, squares: list[Floats]) -> Iterator[Rows]:
     """Yield the groups of names that repeat, if most spectra are nearest to one of their name."""
-    squares = [squareform(each) for each in views]
-    nearest = [np.where(np.eye(len(each)), np.inf, each).argmin(axis=1) for each in squares]
+    nearest = [each.argmin(axis=1) for each in squares]
     for column in _names(secondary).values():
         groups = np.unique(column, return_inverse=True)[1]
         sizes = np.bincount(groups)
         is_plausible = len(sizes) >= _FEWEST_STANDARDS and sizes.max() <= _MOST_REPLICATES
         if is_plausible and max(np.mean(groups[each] == groups) for each in nearest) >= 0.5:
             yield group_codes(groups, len(groups))
+
+
+def _regular_layouts(squares: list[Floats]) -> Iterator[tuple[float, Rows]]:
+    """Yield the runs or rounds of equal length in which spectra are nearest to one of their own.
+
+    Each comes after the probability of that by chance. Standards that are merely sorted are
+    nearest to the next row too, but as near across two runs.
+    """
+    rows = np.arange(count := len(squares[0]))
+    for size in range(2, min(_MOST_REPLICATES, count // _FEWEST_STANDARDS) + 1):
+        for groups in () if count % size else (rows // size, rows % (count // size)):
+            for distances in squares:
+                hits = int(np.sum(groups[distances.argmin(axis=1)] == groups))
+                # Nearness is often mutual, so two spectra count as one trial.
+                by_chance = binom.sf(hits // 2 - 1, count // 2, (size - 1) / (count - 1))
+                steps, is_within = distances.diagonal(1), np.diff(groups) == 0
+                is_sorted = is_within.any() and (
+                    np.median(steps[~is_within]) < _GAP_IF_EVEN * np.median(steps[is_within])
+                )
+                if hits >= _MOSTLY * count and by_chance < _BY_CHANCE and not is_sorted:
+                    yield by_chance, groups
 
 
 def _near_copies(distances: Floats) -> Rows:

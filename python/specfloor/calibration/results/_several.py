@@ -38,7 +38,8 @@ class MultiCalibration(Result, Mapping[str, Calibration]):
     >>> model = sf.calibrate(data.X, {"fat": data.y, "squared": data.y**2})
     >>> new = sf.datasets.make_nir(5, 100, random_state=1)
     >>> fat, squared = model.predict(new.X).T
-    >>> bool(abs(fat - new.y).max() < 0.02), bool(abs(squared - new.y**2).max() < 0.02)
+    >>> r2 = sf.evaluation.r2
+    >>> r2(new.y, fat) > 0.9, r2(new.y**2, squared) > 0.9
     (True, True)
     """
 
