@@ -22,7 +22,13 @@ if _typing.TYPE_CHECKING:
         selection,
     )
     from .baseline import correct
-    from .calibration import EnsembleClassifier, EnsembleRegressor, calibrate, transfer
+    from .calibration import (
+        EnsembleClassifier,
+        EnsembleRegressor,
+        calibrate,
+        select_samples,
+        transfer,
+    )
     from .evaluation import predictor
     from .io import Spectra, load, read, save, write
     from .preprocessing import Recipe
@@ -51,6 +57,7 @@ __all__ = [
     "read",
     "regression",
     "save",
+    "select_samples",
     "selection",
     "transfer",
     "write",
@@ -67,6 +74,7 @@ _HOME_OF = {
     "predictor": "evaluation",
     "read": "io",
     "save": "io",
+    "select_samples": "calibration",
     "transfer": "calibration",
     "write": "io",
 }

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
 from scipy.spatial.distance import cdist
 from sklearn.base import clone
 from sklearn.gaussian_process.kernels import Matern
@@ -15,7 +14,6 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import specfloor as sf
 from mixtures import mixtures
 from specfloor.calibration._corrections import Correction
-from specfloor.calibration._monitor import prediction_limit
 from specfloor.calibration._runner import Runner
 from specfloor.calibration._samples import Samples
 from specfloor.calibration.ensemble import Candidate, _fit, screen_all
@@ -132,7 +130,7 @@ def test_intervals_hold_new_values_as_often_as_they_say(model, coverage):
 
 
 def test_a_coverage_beyond_the_samples_is_warned_of(model):
-    with pytest.warns(sf.SpecfloorWarning, match="80 samples can vouch"):
+    with pytest.warns(sf.SpecfloorWarning, match="80 samples support"):
         assert model.predict_interval(NEW.X[0], 0.999)[1] > model.predict_interval(NEW.X[0])[1]
     with pytest.raises(ValueError, match="coverage"):
         model.predict_interval(NEW.X, 90)
@@ -150,21 +148,6 @@ def test_far_from_the_calibration_an_interval_grows_in_proportion_to_the_distanc
     band = np.exp(-(((np.arange(120) - 40) / 4) ** 2))
     near, far = (np.ptp(model.predict_interval(NEW.X[:20] + k * band), axis=0) for k in (0.02, 0.1))
     assert np.median(far / near) == pytest.approx(5, rel=0.3)
-
-
-@pytest.mark.parametrize("n", [30, 100, 3000])
-@pytest.mark.parametrize("tails", [stats.chi2(3), stats.chi2(200), stats.f(20, 10)])
-def test_a_limit_is_passed_about_once_in_200_whatever_the_tails(tails, n):
-    draws = tails.rvs((100, n), random_state=0)
-    # Tails as short as the normal's fall faster than the exponential, and pass it less often.
-    assert 0.001 < tails.sf([prediction_limit(each, n) for each in draws]).mean() < 0.01
-
-
-def test_gross_outliers_do_not_raise_a_limit():
-    squares = stats.chi2(50).rvs(60, random_state=0)
-    assert prediction_limit(np.r_[squares, 1e3, 1e5], 62) == pytest.approx(
-        prediction_limit(squares, 60), rel=0.02
-    )
 
 
 def test_the_pipeline_refits_to_the_same_model_in_any_order_of_rows(model):

@@ -74,7 +74,9 @@ def test_classes_get_a_confusion_matrix_and_probabilities_that_hold(ensemble, tm
     sure = chances.max(axis=1)
     for half in (sure < np.median(sure), sure >= np.median(sure)):
         assert sure[half].mean() == pytest.approx(right[half].mean(), abs=0.1 if ensemble else 0.15)
-    assert right.mean() >= sf.regression.PLSDA().fit(X, grade).score(new, truth) - 0.02
+    assert (
+        right.mean() >= sf.regression.PLSDA(rule="indicator").fit(X, grade).score(new, truth) - 0.02
+    )
 
 
 def test_numbers_are_classes_on_request_and_a_blank_has_none():

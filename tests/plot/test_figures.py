@@ -36,6 +36,7 @@ def test_every_figure_uses_and_returns_the_axes_given(pyplot, data, found, compa
         "coefficients": PLS(2).fit(data.X, data.y),
         "comparison": compared,
         "confusion": sf.calibrate(data.X, np.where(data.y > np.median(data.y), "high", "low")),
+        "drift": calibration,
         "grid": found,
         "importance": sf.EnsembleRegressor().fit(data.X, data.y),
         "loadings": sf.evaluation.gemanova(found, "asls"),
@@ -48,7 +49,7 @@ def test_every_figure_uses_and_returns_the_axes_given(pyplot, data, found, compa
     assert list(arguments) == sf.plot.__all__
     for name, argument in arguments.items():
         ax = pyplot.subplots()[1]
-        assert getattr(sf.plot, name)(argument, ax=ax) is ax
+        assert getattr(sf.plot, name)(argument, *[data.X] * (name == "drift"), ax=ax) is ax
         assert ax.has_data()
     assert len(pyplot.get_fignums()) == len(arguments)
 
@@ -167,7 +168,8 @@ def test_coefficients_land_on_the_channels_that_the_pipeline_takes(data):
 
 def test_coefficients_take_the_axis_of_a_calibration(data, calibration):
     linear = replace(calibration, _recipe=make_pipeline(PLS(2)).fit(data.X, data.y))
-    named = replace(linear, x_axis_=None, channel_names_=list(map(str, data.x_axis)))
+    channels = replace(linear._channels, x_axis=None, names=list(map(str, data.x_axis)))
+    named = replace(linear, _channels=channels)
     for model in (linear, named):
         assert_array_equal(sf.plot.coefficients(model).lines[0].get_xdata(), data.x_axis)
 

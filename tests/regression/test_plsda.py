@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.cross_decomposition import PLSRegression
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import LeaveOneOut, cross_val_predict
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -24,7 +25,7 @@ def test_scikit_learn_accepts_it():
 
 def test_classes_and_errors_are_those_of_nipals_on_indicators():
     X, y = overlapping(30, 0)
-    model = PLSDA(3).fit(X, y)
+    model = PLSDA(3, rule="indicator").fit(X, y)
     Y, peer = (
         (y[:, None] == model.classes_) * 1.0,
         PLSRegression(3, scale=False, tol=1e-18, max_iter=9999),
@@ -33,6 +34,37 @@ def test_classes_and_errors_are_those_of_nipals_on_indicators():
     assert_array_equal(model.predict(X), model.classes_[model.predict_proba(X).argmax(axis=1)])
     left_out = cross_val_predict(peer, X, Y, cv=LeaveOneOut()).argmax(axis=1)
     assert model.cv_errors_[2] == pytest.approx(np.mean(model.classes_[left_out] != y))
+
+
+def lda_on_nipals_scores(X, y, X_new, n_components):
+    Y = (y[:, None] == np.unique(y)) * 1.0
+    pls = PLSRegression(n_components, scale=False, tol=1e-18, max_iter=9999).fit(X, Y)
+    lda = LinearDiscriminantAnalysis(solver="lsqr").fit(pls.transform(X), y)
+    return lda.predict(pls.transform(X_new))
+
+
+@pytest.mark.parametrize("n_components", [1, 4])
+def test_classes_and_errors_are_those_of_lda_on_the_scores(n_components):
+    (X, y), (new, _) = overlapping(45, 0), overlapping(300, 1)
+    kept = (y != "ewe") | (np.arange(45) < 18)
+    X, y = X[kept], y[kept]
+    model = PLSDA(n_components).fit(X, y)
+    assert_array_equal(model.predict(new), lda_on_nipals_scores(X, y, new, n_components))
+    assert_array_equal(model.predict(new), model.classes_[model.predict_proba(new).argmax(axis=1)])
+    wrong = [
+        lda_on_nipals_scores(X[train], y[train], X[test], n_components) != y[test]
+        for train, test in LeaveOneOut().split(X)
+    ]
+    assert model.cv_errors_[-1] == pytest.approx(np.mean(wrong))
+
+
+@pytest.mark.parametrize("counts", [(30, 30, 30), (60, 4, 60), (4, 100, 16)])
+def test_it_finds_the_middle_grade_and_rare_ones(counts):
+    rng, band = np.random.default_rng(0), np.hanning(20) / np.linalg.norm(np.hanning(20))
+    train, test = np.repeat([0, 1, 2], counts), np.repeat([0, 1, 2], 50)
+    X, new = (8 * np.outer(y, band) + rng.normal(size=(len(y), 20)) for y in (train, test))
+    assert np.mean(PLSDA().fit(X, train).predict(new) == test) > 0.98
+    assert np.mean(PLSDA(rule="indicator").fit(X, train).predict(new) == test) < 0.9
 
 
 def test_probabilities_match_how_often_it_is_right():

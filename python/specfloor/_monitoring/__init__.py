@@ -5,7 +5,7 @@ It needs NumPy alone, so that a predictor starts quickly. `calibration` fits the
 
 from ._drift import Drift, ordinary_variance, tamed
 from ._intervals import Intervals, weighted_quantile
-from ._limits import REASONS, Limits, prediction_limit, reasons, robust_deviation
+from ._limits import REASONS, Limits, any_flag, prediction_limit, reasons, robust_deviation
 from ._monitor import Design, Monitor, Probe, Watch, leverage
 from ._provenance import Provenance, content_hash, model_id, timestamp
 from ._student import student_quantile
@@ -22,6 +22,7 @@ __all__ = [
     "Provenance",
     "Subsample",
     "Watch",
+    "any_flag",
     "content_hash",
     "leverage",
     "model_id",

@@ -1,8 +1,9 @@
 """Whether a batch is unlike the calibration's, though no single spectrum may stand out.
 
 With S a member's covariance of the batch's m true values, mean(S) is how unsure it is of their
-mean. For independent ordinary spectra that is about S_ii / m + 1 / n, as their peculiarities
-cancel. What the whole batch has in common, and the calibration lacks, does not cancel.
+mean. For independent ordinary spectra that is about S_ii / m + (1 + S_ii) / n: their
+peculiarities cancel, as do those of the calibration's n samples, and its noise. What the whole
+batch has in common, and the calibration lacks, does not cancel.
 """
 
 import math

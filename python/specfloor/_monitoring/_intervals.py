@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -44,8 +43,6 @@ class Intervals:
     growth: float = 0.0
     new_rmsep: float = 0.0
     n_new: int = 0
-
-    _saved: ClassVar[dict[str, str]] = {}
 
     @classmethod
     def fit(cls, left_out: Table, limits: Limits, *, by_level: bool = True) -> "Intervals":

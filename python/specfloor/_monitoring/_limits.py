@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ _NO_PREDICTION = "no prediction: blank, or the corrections fail on it"
 # T² and Q are sums of squares, and the others are roots of such sums.
 _POWERS = {"leverage": 1, "spread": 1, "t2": 2, "q": 2}
 # For each distance, so that together they flag about 1 ordinary spectrum in 100.
-FALSE_ALARMS = 0.0025
+_FALSE_ALARMS = 0.0025
 # Beyond this many robust deviations of its logarithm, a distance is no ordinary spectrum's.
 # Leverage has a floor, on which most spectra crowd, so its deviation understates its tail.
 _GROSS = {"leverage": 10.0, "spread": 5.0, "t2": 5.0, "q": 5.0}
@@ -36,8 +36,6 @@ class Limits:
 
     highest: dict[str, float]
     typical: dict[str, float]
-
-    _saved: ClassVar[dict[str, str]] = {}
 
     @classmethod
     def fit(cls, left_out: Table, n_groups: int, least: Mapping[str, float]) -> "Limits":
@@ -100,6 +98,16 @@ class Limits:
         return np.fmax.reduce(ratios, initial=1).clip(max=1e300)
 
 
+def any_flag(tables: Mapping[str, Table]) -> Table:
+    """Return the columns ``outlier`` and ``reason`` of several responses' tables together."""
+    outlier = np.any([table["outlier"] for table in tables.values()], axis=0)
+    reason = np.full(len(outlier), "", dtype=object)
+    for row in np.flatnonzero(outlier):
+        each = (words for table in tables.values() for words in table["reason"][row].split("; "))
+        reason[row] = "; ".join(dict.fromkeys(filter(None, each)))
+    return {"outlier": outlier, "reason": reason}
+
+
 def reasons(tests: Mapping[str, Mask]) -> NDArray[Any]:
     """Return for each spectrum the words of all `tests` that hold for it, or ""."""
     codes = sum(hit.astype(np.intp) << bit for bit, hit in enumerate(tests.values()))
@@ -121,12 +129,12 @@ def prediction_limit(values: Floats, n_groups: int, name: str) -> float:
     logs = np.log(np.maximum(distances, np.finfo(float).tiny))
     if deviation := robust_deviation(logs):
         distances = distances[logs <= np.median(logs) + _GROSS[name] * deviation]
-    tail = float(np.clip(_IN_THE_TAIL / n_groups, 8 * FALSE_ALARMS, 0.25))
+    tail = float(np.clip(_IN_THE_TAIL / n_groups, 8 * _FALSE_ALARMS, 0.25))
     start = np.quantile(distances, 1 - tail)
     scale = (distances - start).clip(0).sum() / max(1, np.sum(distances > start))
     # Over a scale that was estimated from k samples, a new excess has a Lomax distribution.
     k = max(tail * n_groups, 2)
-    return float(start + scale * k * ((tail / FALSE_ALARMS) ** (1 / k) - 1)) ** _POWERS[name]
+    return float(start + scale * k * ((tail / _FALSE_ALARMS) ** (1 / k) - 1)) ** _POWERS[name]
 
 
 def robust_deviation(values: Floats) -> float:

@@ -1,15 +1,18 @@
 """What a calibration keeps in order to judge new spectra, and the judging."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from .._data import Floats, Mask, Rows, Table
+from .._data import Floats, Rows, Table
 from ._drift import Drift, drift_limit, tamed
 from ._limits import Limits
+
+Corrected = Sequence[Floats] | Mapping[int, Floats]
+"""Spectra by the number of the correction: at least under the first, and under the probes'."""
 
 
 class Posterior(Protocol):
@@ -54,11 +57,9 @@ class Probe:
     member: Regression
     correction: int
     weight: float
-    typical: float
-    ordinary: float
+    typical: float = 1.0
+    ordinary: float = 0.0
     allowance: float = 0.0
-
-    _saved: ClassVar[dict[str, str]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +80,6 @@ class Design:
     variance: Floats
     low: Floats
     high: Floats
-
-    _saved: ClassVar[dict[str, str]] = {}
 
     def leverage(self, level: Floats) -> float:
         """Return the variance of a batch's mean, if it differs in its `level` of y and no more.
@@ -104,9 +103,7 @@ class Monitor:
     probes
         An ensemble's members of the highest weight; or regressions that stand in for a pipeline.
     support, weights
-        The spectra that the probes know.
-    is_corrected
-        Whether the support stands for corrected spectra, as a pipeline's does, and not raw ones.
+        The spectra that the probes know, as the last step of the recipe gets them.
     """
 
     pls: Any
@@ -114,10 +111,7 @@ class Monitor:
     probes: Sequence[Probe] = ()
     support: Floats | None = None
     weights: Floats | None = None
-    is_corrected: bool = False
     design: Design | None = None
-
-    _saved: ClassVar[dict[str, str]] = {}
 
     @property
     def watches_drift(self) -> bool:
@@ -127,36 +121,34 @@ class Monitor:
 class Watch:
     """A monitor at work. Make it once for a model, since its first use factorizes the kernels.
 
-    `correct` returns raw spectra under each of the model's corrections. The methods take new
-    spectra in that form, and `values` and `spread` with a column for each output of the model.
+    `correct` applies the model's corrections to spectra as the last step of its recipe gets them.
+    The methods take its result, and `values` and `spread` with a column for each output.
     """
 
-    def __init__(self, monitor: Monitor, correct: Callable[[Floats], Sequence[Floats]]) -> None:
-        self._monitor, self._correct = monitor, correct
+    def __init__(self, monitor: Monitor, correct: Callable[[Floats], Corrected]) -> None:
+        self.monitor, self.correct = monitor, correct
 
     @cached_property
     def posteriors(self) -> list[Posterior]:
-        monitor = self._monitor
-        if monitor.support is None or monitor.weights is None:
+        support, weights = self.monitor.support, self.monitor.weights
+        if support is None or weights is None:
             return []
-        corrected = [monitor.support] if monitor.is_corrected else self._correct(monitor.support)
+        corrected = self.correct(support)
         return [
-            probe.member.posterior(
-                probe.member.scaled(corrected[probe.correction]), monitor.weights
-            )
-            for probe in monitor.probes
+            probe.member.posterior(probe.member.scaled(corrected[probe.correction]), weights)
+            for probe in self.monitor.probes
         ]
 
-    def columns(self, corrected: Sequence[Floats], values: Floats, spread: Floats) -> Table:
+    def columns(self, corrected: Corrected, values: Floats, spread: Floats) -> Table:
         """Return ``t2``, ``q``, ``leverage``, ``spread``, ``outlier`` and ``reason``."""
         failed = np.isnan(values[:, 0])
         with np.errstate(all="ignore"):
-            t2, q = _t2_and_q(self._monitor.pls, corrected[0])
+            t2, q = _t2_and_q(self.monitor.pls, corrected[0])
             variances = [
                 posterior.variance(probe.member.scaled(corrected[probe.correction]))
-                for probe, posterior in zip(self._monitor.probes, self.posteriors, strict=True)
+                for probe, posterior in zip(self.monitor.probes, self.posteriors, strict=True)
             ]
-            distances = {"t2": t2, "q": q, "leverage": leverage(self._monitor.probes, variances)}
+            distances = {"t2": t2, "q": q, "leverage": leverage(self.monitor.probes, variances)}
             distances["spread"] = np.sqrt(np.mean(spread**2, axis=1))
         # A spectrum so large that its distance overflows is as far away as can be.
         distances = {
@@ -165,25 +157,23 @@ class Watch:
         }
         if not variances:
             distances["leverage"] = np.full(len(failed), np.nan)
-        return {**distances, **self._monitor.limits.flags(distances, failed)}
+        return {**distances, **self.monitor.limits.flags(distances, failed)}
 
-    def covariances(self, corrected: Sequence[Floats], rows: Mask) -> list[Floats]:
-        """Return each probe's S for some `rows` of the spectra."""
+    def covariances(self, corrected: Corrected) -> list[Floats]:
+        """Return each probe's S."""
         with np.errstate(all="ignore"):
             found = [
-                posterior.covariance(probe.member.scaled(corrected[probe.correction][rows]))
-                for probe, posterior in zip(self._monitor.probes, self.posteriors, strict=True)
+                posterior.covariance(probe.member.scaled(corrected[probe.correction]))
+                for probe, posterior in zip(self.monitor.probes, self.posteriors, strict=True)
             ]
         return [np.nan_to_num(each, posinf=0, neginf=0) for each in found]
 
-    def drift(
-        self, corrected: Sequence[Floats], values: Floats, groups: Rows | None = None
-    ) -> Drift:
+    def drift(self, corrected: Corrected, values: Floats, groups: Rows | None = None) -> Drift:
         """Judge a batch of at most some hundred spectra. `groups` numbers its samples.
 
         Without them, the batch is taken to be replicated as the calibration was.
         """
-        design = self._monitor.design
+        design = self.monitor.design
         assert design is not None
         rows = ~np.isnan(values[:, 0])
         if not (count := int(rows.sum())):
@@ -196,11 +186,9 @@ class Watch:
         known = design.leverage(values[rows].mean(axis=0))
         score = sum(
             probe.weight
-            * tamed(S, probe.ordinary).mean()
-            / (probe.ordinary / independent + known + probe.allowance)
-            for probe, S in zip(
-                self._monitor.probes, self.covariances(corrected, rows), strict=True
-            )
+            * tamed(S[np.ix_(rows, rows)], probe.ordinary).mean()
+            / (probe.ordinary / independent + (1 + probe.ordinary) * known + probe.allowance)
+            for probe, S in zip(self.monitor.probes, self.covariances(corrected), strict=True)
         )
         return Drift(float(score), limit, count)
 

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime, timezone
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +27,6 @@ class Provenance:
     x_unit: str | None = None
     y_unit: str | None = None
     parent: str | None = None
-
-    _saved: ClassVar[dict[str, str]] = {}
 
 
 def model_id(*parts: Any) -> str:

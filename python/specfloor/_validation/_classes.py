@@ -59,11 +59,12 @@ def fit_sharpness(scores: Floats, classes: Rows, n_independent: int, weights: Fl
 
     This is temperature scaling (Guo et al., 2017), which never changes the class predicted. As in
     Platt (1999) the targets are smoothed, so `n_independent` samples without an error do not claim
-    more certainty than the rule of succession allows.
+    more certainty than the rule of succession allows. The doubt goes to the nearest other class:
+    spread over distant ones too, it would flatten every probability.
     """
-    n_classes = scores.shape[1]
-    targets = (n_independent * np.eye(n_classes)[classes] + 1) / (n_independent + n_classes)
-
+    one_hot = np.eye(scores.shape[1])
+    nearest = np.where(one_hot[classes], -np.inf, scores).argmax(axis=1)
+    targets = ((n_independent + 1) * one_hot[classes] + one_hot[nearest]) / (n_independent + 2)
     targets *= weights[:, None] / weights.sum()
 
     def slope(factor: float) -> float:

@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .._monitoring import Drift
     from ._calibrate import calibrate
+    from ._select import select_samples
     from ._transfer import transfer
     from .ensemble import EnsembleClassifier, EnsembleRegressor
     from .results import (
@@ -14,27 +16,38 @@ if TYPE_CHECKING:
         Result as Result,
         TransferredCalibration,
     )
+    from .validation import ClassValidation, MultiValidation, Validation
 
 __all__ = [
     "Calibration",
     "ClassCalibration",
+    "ClassValidation",
+    "Drift",
     "EnsembleClassifier",
     "EnsembleRegressor",
     "MultiCalibration",
+    "MultiValidation",
     "TransferredCalibration",
+    "Validation",
     "calibrate",
+    "select_samples",
     "transfer",
 ]
 
 _HOME_OF = {
     "Calibration": "results",
     "ClassCalibration": "results",
+    "ClassValidation": "validation",
+    "Drift": "._monitoring",
     "EnsembleClassifier": "ensemble",
     "EnsembleRegressor": "ensemble",
     "MultiCalibration": "results",
+    "MultiValidation": "validation",
     "Result": "results",
     "TransferredCalibration": "results",
+    "Validation": "validation",
     "calibrate": "_calibrate",
+    "select_samples": "_select",
     "transfer": "_transfer",
 }
 

@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 from sklearn.base import is_classifier
 from sklearn.utils.validation import has_fit_parameter
 
-from .._data import Floats, Spectra, is_instance, meta_column
+from .._data import Floats, meta_column
 from .._runtime import check_bool, check_choice, check_jobs, warn
 from .._validation import check_not_a_channel, group_codes, random_generator
 from ..preprocessing import Recipe
 from ._channels import Channels, as_matrix
 from ._fit import fit_calibrations
+from ._names import input_names, spectrum_labels
 from ._outcome import NamedSteps
+from ._provenance import combined
 from ._recipes import Steps, read_before, read_metadata, read_using
 from ._responses import holds_classes, may_hold_classes, read_weights, split_columns
 from ._runner import Runner
@@ -128,16 +130,18 @@ def calibrate(
         y=np.empty(0),
         groups=None if groups is None else group_codes(groups, n_spectra),
         weights=weights.copy(),
-        labels=_labels(X, meta_column(X, labels, "labels"), groups, n_spectra),
+        labels=spectrum_labels(X, meta_column(X, labels, "labels"), groups, n_spectra),
         metadata=read_metadata(X, metadata, first_steps + method, n_spectra),
         meta=_plain_columns(spectra.meta) if compares else {},
         map_shape=spectra.map_shape if compares else None,
+        inputs=input_names(X),
     )
     models, skipped = fit_calibrations(columns, given, channels, settings, rng, run)
     if len(columns) == 1:
         return models.popitem()[1]
     several = {name: each for name in columns if isinstance(each := models.get(name), Calibration)}
-    return MultiCalibration(list(columns), several, skipped)
+    provenance = combined([each._provenance for each in several.values()])
+    return MultiCalibration(list(columns), several, skipped, provenance)
 
 
 def _is_classification(columns: dict[str, Any], task: str | None, using: NamedSteps) -> bool:
@@ -179,27 +183,6 @@ def _check_weighted(using: NamedSteps, weights: Floats) -> None:
                 f"sample_weight is given, but {type(model).__name__} takes none. Leave the "
                 "weights out, or repeat the spectra within their groups."
             )
-
-
-def _labels(X: Any, labels: Any, groups: Any, n_spectra: int) -> list[str]:
-    """Return a name for each spectrum."""
-    if labels is None and is_instance(X, "pandas", "DataFrame"):
-        labels = None if list(X.index) == list(range(n_spectra)) else X.index
-    if labels is None:
-        labels = _own_names(X) if groups is None else groups
-    names = np.asarray(range(n_spectra) if labels is None else labels, dtype=object)
-    if names.shape not in {(n_spectra,), (n_spectra, 1)}:
-        raise ValueError(
-            f"labels has shape {names.shape}, but there are {n_spectra} spectra. Give one for each."
-        )
-    return [str(name) for name in names.flat]
-
-
-def _own_names(X: ArrayLike) -> ArrayLike | None:
-    """Return the first column of text that tells all spectra apart, as their files' names do."""
-    columns = X.meta.values() if isinstance(X, Spectra) else ()
-    texts = (each for each in columns if each.dtype.kind in "UT")
-    return next((each for each in texts if len(set(each.tolist())) == len(each)), None)
 
 
 def _plain_columns(meta: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -19,7 +19,7 @@ from ._folds import LEAST_GROUPS, fold_masks, outer_folds
 from ._nested import Problem, nested_outcome
 from ._outcome import NamedSteps, Outcome
 from ._recipes import split_at_learning, unfitted
-from ._replicates import sign_of_replicates
+from ._replicates import MOST_TO_INSPECT, sign_of_replicates
 from ._responses import (
     Arranged,
     Job,
@@ -37,9 +37,6 @@ from ._steps import chained, transformed
 from .ensemble import ensemble_outcomes
 from .results import Calibration, ClassCalibration, Settings, Training
 from .single import single_outcome
-
-# Neighbouring rows, since files keep replicates together more often than not.
-_MOST_TO_INSPECT = 1500
 
 
 def fit_calibrations(
@@ -137,7 +134,7 @@ def _arranged(
             "rules out SNV and EMSC for all the spectra, so leave it out if the reading failed."
         )
     if given.groups is None or len(set(given.groups[response.rows])) == len(response.rows):
-        rows = response.rows[:_MOST_TO_INSPECT]
+        rows = response.rows[:MOST_TO_INSPECT]
         values = np.arange(len(rows), dtype=float) if data.has_classes else response.y[: len(rows)]
         if sign := sign_of_replicates(X[rows], values):
             response.notes.append(

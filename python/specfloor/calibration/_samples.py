@@ -69,13 +69,6 @@ class Samples:
         return float(np.sqrt(np.mean(self.mean(np.square(errors)))))
 
 
-def weighted_quantile(values: Floats, weights: Floats, level: float) -> float:
-    """Return the least value with a fraction `level` of the weight at or below it."""
-    order = np.argsort(values)
-    below = np.cumsum(weights[order])
-    return float(values[order[np.searchsorted(below, level * below[-1] * (1 - 1e-12))]])
-
-
 def distinct_rows(X: Floats, rows: Rows, y: Floats, groups: Rows | None) -> tuple[Rows, Rows]:
     """Return one of each set of copies among `rows`, and the place of every row among those.
 

@@ -26,8 +26,10 @@ from .._runtime import muted, warn
 from .._validation import folds_from_labels, group_codes
 from ..preprocessing import Recipe, Transfer
 from ._blanks import find_blanks
-from ._channels import as_matrix
-from ._monitor import prediction_limit
+from ._channels import Channels, as_matrix
+from ._monitor import with_room_for_transfer
+from ._names import input_names
+from ._provenance import record
 from ._standards import paired_by_name, replicate_groups
 from ._steps import chained
 from .results import Model, MultiCalibration, Result, TransferredCalibration
@@ -125,13 +127,21 @@ def transfer(
 
     codes = group_codes(labels, len(spectra))
     n_standards = int(codes.max()) + 1
+    provenance = record(
+        [step, model.id_],
+        {"transfer": step.method_, "standards": n_standards},
+        list(dict.fromkeys(input_names(primary) + input_names(secondary))),
+        [targets, spectra, codes],
+        Channels.of(secondary, step.x_axis, spectra.shape[1]),
+        model.id_,
+    )
     if n_standards < _FEWEST_TO_VALIDATE:
         warn(
             f"The error of a transfer takes {_FEWEST_TO_VALIDATE} standards to estimate, but there "
             f"are {n_standards}. Intervals and outlier limits stay those of the primary."
         )
         unknown = np.nan * getattr(model, "rmsep_", 1.0)
-        return TransferredCalibration(step, model, unknown, n_standards)
+        return TransferredCalibration(step, model, unknown, n_standards, provenance)
     # The standards are on the primary's channels now, with the labels that steps may go by.
     measured = model._channels.label(targets, secondary)
     moved = measured.replace(X=_cross_transferred(step, spectra, targets, codes))
@@ -146,7 +156,8 @@ def transfer(
             "standards). The errors shown here are those on the primary."
         )
         adapted = _adapted(model, measured, moved, n_standards, note)
-    return TransferredCalibration(step, adapted, error if error.ndim else float(error), n_standards)
+    added = error if error.ndim else float(error)
+    return TransferredCalibration(step, adapted, added, n_standards, provenance)
 
 
 def _primary_axis(model: Result | BaseEstimator, primary: Any, targets: Floats) -> Floats | None:
@@ -197,21 +208,10 @@ def _adapted(model: Result, measured: Spectra, moved: Spectra, count: int, note:
 
 
 def _with_room(model: _Model, measured: Spectra, moved: Spectra, count: int, note: str) -> _Model:
-    old, new = model._table(measured), model._table(moved)
-    t2, q = (_rise(old[k], new[k], count) for k in ("t2", "q"))
+    limits = model._monitor.limits.raised_by(model._table(measured), model._table(moved), count)
+    old, new = (model._prepared(each).spectra.X for each in (measured, moved))
+    probes = with_room_for_transfer(model._watch, old, new, count)
     model = copy(model)
-    limits = {"t2_limit": float(model.t2_limit_ + t2), "q_limit": float(model.q_limit_ + q)}
-    model._monitor, model.notes_ = replace(model._monitor, **limits), [*model.notes_, note]
+    model._monitor = replace(model._monitor, limits=limits, probes=probes)
+    model.notes_ = [*model.notes_, note]
     return model
-
-
-def _rise(old: Floats, new: Floats, n_standards: int) -> float:
-    """Return how much higher a limit the standards set after their transfer than on the primary.
-
-    Their own limit would not do: standards are often extreme, and in the training set.
-    """
-    known = np.isfinite(old) & np.isfinite(new)
-    if known.sum() < _FEWEST_TO_VALIDATE:
-        return 0.0
-    limits = [prediction_limit(each[known], n_standards) for each in (old, new)]
-    return max(limits[1] - limits[0], 0.0)

@@ -121,6 +121,8 @@ def _predictions(
                 found["probability"] = model.predict_proba(spectra).max(axis=1)
     columns = {}
     for name, values in found.items():
+        if name.endswith(("leverage", "spread", "reason")):
+            continue
         if name == "predicted" and hasattr(model, "classes_"):
             columns[name] = np.full(len(X), "", dtype=object)
             columns[name][is_whole] = as_text(values[: is_whole.sum()])

@@ -3,11 +3,11 @@
 They need the `plot` extra.
 """
 
-from ._channels import channel_coefficients as channel_coefficients
-from ._channels import coefficients, importance
+from ._channels import channel_coefficients as channel_coefficients, coefficients, importance
 from ._choices import grid, loadings
 from ._comparison import comparison
 from ._curves import rmsecv
+from ._drift import drift
 from ._models import confusion, outliers, predicted
 from ._selected import selected
 from ._spectra import spectra
@@ -16,6 +16,7 @@ __all__ = [
     "coefficients",
     "comparison",
     "confusion",
+    "drift",
     "grid",
     "importance",
     "loadings",

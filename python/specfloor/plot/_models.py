@@ -42,6 +42,7 @@ def predicted(
     ----------
     measured : array-like of shape (n_spectra,), or Calibration
         A calibration gives the predictions of its outer loop, with the suspect spectra marked.
+        An updated one gives those of its new samples.
     predicted : array-like of shape (n_spectra,)
         A pair with a missing value is left out, and the figure says so.
     name : str, optional
@@ -68,7 +69,8 @@ def predicted(
         )
     if is_from(measured, "calibrate"):
         samples, name = measured.samples_, measured.target_ if name is None else name
-        measured, predicted, suspect = samples["measured"], samples["predicted"], _suspect(samples)
+        columns = samples["measured"], samples["predicted"], _suspect(samples)
+        measured, predicted, suspect = (each[samples.get("new", slice(None))] for each in columns)
     x, y = (np.atleast_1d(floats(each).squeeze()) for each in (measured, predicted))
     if x.ndim != 1 or x.shape != y.shape:
         raise ValueError(
@@ -120,7 +122,8 @@ def confusion(model: Any, *, ax: Axes | None = None) -> Axes:
             f"model must be what calibrate returns for classes, but it is a {type(model).__name__}."
         )
     counts = model.confusion_
-    fractions = counts / counts.sum(axis=1, keepdims=True)
+    totals = counts.sum(axis=1, keepdims=True)
+    fractions = counts / np.where(totals, totals, 1)
     ax = axes(ax, height=5)
     # The root keeps a few mistakes visible beside a full diagonal.
     ax.imshow(np.sqrt(fractions), cmap="Blues", vmin=0, vmax=1, interpolation="none")

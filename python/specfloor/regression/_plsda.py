@@ -31,12 +31,18 @@ from .._validation import (
 )
 from ._pls import PLS
 
+# Cross-validation holds about this many fitted indicators at a time.
+_BATCH_NUMBERS = 2**24
+# Added to the scatter within classes, as a fraction of the total, since a perfect fit has none.
+_LEAST_SCATTER = 1e-6
+
 
 class PLSDA(ClassifierMixin, SpectraEstimator):
     """Partial least squares discriminant analysis (PLS-DA), with calibrated probabilities.
 
-    One PLS model predicts an indicator for each class, and the largest wins. The probabilities are
-    a softmax of the indicators, scaled to fit their cross-validated values.
+    One PLS model predicts an indicator for each class, and linear discriminant analysis (LDA) of
+    its scores assigns the class. The probabilities are a softmax of the discriminants, scaled to
+    fit their cross-validated values.
 
     Parameters
     ----------
@@ -47,6 +53,9 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
         The most components that cross-validation tries.
     cv : None, int, splitter, fold labels or list of (train, test)
         As in `PLS`, but a number of folds is stratified, and every fold trains on every class.
+    rule : {"lda", "indicator"}
+        "indicator" takes the class with the largest indicator instead. That rule misses a class
+        that lies between two others, and rare classes. Files of format 2 were fitted with it.
 
     Attributes
     ----------
@@ -84,14 +93,21 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
         "vip_",
         "pls_",
         "_sharpness",
+        "_mixing",
+        "_offsets",
     )
 
     def __init__(
-        self, n_components: int | str = "cv", max_components: int = 15, cv: Any = None
+        self,
+        n_components: int | str = "cv",
+        max_components: int = 15,
+        cv: Any = None,
+        rule: str = "lda",
     ) -> None:
         self.n_components = n_components
         self.max_components = max_components
         self.cv = cv
+        self.rule = rule
 
     def fit(
         self,
@@ -106,6 +122,7 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
             most = check_int("max_components", self.max_components, 1)
         else:
             most = check_int("n_components", self.n_components, 1)
+        check_choice("rule", self.rule, ["lda", "indicator"])
         classes, codes = class_codes(meta_column(X, y, "y"))
         groups = meta_column(X, groups, "groups")
         sample_weight = meta_column(X, sample_weight, "sample_weight")
@@ -126,8 +143,8 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
                 "the probabilities say nothing of them. Each class needs at least 2."
             )
 
-        residuals = pls_residuals(X, Y, folds, most, data.weights)
-        scores = Y[tested] - residuals
+        indicators, scores = self._cross_validate(X, Y, folds, most, data.weights)
+        residuals = Y[tested] - indicators
         weights = np.ones(len(tested)) if data.weights is None else data.weights[tested]
         errors = (scores.argmax(axis=2) != codes[tested]) @ weights / weights.sum()
         best = len(errors) - 1
@@ -137,9 +154,14 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
         self.classes_, self.cv_errors_ = classes, errors
         self.n_components_, self.vip_ = self.pls_.n_components_, self.pls_.vip_
         self.coef_, self.intercept_ = self.pls_.coef_, self.pls_.intercept_
-        self._sharpness = fit_sharpness(
-            scores[best], codes[tested], len(set(samples[tested])), weights
-        )
+        self._mixing, self._offsets = np.eye(len(classes)), np.zeros(len(classes))
+        if self.rule == "lda":
+            self._mixing, self._offsets = _discriminants(self.pls_._predict(X), Y, data.weights)
+        # Discriminants grow without bound as classes separate, and the search's range is bounded.
+        unit = float(np.sqrt(weights @ scores[best].var(axis=1) / weights.sum())) or 1.0
+        n_samples = len(set(samples[tested]))
+        sharpness = fit_sharpness(scores[best] / unit, codes[tested], n_samples, weights)
+        self._sharpness = sharpness / unit
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
@@ -149,10 +171,41 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return each spectrum's probability of each class, in the order of `classes_`."""
         spectra = check_new(self, X)
-        return softmax(self._sharpness * self.pls_._predict(spectra), axis=1)
+        return softmax(self._sharpness * self._class_scores(spectra), axis=1)
 
     def _predict(self, X: Floats) -> NDArray[Any]:
-        return self.classes_[self.pls_._predict(X).argmax(axis=1)]
+        return self.classes_[self._class_scores(X).argmax(axis=1)]
+
+    def _class_scores(self, X: Floats) -> Floats:
+        return self.pls_._predict(X) @ self._mixing + self._offsets
+
+    def _cross_validate(
+        self, X: Floats, Y: Floats, folds: Folds, most: int, weights: Floats | None
+    ) -> tuple[Floats, Floats]:
+        """Return the test rows' indicators and class scores, as (components, rows, classes)."""
+        if self.rule == "indicator":
+            tested = np.concatenate([test for _, test in folds])
+            indicators = Y[tested] - pls_residuals(X, Y, folds, most, weights)
+            return indicators, indicators
+        found = []
+        step = max(1, _BATCH_NUMBERS // (most * Y.size))
+        for batch in (folds[start : start + step] for start in range(0, len(folds), step)):
+            # A fold's LDA is learned from its own fit to its training rows, so ask for all rows.
+            whole = [(train, np.arange(len(Y))) for train, _ in batch]
+            residuals = pls_residuals(X, Y, whole, most, weights)
+            for (train, test), own in zip(batch, np.split(residuals, len(batch), 1), strict=True):
+                fitted = Y - own
+                mixing, offsets = _discriminants(
+                    fitted[:, train], Y[train], None if weights is None else weights[train]
+                )
+                found.append((fitted[:, test], fitted[:, test] @ mixing + offsets[:, None]))
+        # A fold that runs out of components keeps its last model.
+        counts = np.arange(max(len(each) for each, _ in found))
+        indicators, scores = (
+            np.concatenate([each.take(counts, axis=0, mode="clip") for each in part], axis=1)
+            for part in zip(*found, strict=True)
+        )
+        return indicators, scores
 
     def _keeping_classes(self, folds: Folds | None, codes: Rows, samples: Rows) -> Folds:
         n_samples = int(samples.max()) + 1
@@ -168,3 +221,20 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
                 "out. groups should label the samples, not the classes."
             )
         return folds
+
+
+def _discriminants(fitted: Floats, Y: Floats, weights: Floats | None) -> tuple[Floats, Floats]:
+    """Return A and b such that ``indicators @ A + b`` are the discriminants of LDA on the scores.
+
+    `fitted` holds the indicators fitted to `Y`, or a stack of them. For scores t of unit covariance
+    with class means M and priors p, the indicators are p + p u with u = M t, and the covariance
+    within classes is W = I - Mᵀ diag(p) M. So the discriminants' M inv(W) t is inv(I - G diag(p)) u
+    with G = M Mᵀ, whose rows are the class means of u. The scores themselves are never needed.
+    """
+    weighted = Y if weights is None else Y * weights[:, None]
+    totals = weighted.sum(axis=0)
+    priors = totals / totals.sum()
+    G = (weighted / totals).T @ fitted / priors - 1
+    inverse = np.linalg.inv((1 + _LEAST_SCATTER) * np.eye(len(priors)) - G * priors)
+    offsets = np.log(priors) - np.einsum("...cd,...dc->...c", inverse, G) / 2 - inverse.sum(axis=-1)
+    return inverse.swapaxes(-1, -2) / priors[:, None], offsets

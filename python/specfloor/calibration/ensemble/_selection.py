@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._data import Floats, Mask, Rows
-from .._samples import Samples, weighted_quantile
+from ..._monitoring import weighted_quantile
+from .._samples import Samples
 
 _BAGS = 256
 _STEPS = 6

@@ -5,7 +5,7 @@ predicts. Importing this package needs NumPy alone; SciPy is loaded to fit.
 """
 
 from ._blend import Blend, Branch, correct, robust_mean
-from ._distances import above_rounding, distances_from, gram_matrix
+from ._distances import above_rounding, distances_between, distances_from, gram_matrix
 from ._linear import LinearKernel, LinearMember
 from ._matern import MaternKernel, MaternMember
 from ._member import Kernel, Member
@@ -27,6 +27,7 @@ __all__ = [
     "View",
     "above_rounding",
     "correct",
+    "distances_between",
     "distances_from",
     "gram_matrix",
     "robust_mean",

@@ -1,5 +1,6 @@
-"""One self-contained HTML page on a calibration."""
+"""Self-contained HTML pages on a calibration, and on a validation."""
 
 from ._page import write_report
+from ._validation import write_validation
 
-__all__ = ["write_report"]
+__all__ = ["write_report", "write_validation"]

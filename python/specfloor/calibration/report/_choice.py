@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...plot import channel_coefficients, coefficients, importance
-from ._errors import amount, fixed
+from .._recipes import describe_steps
+from ._document import fixed
+from ._errors import amount
 from ._figures import before_and_after, figure
 from ._html import Html, table, tag
 
@@ -18,13 +20,24 @@ _SCALINGS = {"none": "", "autoscaled": "; autoscaled", "SNV": "; SNV within the 
 
 
 def choice(model: Any) -> Iterator[Html]:
-    return (_ensemble if hasattr(model.pipeline_[-1], "members_") else _single)(model)
+    return (_ensemble if hasattr(model._recipe[-1], "members_") else _single)(model)
+
+
+def _around(model: Any) -> Iterator[Html]:
+    """Yield what comes before the chosen model, and after it."""
+    if before := model._recipe.steps[: model._choice.n_before]:
+        yield tag("p", "The spectra first go through ", tag("strong", describe_steps(before)), ".")
+    gain, offset = getattr(model, "_gain", 1), getattr(model, "_offset", 0)
+    if (gain, offset) != (1, 0):
+        scaling = f"multiplied by {gain:.5g} and " * (gain != 1)
+        yield tag("p", f"Since an update, each prediction is {scaling}moved by {offset:+.5g}.")
 
 
 def _ensemble(model: Any) -> Iterator[Html]:
     members = model.members_
     n_candidates = sum(name != "PLS" for name in model.alternatives_["regression"])
     yield tag("h2", "What the model is made of")
+    yield from _around(model)
     yield tag(
         "p",
         "The model is an ",
@@ -56,12 +69,12 @@ def _ensemble(model: Any) -> Iterator[Html]:
         yield tag("details", tag("summary", summary), table(header, rest, numbers=[3, 4]))
     yield tag(
         "p",
-        "Outliers are judged after the correction of the heaviest member that sees the whole "
-        "spectrum: ",
+        "T² and Q are those of the spectra after the correction of the whole-spectrum member with "
+        "the highest weight: ",
         tag("strong", model.correction_),
         ".",
     )
-    yield _examples(model, model.correction_ != "none")
+    yield _examples(model, model.correction_ != "none" or len(model._recipe) > 1)
 
 
 def _examples(model: Any, corrects: bool) -> Html:
@@ -88,6 +101,7 @@ def _has_coefficients(model: Any) -> bool:
 def _single(model: Any) -> Iterator[Html]:
     tried, corrects = model.alternatives_, len(model.pipeline_) > 1
     yield tag("h2", "What was chosen")
+    yield from _around(model)
     yield tag(
         "p",
         "Correction of the spectra: ",

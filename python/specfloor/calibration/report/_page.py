@@ -3,27 +3,25 @@
 import os
 from collections.abc import Iterable, Iterator
 from functools import partial
-from importlib.resources import files
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ..._core import __version__
-from ..._runtime import atomic_write
 from ...plot import outliers
 from ._choice import choice
-from ._errors import amount, amounts, classes, fixed, heading, warning
+from ._document import fixed, provenance, terms, warning, write_page
+from ._errors import amount, amounts, classes, heading
 from ._figures import figure
 from ._html import Html, table, tag
 
 _MOST_SUSPECTS = 50
 _MOST_SPECTRA = 2000
-# Should markup ever slip through, the browser will still run no script and fetch nothing.
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _OF_AMOUNTS = {
-    "RMSEP": "Root mean square error of prediction: the typical distance between a prediction and "
-    "the reference value, in the reference's units. It includes the reference method's own error.",
+    "Cross-validated error": "The root mean square distance between a reference value and its "
+    "prediction by a model that was chosen and fitted without that sample (nested RMSECV). It "
+    "includes the reference method's own error. It is the model's rmsep_: an estimate of the error "
+    "of prediction from the calibration's own samples, and no independent test.",
     "RMSECV": "The same error, measured while the model was being chosen, and so a little hopeful.",
     "R²": "The fraction of the variation in the reference values that the predictions explain: "
     "1 is perfect, and 0 is no better than the average.",
@@ -41,6 +39,8 @@ _OF_CLASSES = {
 _TERMS = {
     "T² and Q": "Two distances of a spectrum from the rest. A high T² is an extreme amount of "
     "something that the model knows; a high Q is something that it has not seen.",
+    "Leverage and spread": "Two more, by what the model uses. A high leverage is a spectrum that "
+    "the calibration says little about; a high spread is one on which the members disagree.",
     "Corrections": "Steps that remove what the measurement adds. A baseline, a detrend or a "
     "derivative removes a broad background; SNV, MSC and EMSC also even out the overall intensity.",
     "PLS, Tikhonov, LS-SVM": "Regressions, which turn a spectrum into a number. The first two are "
@@ -50,22 +50,14 @@ _TERMS = {
 }
 
 
-def write_report(calibration: Any, path: str | os.PathLike[str]) -> None:
-    """Write the page. An earlier file is replaced only once the new one is complete."""
+def write_report(calibration: Any, path: str | os.PathLike[str], origin: dict[str, Any]) -> None:
+    """Write the page. `origin` is the `provenance_` of the model, or of its transferred form."""
     several = hasattr(calibration, "targets_")
     name = ", ".join(calibration.targets_) if several else calibration.target_
-    parts = chain((_several if several else _one)(calibration), _terms(calibration))
-    head = tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"Calibration of {name}"),
-        tag("style", Html(files(__package__).joinpath("report.css").read_text("utf-8"))),
-    )
-    with atomic_write(path) as file:
-        main = tag("main", *(Html(f"\n{part}") for part in parts))
-        file.write(f"<!DOCTYPE html>\n{tag('html', head, tag('body', main), lang='en')}\n".encode())
+    meanings = _OF_CLASSES if hasattr(calibration, "classes_") else _OF_AMOUNTS
+    sections = (_several if several else _one)(calibration)
+    parts = chain(sections, provenance(origin), terms(meanings | _TERMS))
+    write_page(path, f"Calibration of {name}", parts)
 
 
 def _one(model: Any) -> Iterator[Html]:
@@ -86,7 +78,7 @@ def _several(model: Any) -> Iterator[Html]:
         ]
         for k, (name, each) in enumerate(model.items())
     ]
-    header = ["Response", "Spectra", "RMSEP", "RMSEP of plain PLS", "R²", "RPD"]
+    header = ["Response", "Spectra", "Cross-validated error", "That of plain PLS", "R²", "RPD"]
     yield table(header, rows, numbers=range(1, 6))
     for name, reason in model.skipped_.items():
         yield warning(f"{name} was not fitted. {reason}")
@@ -117,7 +109,10 @@ def _suspects(model: Any) -> Iterator[Html]:
         yield _sample_table(model, flagged[:_MOST_SUSPECTS])
     else:
         yield tag("p", "No spectrum is unusual, or far from its reference value.")
-    caption = "A spectrum beyond a dashed line is unlike the rest. New spectra get the same test."
+    caption = (
+        "A spectrum beyond a dashed line is unlike the rest. New spectra get the same test, and "
+        "those of leverage and spread."
+    )
     yield figure(partial(outliers, model), caption, (6.4, 3.8))
 
 
@@ -126,13 +121,6 @@ def _all_spectra(model: Any) -> Iterator[Html]:
     which = f"All {total:,}" if total <= _MOST_SPECTRA else f"The first {_MOST_SPECTRA:,}"
     every = _sample_table(model, range(min(total, _MOST_SPECTRA)))
     yield tag("details", tag("summary", f"{which} spectra"), every)
-
-
-def _terms(model: Any) -> Iterator[Html]:
-    terms = {**(_OF_CLASSES if hasattr(model, "classes_") else _OF_AMOUNTS), **_TERMS}
-    yield tag("h2", "Terms")
-    yield tag("dl", *(Html(tag("dt", k) + tag("dd", v)) for k, v in terms.items()))
-    yield tag("p", f"Made by specfloor {__version__}.", class_="quiet")
 
 
 def _sample_table(model: Any, which: Iterable[int]) -> Html:
@@ -145,7 +133,8 @@ def _sample_table(model: Any, which: Iterable[int]) -> Html:
             cells = [str(measured), str(predicted), f"{samples['probability'][k]:.1%}"]
         else:
             cells = [amount(each, model) for each in (measured, predicted, predicted - measured)]
-        return [str(samples["row"][k]), samples["label"][k], *cells, samples["suspect"][k]]
+        label = samples["label"][k] + " (new)" * bool("new" in samples and samples["new"][k])
+        return [str(samples["row"][k]), label, *cells, samples["suspect"][k]]
 
     names = (
         ["Class", "Predicted", "Probability"] if has_classes else ["Measured", "Predicted", "Error"]

@@ -1,7 +1,6 @@
 """What `calibrate` and `transfer` return, and the parts that those are made of."""
 
 from .._channels import Channels
-from .._monitor import Monitor
 from ._base import Model, Result
 from ._bias_slope import BiasSlope
 from ._calibration import Calibration
@@ -20,7 +19,6 @@ __all__ = [
     "CrossValidation",
     "Errors",
     "Model",
-    "Monitor",
     "MultiCalibration",
     "Result",
     "Settings",

@@ -2,32 +2,53 @@
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import asdict, dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._base import Described
-from ..._data import Description, Floats, Mask, Spectra, Table, to_frame
-from ..._runtime import muted
-from ..._validation import check_finite
+from ..._data import Description, Floats, Mask, Rows, Spectra, Table, meta_column, to_frame
+from ..._monitoring import Drift, Monitor, Provenance, Watch, subsample_rows
+from ..._runtime import check_choice, check_float, check_jobs, muted, warn
+from ..._validation import check_finite, group_codes
 from ...preprocessing import Recipe
 from ...regression import LSSVM, PLS, GaussianProcess
 from .._blanks import FEWEST_CHANNELS, find_blanks, withhold
 from .._channels import Channels
-from .._monitor import Monitor
+from .._monitor import watch_of
 from .._recipes import describe_steps
+from .._references import References, Values, matching_rows
+from .._runner import Runner
 from .._steps import outputs, transformed
 from ..ensemble import EnsembleBase
 from ..members import correct
 from ..report import write_report
+from ..validation import (
+    Claim,
+    ClassValidation,
+    MultiValidation,
+    Validation,
+    validate_amounts,
+    validate_classes,
+)
 from ._last_step import LastStep
-from ._parts import Choice, CrossValidation, Settings, Training
+from ._parts import Accuracy, Choice, CrossValidation, Errors, Settings, Training
 
 if TYPE_CHECKING:
     import pandas
+
+_Result = TypeVar("_Result", bound="Result")
+
+_BLOCK_VALUES = 2**20
+_MOST_NAMED = 5
+# Kept apart from the models, so that pickles and model files stay small.
+_WATCHES: "WeakKeyDictionary[Model, Watch]" = WeakKeyDictionary()
 
 
 class Result(LastStep, Described, ABC):
@@ -37,6 +58,8 @@ class Result(LastStep, Described, ABC):
 
         @property
         def _channels(self) -> Channels: ...
+
+        _provenance: Provenance
 
     @property
     def n_features_in_(self) -> int:
@@ -58,27 +81,179 @@ class Result(LastStep, Described, ABC):
         """The column labels, if the spectra were a DataFrame."""
         return self._channels.names
 
-    def diagnose(self, X: ArrayLike) -> Table:
-        """Return the columns ``predicted``, ``t2``, ``q`` and ``outlier`` for the spectra `X`.
+    @property
+    def id_(self) -> str:
+        """A hash of the model, as 16 hexadecimal digits. Saving and loading keep it."""
+        return self._provenance.id
 
-        A high T² is an extreme amount of what the model knows, and a high Q is something that it
-        has not seen. A blank spectrum, or one that cannot be corrected, is an outlier with NaN for
-        its numbers. For classes there is also the ``probability`` of the one predicted. With
-        several responses each has its columns, such as ``fat_predicted``; ``outlier`` is for any.
+    @property
+    def provenance_(self) -> dict[str, Any]:
+        """Where the model came from, with None for what a file of format 1 or 2 does not say.
+
+        - ``id``, ``parent``: its `id_`, and that of the model that was updated or transferred
+        - ``date``: in UTC; that of ``SOURCE_DATE_EPOCH``, if that is set
+        - ``version``, ``settings``: specfloor's, and what it was asked for
+        - ``inputs``, ``inputs_hash``: the files' names, and the SHA-256 of the numbers given
+        - ``x_unit``, ``y_unit``: those of the axis, and of the spectra's values
+        """
+        return asdict(self._provenance)
+
+    def diagnose(self, X: ArrayLike) -> Table:
+        """Return each spectrum's prediction, its distances from the calibration, and its flag.
+
+        Returns
+        -------
+        dict of columns
+            - ``predicted``, and for classes its ``probability``
+            - ``t2``: high for an extreme amount of what the model knows
+            - ``q``: high for something that it has not seen
+            - ``leverage``: the standard error that the members expect, over the typical one
+            - ``spread``: the standard deviation of the members' predictions
+            - ``outlier``, ``reason``: whether any of the four is over its limit, and which
+
+            A blank spectrum, or one that cannot be corrected, is an outlier with NaN for its
+            numbers. With several responses each has its columns, such as ``fat_predicted``, and
+            ``outlier`` and ``reason`` are for any.
         """
         return self._table(self._channels.read(X))
 
     def outliers(self, X: ArrayLike) -> Mask:
         """Return True for each spectrum too unlike the calibration's to trust its prediction.
 
-        That is one whose T² or Q is over its limit, as about 1 ordinary spectrum in 100 is.
-        `diagnose` gives the numbers.
+        About 2 ordinary spectra in 100 are flagged. `diagnose` gives the numbers and the reason.
         """
         return self.diagnose(X)["outlier"]
 
+    def drift(self, X: ArrayLike, groups: ArrayLike | None = None) -> Drift:
+        """Test whether a batch is unlike the calibration's, though no spectrum may stand out.
+
+        A batch that only has other reference values, or one class alone, has not drifted. Drift
+        need not harm the predictions: `validate` tells whether it does.
+
+        Parameters
+        ----------
+        X : spectra, as for `predict`
+            Of more than 500, a random 500 are judged.
+        groups : array-like of shape (n_spectra,) or str, optional
+            The replicates of a sample share a label. By default the batch is taken to have as
+            many replicates as the calibration had.
+
+        Returns
+        -------
+        Drift
+            With ``score``, ``limit`` and ``shifted``. Of several responses, the highest score.
+
+        Examples
+        --------
+        >>> import numpy as np, specfloor as sf
+        >>> data, new = sf.datasets.make_nir(40, 100), sf.datasets.make_nir(40, 100, random_state=1)
+        >>> model, band = sf.calibrate(data.X, data.y), 0.002 * np.sin(np.arange(100) / 3)
+        >>> model.drift(new.X).shifted, model.drift(new.X + band).shifted
+        (False, True)
+        """
+        if not self._watches_drift:
+            raise ValueError(
+                "This model comes from a file of format 1 or 2, which lacks what drift is judged "
+                "by. Calibrate it again; until then, outliers and validate still work."
+            )
+        spectra, labels = self._channels.read(X), meta_column(X, groups, "groups")
+        return self._drift(spectra, None if labels is None else group_codes(labels, len(spectra)))
+
+    def validate(
+        self,
+        X: ArrayLike,
+        y: Values = None,
+        groups: ArrayLike | None = None,
+        *,
+        labels: ArrayLike | None = None,
+        coverage: float = 0.9,
+    ) -> Validation | ClassValidation | MultiValidation:
+        """Test the model on independent samples, with the statistics of an NIR laboratory.
+
+        Parameters
+        ----------
+        X, y, groups, labels
+            As for `calibrate`, with at least 3 samples. By default `y` is the `meta` columns that
+            are named as the responses are. Of several responses it may give some, by name.
+        coverage : float, default 0.9
+            That of the intervals to test.
+
+        Returns
+        -------
+        Validation, ClassValidation or MultiValidation
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> data, new = sf.datasets.make_nir(40, 100), sf.datasets.make_nir(20, 100, random_state=1)
+        >>> check = sf.calibrate(data.X, data.y).validate(new.X, new.y - 0.1)
+        >>> round(check.bias, 2), check.passed
+        (0.1, False)
+        """
+        coverage = check_float("coverage", coverage, 0, 1, strict=True)
+        new = self._references(X, y, groups, labels)
+        found: dict[str, Any] = {}
+        for name, one in self._responses().items():
+            if name in new.responses and len(new.responses[name].rows):
+                found[name] = one._validate(name, new, coverage)
+                for note in found[name].notes:
+                    warn(note if self._targets == [name] else f"{name}: {note}")
+        if not found:
+            raise ValueError(f"There is no reference value of {' or '.join(self._responses())}.")
+        if len(self._targets) == 1:
+            return found[self._targets[0]]
+        return MultiValidation(self._targets, found, self.provenance_)
+
+    def update(
+        self: _Result,
+        X: ArrayLike,
+        y: Values = None,
+        groups: ArrayLike | None = None,
+        *,
+        method: str = "refit",
+        labels: ArrayLike | None = None,
+        metadata: Mapping[str, ArrayLike] | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> _Result:
+        """Return a new model for samples like these. This one is not changed.
+
+        Its errors, intervals, limits and drift are for the new samples, each of which is predicted
+        by a model that did not see it. `select_samples` chooses them well.
+
+        Parameters
+        ----------
+        X, y, groups, labels
+            As for `validate`. Ten samples are often enough.
+        method : {"refit", "bias", "slope"}, default "refit"
+            "refit" calibrates again on the old samples and the new, which count twice. It needs
+            the old data, which files of formats 1 and 2 and those saved with ``data=False`` lack.
+            "bias" adds a constant to the predictions. "slope" also scales them, which seldom pays
+            on ten samples. Classes can only be refitted.
+        metadata, n_jobs, progress
+            As for `calibrate`.
+
+        Examples
+        --------
+        >>> import specfloor as sf
+        >>> data, new = sf.datasets.make_nir(40, 100), sf.datasets.make_nir(10, 100, random_state=1)
+        >>> model = sf.calibrate(data.X, data.y)
+        >>> newer = model.update(new.X, new.y + 0.5, method="bias")
+        >>> round(float((newer.predict(data.X) - data.y).mean()), 2)
+        0.5
+        >>> newer.provenance_["parent"] == model.id_
+        True
+        """
+        check_choice("method", method, ["refit", "bias", "slope"])
+        run, new = Runner(check_jobs(n_jobs), progress), self._references(X, y, groups, labels)
+        # An update makes results, so it cannot be imported before they are defined.
+        updating = import_module(".._update", __package__)
+        request = updating.Request.read(method, X, metadata, len(new.spectra), run)
+        return updating.updated(self, new, request)
+
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained HTML page on the calibration. Needs the `plot` extra."""
-        write_report(self, path)
+        write_report(self, path, self.provenance_)
 
     @abstractmethod
     def _predictions(self, spectra: Spectra) -> NDArray[Any]: ...
@@ -87,8 +262,67 @@ class Result(LastStep, Described, ABC):
     def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
         """Return `diagnose`, with ``low`` and ``high`` if there is a `coverage` and an interval."""
 
+    @abstractmethod
+    def _responses(self) -> Mapping[str, "Result"]:
+        """Return the calibration of each response that was fitted."""
+
+    @abstractmethod
+    def _innermost(self, spectra: Spectra) -> tuple["Model", Spectra]:
+        """For one response, return the model behind any transfer, and the spectra that it gets."""
+
+    @property
+    @abstractmethod
+    def _watches_drift(self) -> bool: ...
+
+    @property
+    def _targets(self) -> list[str]:
+        """The names of all the responses, fitted or not."""
+        return list(self._responses())
+
     def _expects(self) -> Description:
         return self._channels.description
+
+    def _references(
+        self, X: ArrayLike, y: Values, groups: ArrayLike | None, labels: ArrayLike | None
+    ) -> References:
+        classes = getattr(self, "classes_", None)
+        return References.read(X, y, groups, labels, self._channels, self._targets, classes)
+
+    def _drift(self, spectra: Spectra, groups: Rows | None) -> Drift:
+        rows = subsample_rows(len(spectra))
+        found = []
+        for one in self._responses().values():
+            model, moved = one._innermost(spectra[rows] if len(rows) < len(spectra) else spectra)
+            with muted():
+                prepared = model._prepared(moved)
+                values = model._outputs(prepared)[0]
+            corrected = model._watch.correct(prepared.spectra.X)
+            found.append(
+                model._watch.drift(corrected, values, None if groups is None else groups[rows])
+            )
+        return max(found, key=lambda each: each.score)
+
+    def _validate(self, target: str, new: References, coverage: float) -> Any:
+        """Validate one response."""
+        rows = new.responses[target].rows
+        spectra = new.spectra[rows]
+        with muted():
+            table = self._table(spectra, coverage)
+        model, moved = self._innermost(spectra)
+        has_classes = hasattr(model, "classes_")
+        groups = None if new.groups is None else new.groups[rows]
+        claim = Claim(
+            target,
+            float(getattr(model, "accuracy_", None) if has_classes else self.rmsep_),
+            model._validation.n_tested,
+            self.provenance_,
+            table,
+            matching_rows(moved.X, model._known_spectra) >= 0,
+            self._drift(spectra, groups) if self._watches_drift else None,
+        )
+        if has_classes:
+            return validate_classes(claim, new, model.classes_)
+        return validate_amounts(claim, new, coverage)
 
 
 class Prepared(NamedTuple):
@@ -112,7 +346,9 @@ class Model(Result):
     _channels: Channels
     _choice: Choice
     _validation: CrossValidation
+    _scores: Errors | Accuracy
     _monitor: Monitor
+    _provenance: Provenance
     _settings: Settings | None = None
     _training: Training | None = None
 
@@ -144,37 +380,22 @@ class Model(Result):
     @property
     def monitor_(self) -> PLS:
         """The model of the corrected spectra that gives T² and Q."""
-        return self._monitor.model
+        return self._monitor.pls
 
     @property
     def t2_limit_(self) -> float:
         """The T² beyond which `outliers` flags a spectrum."""
-        return self._monitor.t2_limit
+        return self._monitor.limits.highest["t2"]
 
     @property
     def q_limit_(self) -> float:
         """The Q beyond which `outliers` flags a spectrum."""
-        return self._monitor.q_limit
+        return self._monitor.limits.highest["q"]
 
     @property
     def samples_(self) -> Table:
         """One row for each spectrum that has a reference value."""
-        found = self._validation
-        return {
-            "row": found.rows,
-            "label": found.labels,
-            "group": found.groups,
-            "fold": found.folds,
-            "measured": found.measured,
-            "predicted": found.predicted,
-            **({} if found.probability is None else {"probability": found.probability}),
-            "raw_predicted": found.raw_predicted,
-            "t2": self._monitor.t2,
-            "q": self._monitor.q,
-            "suspect": found.suspect,
-            "spread": found.spread,
-            "weight": found.weights,
-        }
+        return self._validation.table
 
     @property
     def members_(self) -> Table:
@@ -235,15 +456,39 @@ class Model(Result):
         is_ensemble = isinstance(last, EnsembleBase)
         return correct(last._blend.branches[0].steps, prepared) if is_ensemble else prepared
 
-    def _distances(self, prepared: Prepared, failed: Mask) -> Table:
-        corrected = self._leading(prepared.spectra.X)
-        if failed.any():
-            corrected = np.where(failed[:, None], 0, corrected)
-        t2, q = (
-            np.where(failed, np.nan, measure(corrected))
-            for measure in (self.monitor_.hotelling_t2, self.monitor_.q_residuals)
-        )
-        return {"t2": t2, "q": q, "outlier": ~((t2 <= self.t2_limit_) & (q <= self.q_limit_))}
+    @property
+    def _watch(self) -> Watch:
+        if self not in _WATCHES or _WATCHES[self].monitor is not self._monitor:
+            _WATCHES[self] = watch_of(self._monitor, self._recipe.steps[-1][1])
+        return _WATCHES[self]
+
+    def _distances(self, prepared: Prepared, values: Floats, spread: Floats) -> Table:
+        """Return the columns of `diagnose` that judge the spectra."""
+        watch, X = self._watch, prepared.spectra.X
+        step = max(64, _BLOCK_VALUES // X.shape[1])
+        blocks = (slice(start, start + step) for start in range(0, len(X), step))
+        parts = [watch.columns(watch.correct(X[at]), values[at], spread[at]) for at in blocks]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+    def _responses(self) -> Mapping[str, Result]:
+        return {self.target_: self}
+
+    def _innermost(self, spectra: Spectra) -> tuple["Model", Spectra]:
+        return self, spectra
+
+    @property
+    def _watches_drift(self) -> bool:
+        return self._monitor.watches_drift
+
+    @property
+    def _identity(self) -> list[Any]:
+        """What `id_` is the hash of: all that decides a prediction, an interval or a flag."""
+        return [self.target_, self._channels, self._recipe, self._monitor.limits, self._scores]
+
+    @property
+    def _known_spectra(self) -> Floats:
+        """The raw spectra that the model was made from, as far as it has kept them."""
+        return self.example_spectra_ if self._training is None else self._training.labelled().X
 
     def _heading(self) -> str:
         n_spectra, n_groups = len(self._validation.rows), len(set(self._validation.groups))
@@ -256,8 +501,19 @@ class Model(Result):
         lines.append(f"  correction  {self.correction_}")
         if len(self.members_["weight"]) > 1:
             lines[-1] += " (for T2 and Q; each member has its own)"
-        return "\n".join([*lines, f"  regression  {self.regression_}"])
+        lines.append(f"  regression  {self.regression_}")
+        if self._validation.is_new is not None:
+            method = (self._provenance.settings or {}).get("update")
+            count = self._validation.n_tested
+            lines.append(
+                f"  updated     by {method}; the figures are for the new samples ({count})"
+            )
+        return "\n".join(lines)
 
     def _suspects(self) -> str:
-        count = sum(map(bool, self._validation.suspect))
-        return f"{count} suspect spectr{'um' if count == 1 else 'a'}"
+        found = self._validation
+        names = [label for label, why in zip(found.labels, found.suspect, strict=True) if why]
+        count = f"{len(names)} suspect spectr{'um' if len(names) == 1 else 'a'}"
+        names = list(dict.fromkeys(names))
+        shown = ", ".join(names[:_MOST_NAMED] + ["..."] * (len(names) > _MOST_NAMED))
+        return f"{count}: {shown}" if names else count

@@ -1,13 +1,14 @@
 """What `calibrate` returns for one response."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._data import Floats, Spectra, Table
+from ..._monitoring import Intervals
 from ...preprocessing import Recipe
-from .._intervals import half_widths
 from ._base import Model, Prepared
 from ._bias_slope import BiasSlope
 from ._parts import Errors
@@ -27,7 +28,8 @@ class Calibration(Model):
         correction is that of the whole-spectrum member with the highest weight.
     rmsep_ : float
         The error to expect for one new spectrum. It comes from nested cross-validation, in
-        which the whole choice was repeated without the samples being predicted.
+        which the whole choice was repeated without the samples being predicted. After an `update`,
+        it is that of the new samples alone.
     r2_, bias_, rpd_ : float
         From the same predictions.
     raw_rmsep_ : float
@@ -42,10 +44,12 @@ class Calibration(Model):
         - ``fold``: the fold that left it out
         - ``measured``, ``predicted``, ``raw_predicted``: the reference value, and the
           cross-validated predictions by the chosen models and by plain PLS
-        - ``t2``, ``q``: its distances from a model that did not see it
+        - ``t2``, ``q``, ``leverage``: its distances from a model that did not see it. Of a large
+          set, only 400 spectra have a leverage.
         - ``suspect``: why it deserves a look, or ""
         - ``spread``: the standard deviation of the members' predictions
         - ``weight``: its `sample_weight`
+        - ``new``: after an `update`, whether it came with that
     alternatives_ : dict of columns
         The models tried on all the samples (on a subsample, if there are many), by rising RMSECV:
 
@@ -76,6 +80,7 @@ class Calibration(Model):
     """
 
     _scores: Errors
+    _intervals: Intervals
     # A correction of bias and slope: the prediction is the recipe's times the one, plus the other.
     _gain: float = 1.0
     _offset: float = 0.0
@@ -123,8 +128,8 @@ class Calibration(Model):
     def predict_interval(self, X: ArrayLike, coverage: float = 0.9) -> tuple[Floats, Floats]:
         """Conformal prediction interval for the reference value of each spectrum.
 
-        It comes from the cross-validated errors. It is wider where the members disagree, and where
-        the spectrum is beyond the limits of `outliers`.
+        It comes from the cross-validated errors. It is wider where the members disagree, where the
+        spectrum is beyond the limits of `outliers`, and at levels where the errors were larger.
 
         Parameters
         ----------
@@ -145,6 +150,10 @@ class Calibration(Model):
         table = self._table(self._channels.read(X), coverage)
         return table["low"], table["high"]
 
+    @property
+    def _identity(self) -> list[Any]:
+        return [*super()._identity, self._intervals, self._gain, self._offset]
+
     def _outputs(self, prepared: Prepared) -> tuple[Floats, Floats]:
         values, spread = super()._outputs(prepared)
         return self._gain * values + self._offset, spread
@@ -155,15 +164,16 @@ class Calibration(Model):
     def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
         prepared = self._prepared(spectra)
         values, spread = self._outputs(prepared)
-        table = {"predicted": values[:, 0], **self._distances(prepared, np.isnan(values[:, 0]))}
+        table = {"predicted": values[:, 0], **self._distances(prepared, values, spread)}
         if coverage is not None:
-            half = half_widths(self, {**table, "spread": spread[:, 0]}, coverage)
+            half = self._intervals.half_widths(table, self._monitor.limits, coverage)
             table |= {"low": values[:, 0] - half, "high": values[:, 0] + half}
         return table
 
     def __repr__(self) -> str:
+        plain = "" if np.isnan(self.raw_rmsep_) else f" (PLS on raw spectra: {self.raw_rmsep_:.4g})"
         return (
             f"{self._heading()}\n"
-            f"  RMSEP       {self.rmsep_:.4g} (PLS on raw spectra: {self.raw_rmsep_:.4g})\n"
+            f"  RMSEP       {self.rmsep_:.4g}{plain}\n"
             f"  R2 {self.r2_:.4f}, RPD {self.rpd_:.3g}, bias {self.bias_:.2g}, {self._suspects()}"
         )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._data import Floats, Spectra, Table
@@ -82,11 +81,11 @@ class ClassCalibration(Model):
 
     def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
         prepared = self._prepared(spectra)
-        chances = self._outputs(prepared)[0]
+        chances, spread = self._outputs(prepared)
         return {
             "predicted": likeliest(self.classes_, chances),
             "probability": chances.max(axis=1),
-            **self._distances(prepared, np.isnan(chances[:, 0])),
+            **self._distances(prepared, chances, spread),
         }
 
     def __repr__(self) -> str:

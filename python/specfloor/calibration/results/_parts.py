@@ -1,11 +1,12 @@
 """The records that a calibration holds beside its recipe. A model file stores their fields."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from ..._data import Floats, Rows, Table
+from ..._data import Floats, Mask, Rows, Table
 from .._outcome import NamedSteps
 
 
@@ -22,7 +23,10 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """The columns of `samples_` that nested cross-validation gives. Classes have `probability`."""
+    """The columns of `samples_` that nested cross-validation gives.
+
+    Classes have `probability`, and an updated model has `is_new`.
+    """
 
     rows: Rows
     labels: list[str]
@@ -32,9 +36,38 @@ class CrossValidation:
     measured: NDArray[Any]
     predicted: NDArray[Any]
     raw_predicted: NDArray[Any]
+    t2: Floats
+    q: Floats
+    leverage: Floats
     spread: Floats
     suspect: list[str]
     probability: Floats | None = None
+    is_new: Mask | None = None
+
+    @property
+    def table(self) -> Table:
+        return {
+            "row": self.rows,
+            "label": self.labels,
+            "group": self.groups,
+            "fold": self.folds,
+            "measured": self.measured,
+            "predicted": self.predicted,
+            **({} if self.probability is None else {"probability": self.probability}),
+            "raw_predicted": self.raw_predicted,
+            "t2": self.t2,
+            "q": self.q,
+            "suspect": self.suspect,
+            "spread": self.spread,
+            "weight": self.weights,
+            "leverage": self.leverage,
+            **({} if self.is_new is None else {"new": self.is_new}),
+        }
+
+    @property
+    def n_tested(self) -> int:
+        """The number of groups that the scores are of: after an update, the new ones."""
+        return len(np.unique(self.groups if self.is_new is None else self.groups[self.is_new]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +108,8 @@ class Training:
     """All the spectra that `calibrate` was given, uncorrected, and what it was told of each.
 
     `y` has NaN or None where a value is missing or has no weight. `meta` and `map_shape` are kept
-    only for steps that compare spectra with each other.
+    only for steps that compare spectra with each other. The last `n_new` rows came with an update,
+    and `inputs` names the files that were read last.
     """
 
     X: Floats
@@ -86,3 +120,20 @@ class Training:
     metadata: dict[str, NDArray[Any]]
     meta: dict[str, NDArray[Any]]
     map_shape: tuple[int, ...] | None
+    inputs: list[str]
+    n_new: int = 0
+
+    def labelled(self) -> "Training":
+        """Return the spectra that the model learned from: those that have a value of `y`."""
+        rows = np.flatnonzero([each is not None and each == each for each in self.y])
+        return replace(
+            self,
+            X=self.X[rows],
+            y=self.y[rows],
+            groups=None if self.groups is None else self.groups[rows],
+            weights=self.weights[rows],
+            labels=[self.labels[row] for row in rows],
+            metadata={name: column[rows] for name, column in self.metadata.items()},
+            meta={name: column[rows] for name, column in self.meta.items()},
+            map_shape=None,
+        )

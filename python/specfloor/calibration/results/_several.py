@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._data import Floats, Spectra, Table, to_frame, to_text
+from ..._monitoring import Provenance, any_flag
 from ..._runtime import suggest
 from .._channels import Channels
-from ._base import Result
+from ._base import Model, Result
 from ._calibration import Calibration
 
 
@@ -46,6 +47,7 @@ class MultiCalibration(Result, Mapping[str, Calibration]):
     targets_: list[str]
     models_: dict[str, Calibration]
     skipped_: dict[str, str]
+    _provenance: Provenance
 
     __eq__ = object.__eq__
     __hash__ = object.__hash__
@@ -95,7 +97,21 @@ class MultiCalibration(Result, Mapping[str, Calibration]):
     def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
         tables = {name: model._table(spectra, coverage) for name, model in self.items()}
         columns = {f"{k}_{name}": each for k in tables for name, each in tables[k].items()}
-        return {**columns, "outlier": np.any([each["outlier"] for each in tables.values()], axis=0)}
+        return columns | any_flag(tables)
+
+    def _responses(self) -> Mapping[str, Result]:
+        return self.models_
+
+    def _innermost(self, spectra: Spectra) -> tuple[Model, Spectra]:
+        raise TypeError("Each response has a model of its own.")
+
+    @property
+    def _watches_drift(self) -> bool:
+        return all(model._watches_drift for model in self.values())
+
+    @property
+    def _targets(self) -> list[str]:
+        return self.targets_
 
     def _stack(self, found: dict[str, Any]) -> Floats:
         missing = np.full_like(next(iter(found.values())), np.nan)

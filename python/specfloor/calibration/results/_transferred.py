@@ -1,22 +1,23 @@
 """What `transfer` returns for a calibration."""
 
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.stats import t as student
 from sklearn.utils.metaestimators import available_if
 
 from ..._data import Floats, Spectra, Table
+from ..._monitoring import Provenance, model_id, student_quantile
 from ..._validation import check_finite
 from ...preprocessing import Recipe, Transfer
 from .._blanks import find_blanks
 from .._channels import Channels
 from .._steps import chained
-from ._base import Result
+from ..report import write_report
+from ._base import Model, Result
 
 # Scores of the primary, which would pass for the second instrument's.
 _OF_THE_PRIMARY = ("r2_", "rpd_", "bias_", "accuracy_", "balanced_accuracy_", "confusion_")
@@ -37,11 +38,12 @@ class TransferredCalibration(Result):
     ----------
     transfer_ : specfloor.preprocessing.Transfer
     calibration_ : Calibration, ClassCalibration or MultiCalibration
-        The primary's. Its limits of T² and Q are raised by what the transfer adds to those of the
+        The primary's. Its limits are raised by what the transfer adds to those of the
         standards, so that the second instrument's noise alone makes no outlier.
     transfer_error_ : float, or array with a value for each response
         The RMS difference between a standard's predictions from the two instruments; for classes,
-        the fraction that differ. Each standard is transferred by a fit that did not see it.
+        the fraction that differ. Each standard is transferred by a fit that did not see it. It is
+        0 after an `update`, whose samples' errors include it.
     n_standards_ : int
     """
 
@@ -49,6 +51,7 @@ class TransferredCalibration(Result):
     calibration_: Any
     transfer_error_: float | Floats
     n_standards_: int
+    _provenance: Provenance
 
     def __getattr__(self, name: str) -> Any:
         """Give the attributes that describe the primary's model, which differ with its kind."""
@@ -56,7 +59,7 @@ class TransferredCalibration(Result):
         if "calibration_" not in vars(self) or name.startswith("_") or not name.endswith("_"):
             raise AttributeError(f"'TransferredCalibration' object has no attribute {name!r}")
         found = getattr(self.calibration_, name)
-        if name in _OF_THE_PRIMARY:
+        if name in _OF_THE_PRIMARY and not self._is_updated:
             raise AttributeError(
                 f"{name} is not known for this instrument. The primary's is calibration_.{name}."
             )
@@ -65,7 +68,8 @@ class TransferredCalibration(Result):
     def __getitem__(self, key: str | int) -> "TransferredCalibration":
         one = self.calibration_[key]
         error = np.atleast_1d(self.transfer_error_)[self.targets_.index(one.target_)]
-        return TransferredCalibration(self.transfer_, one, float(error), self.n_standards_)
+        own = replace(self._provenance, id=model_id(self.id_, one.target_))
+        return TransferredCalibration(self.transfer_, one, float(error), self.n_standards_, own)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.calibration_)
@@ -106,13 +110,35 @@ class TransferredCalibration(Result):
 
     def report(self, path: str | os.PathLike[str]) -> None:
         """Write the primary's report, with a note on the transfer."""
-        self.calibration_.report(path)
+        inner = self.calibration_
+        while isinstance(inner, TransferredCalibration):
+            inner = inner.calibration_
+        write_report(inner, path, self.provenance_)
 
     @property
     def _channels(self) -> Channels:
         step = self.transfer_
         axis, units = step.x_axis_in_, (step.x_unit_in_, step.y_unit_in_)
         return Channels(step.n_features_in_, axis, axis, None, *units)
+
+    @property
+    def _is_updated(self) -> bool:
+        """Whether `calibration_` has been updated with spectra of the second instrument."""
+        return "update" in (self._provenance.settings or {})
+
+    @property
+    def _watches_drift(self) -> bool:
+        return self.calibration_._watches_drift
+
+    @property
+    def _targets(self) -> list[str]:
+        return self.calibration_._targets
+
+    def _responses(self) -> Mapping[str, Result]:
+        return self.models_ if len(self._targets) > 1 else {self.target_: self}
+
+    def _innermost(self, spectra: Spectra) -> tuple[Model, Spectra]:
+        return self.calibration_._innermost(self._moved(spectra))
 
     def _on_primary(self, X: ArrayLike) -> Floats | Spectra:
         """Return unchecked spectra as the primary's public methods take them."""
@@ -143,13 +169,15 @@ class TransferredCalibration(Result):
     def _widened(
         self, low: Floats, high: Floats, error: float | Floats, coverage: float
     ) -> tuple[Floats, Floats]:
-        added = student.isf((1 - coverage) / 2, self.n_standards_) * np.nan_to_num(error)
+        added = student_quantile(coverage, self.n_standards_) * np.nan_to_num(error)
         middle, half = (low + high) / 2, np.hypot((high - low) / 2, added)
         return middle - half, middle + half
 
     def __repr__(self) -> str:
         errors = np.atleast_1d(self.transfer_error_)
         lines = [f"Transferred by {self.transfer_.method_} on {self.n_standards_} standards"]
+        if self._is_updated:
+            return f"{lines[0]}, and then updated\n{self.calibration_!r}"
         if np.isnan(errors).all():
             lines.append("the error that this adds is not known")
         elif hasattr(self, "classes_"):

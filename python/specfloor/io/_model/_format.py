@@ -13,6 +13,7 @@ from ._upgrades import UPGRADES
 # A class is stored under the package that exports it, so its module may move. Of these packages,
 # that is every exported class that declares its state, and every dataclass: its fields do that.
 _PACKAGES = (
+    "_monitoring",
     "preprocessing",
     "regression",
     "selection",

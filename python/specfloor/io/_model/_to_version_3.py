@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._data import label_numbers, only_count
+from ..._monitoring import REASONS, Intervals, Limits, Monitor, Provenance, model_id
 from ._record import Record
 
 _OLD, _NEW = "specfloor.evaluation.", "specfloor.calibration."
@@ -13,6 +14,8 @@ _ACCURACY = ("classes", "accuracy", "balanced_accuracy", "raw_accuracy", "confus
 
 
 def to_version_3(record: Record) -> None:
+    if record.name == "specfloor.regression.PLSDA":
+        _keep_indicator_rule(record)
     if not record.name.startswith(_OLD):
         return
     kind = record.name.removeprefix(_OLD)
@@ -23,6 +26,25 @@ def to_version_3(record: Record) -> None:
         record.params = _parts(record.params, "Errors", _ERRORS)
     if kind == "ClassCalibration":
         record.params = _parts(record.params, "Accuracy", _ACCURACY)
+    if kind == "MultiCalibration":
+        ids = [each._provenance.id for each in record.params["models_"].values()]
+        record.params["_provenance"] = Provenance(model_id(*ids))
+    if kind == "TransferredCalibration":
+        parent = record.params["calibration_"]._provenance.id
+        errors = record.params["transfer_error_"], record.params["n_standards_"]
+        own = model_id(parent, *errors, *_arrays_of(record.params["transfer_"]))
+        record.params["_provenance"] = Provenance(own, parent=parent)
+
+
+def _keep_indicator_rule(record: Record) -> None:
+    record.params["rule"] = "indicator"
+    if "classes_" in record.state:
+        count = len(record.state["classes_"])
+        record.state.update(_mixing=np.eye(count), _offsets=np.zeros(count))
+
+
+def _arrays_of(step: Any) -> list[Any]:
+    return [each for _, each in sorted(vars(step).items()) if isinstance(each, np.ndarray)]
 
 
 def _part(name: str, /, **fields: Any) -> Record:
@@ -59,8 +81,13 @@ def _member(state: dict[str, Any]) -> Record:
 
 
 def _parts(old: dict[str, Any], scores: str, names: tuple[str, ...]) -> dict[str, Any]:
-    samples = old["samples_"]
-    count = len(samples["row"])
+    count = len(old["samples_"]["row"])
+    absent = {
+        "weight": np.ones(count),
+        "spread": np.zeros(count),
+        "leverage": np.full(count, np.nan),
+    }
+    samples = absent | old["samples_"]
     return {
         "target_": old["target_"],
         "notes_": old["notes_"],
@@ -86,24 +113,34 @@ def _parts(old: dict[str, Any], scores: str, names: tuple[str, ...]) -> dict[str
             labels=samples["label"],
             groups=samples["group"],
             folds=samples["fold"],
-            weights=samples.get("weight", np.ones(count)),
+            weights=samples["weight"],
             measured=samples["measured"],
             predicted=samples["predicted"],
             raw_predicted=samples["raw_predicted"],
-            spread=samples.get("spread", np.zeros(count)),
+            **{name: samples[name] for name in REASONS},
             suspect=samples["suspect"],
             probability=samples.get("probability"),
         ),
         "_scores": _part(f"results.{scores}", **{name: old[f"{name}_"] for name in names}),
-        "_monitor": _part(
-            "results.Monitor",
-            model=old["monitor_"],
-            t2=samples["t2"],
-            q=samples["q"],
-            t2_limit=old["t2_limit_"],
-            q_limit=old["q_limit_"],
-        ),
+        **_monitoring(old, samples, has_intervals=scores == "Errors"),
     }
+
+
+def _monitoring(
+    old: dict[str, Any], samples: dict[str, Any], has_intervals: bool
+) -> dict[str, Any]:
+    """Return parts that flag by T² and Q alone, and give the intervals that the model gave."""
+    highest = dict.fromkeys(REASONS, np.inf) | {"t2": old["t2_limit_"], "q": old["q_limit_"]}
+    limits = Limits(highest, {name: float(np.median(samples[name])) for name in REASONS})
+    # The cross-validated predictions and distances depend on all that the model was made from.
+    marks = [samples[name] for name in ("measured", "predicted", "t2", "q")]
+    parts = {
+        "_monitor": Monitor(old["monitor_"], limits),
+        "_provenance": Provenance(model_id(old["target_"], old["x_axis_"], *marks)),
+    }
+    if has_intervals:
+        parts["_intervals"] = Intervals.fit(samples, limits, by_level=False)
+    return parts
 
 
 def _positions(old: dict[str, Any]) -> Any:
