@@ -24,7 +24,7 @@ LAYERS = [
     "_solvers",
 ]
 LAYERS += ["compat", "regression", "preprocessing", "selection", "peaks", "plot", "calibration"]
-LAYERS += ["evaluation", "io", "datasets", "cli", "__main__"]
+LAYERS += ["io", "_predictor", "evaluation", "datasets", "cli", "__main__"]
 ROOT = Path(specfloor.__file__).parent
 FILES = {
     ".".join(["specfloor", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(

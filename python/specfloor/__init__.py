@@ -21,6 +21,7 @@ if _typing.TYPE_CHECKING:
         regression,
         selection,
     )
+    from ._predictor import predictor
     from .baseline import correct
     from .calibration import (
         EnsembleClassifier,
@@ -29,7 +30,6 @@ if _typing.TYPE_CHECKING:
         select_samples,
         transfer,
     )
-    from .evaluation import predictor
     from .io import Spectra, load, read, save, write
     from .preprocessing import Recipe
 
@@ -71,7 +71,7 @@ _HOME_OF = {
     "calibrate": "calibration",
     "correct": "baseline",
     "load": "io",
-    "predictor": "evaluation",
+    "predictor": "_predictor",
     "read": "io",
     "save": "io",
     "select_samples": "calibration",

@@ -1,5 +1,5 @@
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,7 +84,9 @@ class Operation:
         removal: str,
     ) -> Operation: ...
     @staticmethod
-    def chain(channels: int, operations: Sequence[Operation], numbered: bool) -> Operation: ...
+    def chain(
+        channels: int, operations: Sequence[Operation], notes: Literal["numbered", "muted", "own"]
+    ) -> Operation: ...
     @staticmethod
     def branches(operations: Sequence[Operation]) -> Operation: ...
     @property

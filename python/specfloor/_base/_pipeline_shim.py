@@ -17,8 +17,7 @@ from types import FrameType
 from typing import Any
 
 from .._data import Description, describe
-from .._fitted import Described
-from ._links import describe_after, is_pipeline, links_of
+from .._fitted import Described, describe_after, is_pipeline, links_of
 
 _FITTING = frozenset({"fit", "fit_transform", "fit_predict"})
 

@@ -15,10 +15,10 @@ from ._operation import (
     prepare,
     select,
 )
-from ._program import Notes, Program, block_rows, missing_values
+from ._program import Notes, Program, block_rows, folded, missing_values, rounded
 from ._resampling import band_coverage, resample, resampling, unmeasured
 from ._spacing import Overlap, find_overlaps, joined_channels, stretches
-from ._tree import side_by_side
+from ._tree import Results, side_by_side
 
 __all__ = [
     "Affine",
@@ -26,6 +26,7 @@ __all__ = [
     "Operation",
     "Overlap",
     "Program",
+    "Results",
     "Trouble",
     "band_coverage",
     "baseline",
@@ -35,6 +36,7 @@ __all__ = [
     "find_overlaps",
     "flags",
     "fold_terms",
+    "folded",
     "in_python",
     "joined_channels",
     "less_terms",
@@ -43,6 +45,7 @@ __all__ = [
     "prepare",
     "resample",
     "resampling",
+    "rounded",
     "select",
     "side_by_side",
     "stretches",

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -52,16 +52,21 @@ class Operation:
     """The operation itself, if it is a linear regression."""
     fold: Callable[[Affine], Affine] | None = None
     """Turns a linear regression on its results into the same on its input."""
+    needs_all: bool = False
+    """Whether its `function` must get all the spectra at once."""
     threads: int | None = None
+    _key: Hashable = None
 
     def key(self) -> Hashable:
         """Return a value that is equal for operations that give the same results."""
         if self.settings is None:
             return self
-        return tuple(
-            (name, value.tobytes() if isinstance(value, np.ndarray) else value)
-            for name, value in self.settings.items()
-        )
+        if self._key is None:
+            self._key = tuple(
+                (name, value.tobytes() if isinstance(value, np.ndarray) else value)
+                for name, value in self.settings.items()
+            )
+        return self._key
 
     def warning(self, warnings: Mapping[Trouble, str]) -> "Operation":
         """Give the operation these sentences for its troubles, and return it."""
@@ -103,9 +108,10 @@ def in_python(function: Callable[[NDArray[Any]], NDArray[Any]]) -> Operation:
     return Operation(None, function)
 
 
-def chain(channels: int, operations: Sequence[Operation]) -> Operation:
+def chain(channels: int, operations: Sequence[Operation], *, muted: bool = False) -> Operation:
     """Return the core's `operations` as one, which takes each block through them in turn."""
-    return Operation(_core.Operation.chain(channels, _cores(operations), False))
+    notes: Literal["muted", "own"] = "muted" if muted else "own"
+    return Operation(_core.Operation.chain(channels, _cores(operations), notes))
 
 
 def branches(*operations: Operation) -> Operation:

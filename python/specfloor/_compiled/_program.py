@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._batch import blocks_of, fits_core
-from .._data import Mask, Rows, Unwrapped
+from .._data import Mask, Rows, Unwrapped, is_lazy
 from .._runtime import gathering, name_spectra, thread_count
 from ._operation import Operation, Trouble, chain, flags, linear, prepare
 
@@ -40,6 +40,11 @@ class Notes:
         positions, rows, codes = self.entries.T
         here = positions == position % len(self.operations)
         return flags(rows[here & (codes == trouble)], self.n_spectra)
+
+    def only(self, before: int, spectra: Mask) -> "Notes":
+        """Return the notes on some `spectra` from the operations `before` that position."""
+        is_kept = (self.entries[:, 0] < before) & spectra[self.entries[:, 1]]
+        return Notes(self.operations, self.n_spectra, self.entries[is_kept])
 
     def warn(self, *, strict: bool = False) -> None:
         """Give each operation's warnings; if `strict`, raise for what it refuses."""
@@ -103,13 +108,23 @@ class Program:
         count = math.prod(values.shape[:-1])
         threads = 1 if values.size < _VALUES_FOR_THREADS else thread_count(self._threads or threads)
         core = stages[0].core if len(stages) == 1 else None
-        if core is not None and spectra.mask is None and fits_core(values):
+        if core is not None and spectra.mask is None and not is_lazy(values) and fits_core(values):
             out = np.empty((count, core.outputs), dtype)
             found = core.apply(values, out, threads)
             entries = None if found is None else found.astype(np.intp).reshape(-1, 3)
         else:
-            out, entries = _in_blocks(stages, spectra, rounds, dtype, threads)
+            blocks = self.blocks(spectra, threads)
+            out, entries = _in_blocks(stages, blocks, count, rounds, dtype, threads)
         return out, None if entries is None else Notes(operations, count, entries)
+
+    def blocks(self, spectra: Unwrapped, threads: int = 1) -> Iterator[Unwrapped]:
+        """Yield views of as many of the `spectra` as Python should handle at a time, in order."""
+        values, mask = spectra.values, spectra.mask
+        if any(each.needs_all for each in self._given):
+            yield spectra
+            return
+        for at in blocks_of(values.shape, threads * block_rows(values.shape[-1])):
+            yield Unwrapped(values[at], None if mask is None else mask[at])
 
     def _link(self, rounds: bool) -> tuple[list[Operation], list[_Stage]]:
         operations = folded(self._given) if self._fold and not rounds else self._given
@@ -133,25 +148,32 @@ def _stages(operations: list[Operation], rounds: bool) -> Iterator[_Stage]:
         if not in_core:
             yield from (_Stage(position, None, each.function) for position, each in run)
             continue
-        parts = [_rounded(each) if rounds and k + 1 < len(operations) else each for k, each in run]
+        parts = [rounded(each) if rounds and k + 1 < len(operations) else each for k, each in run]
         cores = [each.core for each in parts if each.core is not None]
-        yield _Stage(run[0][0], _core.Operation.chain(cores[0].channels, cores, True))
+        yield _Stage(run[0][0], _core.Operation.chain(cores[0].channels, cores, "numbered"))
 
 
-def _rounded(operation: Operation) -> Operation:
-    assert operation.core is not None
-    return chain(operation.core.channels, [operation, prepare("float32", operation.core.outputs)])
+def rounded(operation: Operation) -> Operation:
+    """Return the core's `operation`, with its results rounded to float32."""
+    core = operation.core
+    assert core is not None
+    both = chain(core.channels, [operation, prepare("float32", core.outputs)])
+    return replace(operation, core=both.core, settings=None, affine=None, fold=None)
 
 
 def _in_blocks(
-    stages: list[_Stage], spectra: Unwrapped, rounds: bool, dtype: Any, threads: int
+    stages: list[_Stage],
+    blocks: Iterator[Unwrapped],
+    count: int,
+    rounds: bool,
+    dtype: Any,
+    threads: int,
 ) -> tuple[NDArray[Any], Rows | None]:
     """Convert a block at a time, and take it through the stages."""
-    values, mask = spectra.values, spectra.mask
-    count, entries, out = math.prod(values.shape[:-1]), [], None
+    entries, out = [], None
     with gathering((count,)) as gathered:
-        for at in blocks_of(values.shape, threads * block_rows(values.shape[-1])):
-            block = Unwrapped(values[at], None if mask is None else mask[at]).rows()
+        for spectra in blocks:
+            block = spectra.rows()
             for stage in stages:
                 if stage.core is None:
                     block = stage.function(block if rounds else block.astype(float, copy=False))

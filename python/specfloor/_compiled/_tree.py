@@ -1,11 +1,13 @@
 """Many lists of operations on the same spectra, with what they have in common done once."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
-from .._data import Rows
+from .._data import Floats, Rows, Unwrapped
 from ._operation import Operation, branches, chain, linear
+from ._program import Program
 
 _Numbered = tuple[int, Sequence[Operation]]
 
@@ -32,7 +34,9 @@ def _merged(channels: int, paths: list[_Numbered]) -> tuple[Operation, list[int]
         elif len(path) == 1 and path[0].affine is not None:
             regressions[number] = path[0].affine
         else:
-            onward.setdefault(path[0].key(), []).append((number, path))
+            onward.setdefault(path[0].key() if len(path) > 1 else path[0], []).append(
+                (number, path)
+            )
     if regressions:
         parts.append(linear(*map(np.concatenate, zip(*regressions.values(), strict=True))))
         order += regressions
@@ -47,3 +51,29 @@ def _merged(channels: int, paths: list[_Numbered]) -> tuple[Operation, list[int]
             parts.append(chain(channels, path))
             order.append(number)
     return parts[0] if len(parts) == 1 else branches(*parts), order
+
+
+class Results(Sequence[Floats]):
+    """The matrix `X` after each of the `paths`, with no warnings.
+
+    Each is made when it is first read, from the longest beginning that an earlier one shared.
+    """
+
+    def __init__(self, paths: Sequence[Sequence[Operation]], X: Floats) -> None:
+        self._paths = paths
+        self._known: dict[tuple[Hashable, ...], Floats] = {(): X}
+
+    def __len__(self) -> int:
+        return len(self._paths)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.after(self._paths[index])
+
+    def after(self, path: Sequence[Operation]) -> Floats:
+        """Return `X` after any list of operations."""
+        keys: tuple[Hashable, ...] = ()
+        for operation in path:
+            values, keys = self._known[keys], (*keys, operation.key())
+            if keys not in self._known:
+                self._known[keys] = Program([operation], widen=True).run(Unwrapped(values))[0]
+        return self._known[keys]

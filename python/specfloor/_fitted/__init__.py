@@ -11,6 +11,7 @@ from ._baselines import (
     FittedContinuumRemoval,
     FittedSPBC,
 )
+from ._chains import FittedRecipe, as_array, compiled_step, sparing_gaps
 from ._channels import (
     FittedCrop,
     FittedResample,
@@ -19,8 +20,29 @@ from ._channels import (
     FittedTransfer,
     axis_unit,
 )
+from ._compiled_results import CompiledResult, in_columns
 from ._described import Described, Fitted, saved
+from ._ensemble import (
+    FEWEST_CHANNELS,
+    FittedEnsemble,
+    FittedEnsembleClassifier,
+    screen,
+    warn_of_withheld,
+    withhold,
+)
 from ._filters import SOURCES, SPIKE_WIDTH, FittedAbsorbance, FittedDespike, FittedSavGol
+from ._links import (
+    FittedPipeline,
+    Link,
+    describe_after,
+    expected_by,
+    expected_input,
+    is_ours,
+    is_pipeline,
+    links_of,
+    needs_neighbours,
+    parts_of,
+)
 from ._model import FittedClassifier, FittedModel, likeliest
 from ._regressions import (
     SHORTEST_PATH,
@@ -29,6 +51,17 @@ from ._regressions import (
     FittedLSSVM,
     FittedOPLECRegression,
     FittedPLSDA,
+)
+from ._results import (
+    FittedCalibration,
+    FittedChannels,
+    FittedClassCalibration,
+    FittedMultiCalibration,
+    FittedResponse,
+    FittedResult,
+    FittedTransferredCalibration,
+    column_names,
+    corrections_of,
 )
 from ._scatter import (
     NORMS,
@@ -40,20 +73,28 @@ from ._scatter import (
     FittedOPLEC,
     FittedOSC,
     FittedSNV,
+    standard_normal_variate,
 )
 from ._step import FittedStep
+from ._stored import STAND_INS, stand_in, stored_name
 
 __all__ = [
+    "FEWEST_CHANNELS",
     "HOW_TO_PASS_ANALYTE",
     "NORMS",
     "OWN_PARAMETERS",
     "SHORTEST_PATH",
     "SOURCES",
     "SPIKE_WIDTH",
+    "STAND_INS",
+    "CompiledResult",
     "Described",
     "Fitted",
     "FittedAbsorbance",
     "FittedBaselineCorrection",
+    "FittedCalibration",
+    "FittedChannels",
+    "FittedClassCalibration",
     "FittedClassifier",
     "FittedContinuumRemoval",
     "FittedCrop",
@@ -61,17 +102,24 @@ __all__ = [
     "FittedDetrend",
     "FittedEMSC",
     "FittedEPO",
+    "FittedEnsemble",
+    "FittedEnsembleClassifier",
     "FittedGaussianProcess",
     "FittedLSSVM",
     "FittedLinear",
     "FittedMSC",
     "FittedModel",
+    "FittedMultiCalibration",
     "FittedNormalize",
     "FittedOPLEC",
     "FittedOPLECRegression",
     "FittedOSC",
     "FittedPLSDA",
+    "FittedPipeline",
+    "FittedRecipe",
     "FittedResample",
+    "FittedResponse",
+    "FittedResult",
     "FittedSNV",
     "FittedSPBC",
     "FittedSavGol",
@@ -79,7 +127,29 @@ __all__ = [
     "FittedSplice",
     "FittedStep",
     "FittedTransfer",
+    "FittedTransferredCalibration",
+    "Link",
+    "as_array",
     "axis_unit",
+    "column_names",
+    "compiled_step",
+    "corrections_of",
+    "describe_after",
+    "expected_by",
+    "expected_input",
+    "in_columns",
+    "is_ours",
+    "is_pipeline",
     "likeliest",
+    "links_of",
+    "needs_neighbours",
+    "parts_of",
     "saved",
+    "screen",
+    "sparing_gaps",
+    "stand_in",
+    "standard_normal_variate",
+    "stored_name",
+    "warn_of_withheld",
+    "withhold",
 ]

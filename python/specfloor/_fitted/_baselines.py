@@ -24,7 +24,7 @@ class FittedBaselineCorrection(FittedStep):
     x_axis: Any
     exclude: Any
     threads: int | None
-    peaks: str
+    peaks: str = "up"
     lam_: float
     _given: dict[str, Any]
     _x_axis: Axis | None

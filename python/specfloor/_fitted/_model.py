@@ -1,6 +1,7 @@
 """What a fitted regressor or classifier says of itself: its operation, and what that gives."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,13 @@ from .._compiled import Notes, Operation, Program, Trouble
 from .._data import Floats, Unwrapped
 from .._runtime import name_rows
 from ._described import Fitted
+
+
+class Reading(NamedTuple):
+    """How a model's outputs give its `_columns` and its `_spread`."""
+
+    columns: Callable[[Floats], Floats]
+    spread: Callable[[Floats], Floats]
 
 
 class FittedModel(Fitted):
@@ -20,6 +28,14 @@ class FittedModel(Fitted):
     def _predictions(self, outputs: Floats) -> NDArray[Any]:
         """Return what `predict` does."""
         return outputs[:, 0]
+
+    def _columns(self, outputs: Floats) -> Floats:
+        """Return a matrix of the predictions, or for classes of the probabilities."""
+        return self._predictions(outputs).reshape(len(outputs), -1)
+
+    def _spread(self, outputs: Floats) -> Floats:
+        """Return how far the model's members disagree on each of `_columns`, if it has members."""
+        return np.zeros_like(outputs)
 
     def _judged(self, outputs: Floats, notes: Notes | None, *, strict: bool = False) -> Floats:
         """Return the `outputs` of a program that ends in this model, after its warnings."""
@@ -51,6 +67,9 @@ class FittedClassifier(FittedModel):
         scores = outputs[:, : len(self.classes_)]
         odds = np.exp(self._sharpness * (scores - scores.max(axis=1, keepdims=True)))
         return odds / odds.sum(axis=1, keepdims=True)
+
+    def _columns(self, outputs: Floats) -> Floats:
+        return self._probabilities(outputs)
 
     def _predictions(self, outputs: Floats) -> NDArray[Any]:
         return likeliest(self.classes_, outputs[:, : len(self.classes_)])

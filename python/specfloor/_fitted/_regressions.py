@@ -24,10 +24,15 @@ class FittedLinear(FittedModel):
 
 
 class FittedPLSDA(FittedClassifier):
+    """The class scores are the predicted indicators times `_mixing`, plus `_offsets`."""
+
     pls_: Any
+    _mixing: Floats
+    _offsets: Floats
 
     def _operation(self) -> Operation:
-        return linear(self.pls_.coef_, self.pls_.intercept_)
+        pls, mixing = self.pls_, self._mixing
+        return linear(mixing.T @ pls.coef_, pls.intercept_ @ mixing + self._offsets)
 
 
 class FittedOPLECRegression(FittedModel):

@@ -1,12 +1,9 @@
-"""Failed readings, and the predictions that are withheld for them."""
+"""Failed readings."""
 
 import numpy as np
 
 from .._data import Floats, Mask
-from .._runtime import warn_about
-
-# With fewer channels a spectrum has no shape: none to correct, and none to miss.
-FEWEST_CHANNELS = 5
+from .._fitted import FEWEST_CHANNELS
 
 
 def find_blanks(X: Floats) -> Mask:
@@ -17,17 +14,3 @@ def find_blanks(X: Floats) -> Mask:
     if blank.any():
         blank[blank] = np.ptp(X[blank], axis=1) == 0
     return blank
-
-
-def withhold(values: Floats, blank: Mask) -> Floats:
-    """Put NaN in the rows of `blank` spectra and of those that failed, and say which they are."""
-    failed = ~np.isfinite(values).all(axis=1) & ~blank
-    if blank.any() or failed.any():
-        values[blank | failed] = np.nan
-        warn_about(
-            {
-                "There is no prediction for {}: they are blank, with no signal.": blank,
-                "There is no prediction for {}: the model's corrections fail on them.": failed,
-            }
-        )
-    return values

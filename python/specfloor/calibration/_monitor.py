@@ -3,14 +3,14 @@
 All spectra here are prepared: they are what the last step of the recipe gets.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from sklearn.base import BaseEstimator
 
 from .._data import Floats, Mask, Rows, Table
+from .._fitted import corrections_of
 from .._monitoring import (
     Design,
     Limits,
@@ -31,7 +31,7 @@ from ._folds import subsample
 from ._runner import Runner
 from ._samples import Samples
 from .ensemble import Candidate, EnsembleBase, screen_all
-from .members import LinearKernel, LinearMember, View, correct
+from .members import LinearKernel, LinearMember, View
 
 # Watching all the members flags no more faults than watching this many.
 _MOST_PROBES = 8
@@ -45,19 +45,6 @@ _LEAST_CLASS_SPREAD = 0.1
 _SUSPECT_ERROR = 3.5
 
 
-def watch_of(monitor: Monitor, last: BaseEstimator) -> Watch:
-    """Put the monitor of a recipe that ends in `last` to work."""
-    return Watch(monitor, partial(_corrected, last, monitor.probes))
-
-
-def _corrected(last: BaseEstimator, probes: Iterable[Probe], X: Floats) -> dict[int, Floats]:
-    """Return the spectra under the first correction and those of `probes`, by their number."""
-    if not isinstance(last, EnsembleBase):
-        return {0: X}
-    wanted = {0, *(probe.correction for probe in probes)}
-    return {k: correct(last._blend.branches[k].steps, X) for k in wanted}
-
-
 def fit_monitor(
     last: BaseEstimator, data: Samples, left_out: Table, tests: list[Mask], run: Runner
 ) -> tuple[Monitor, Table]:
@@ -66,7 +53,7 @@ def fit_monitor(
     `left_out` has each spectrum's cross-validated ``error`` and ``spread``, and whether it is
     ``new`` in an update. Of a large set, only the support has a leverage.
     """
-    leading = replace(data, X=_corrected(last, (), data.X)[0])
+    leading = replace(data, X=corrections_of(last)(data.X)[0])
     check_finite("X, once corrected,", leading.X, "Leave out the spectra that the steps fail on.")
     pls = PLS().fit(leading.X, data.y, **data.options)
     t2, q, leverages = np.full((3, len(data.y)), np.nan)
@@ -175,7 +162,10 @@ def _stand_ins(data: Samples) -> list[Probe]:
 
 def _left_out_variances(monitor: Monitor, last: BaseEstimator, groups: Rows) -> list[Floats]:
     with one_blas_thread():
-        return [each.left_out_variance(groups) for each in watch_of(monitor, last).posteriors]
+        return [
+            each.left_out_variance(groups)
+            for each in Watch(monitor, corrections_of(last)).posteriors
+        ]
 
 
 def _allowing_for(probes: Sequence[Probe], variances: list[Floats], groups: Rows) -> list[Probe]:

@@ -26,12 +26,3 @@ def fit_sharpness(scores: Floats, data: Samples) -> float:
 def probabilities(scores: Floats, sharpness: float) -> Floats:
     odds = np.exp(sharpness * (scores - scores.max(axis=1, keepdims=True)))
     return odds / odds.sum(axis=1, keepdims=True)
-
-
-def likeliest(classes: np.ndarray, chances: Floats) -> np.ndarray:
-    """Return each row's likeliest class. If some row is NaN, return objects, with None for it."""
-    labels, missing = classes[chances.argmax(axis=1)], np.isnan(chances[:, 0])
-    if missing.any():
-        labels = labels.astype(object)
-        labels[missing] = None
-    return labels

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._data import Floats, Mask, Rows, Spectra, meta_column
+from .._data import Floats, Mask, Rows, Spectra, Unwrapped, meta_column
 from .._monitoring import subsample_rows, tamed
 from .._runtime import check_int, muted, warn
 from .._validation import group_codes, name_rows
@@ -95,7 +95,7 @@ def select_samples(
     for one in model._responses().values():
         inner, moved = one._innermost(spectra[rows[taken]])
         watch = inner._watch
-        found = watch.covariances(watch.correct(inner._prepared(moved).spectra.X))
+        found = watch.covariances(watch.correct(inner._prepared(moved)))
         for probe, S in zip(watch.monitor.probes, found, strict=True):
             # A faulty spectrum is unlike all others, and must not outweigh what they share.
             S = tamed(S, max(float(np.median(S.diagonal())), probe.ordinary))
@@ -105,9 +105,8 @@ def select_samples(
 
 
 def _failed(model: Result, spectra: Spectra) -> Mask:
-    inner, moved = model._innermost(spectra)
     with muted():
-        return np.isnan(inner._outputs(inner._prepared(moved))[0][:, 0])
+        return np.isnan(model._compiled(spectra).values(Unwrapped(spectra.X))[:, 0])
 
 
 def _means(values: Floats, samples: Rows) -> Floats:

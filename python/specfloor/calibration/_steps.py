@@ -6,11 +6,12 @@ import numpy as np
 from sklearn.base import BaseEstimator, is_classifier
 from sklearn.utils import get_tags
 
-from .._data import Floats, Mask, Spectra
+from .._compiled import Program
+from .._data import Floats, Mask, Spectra, Unwrapped
+from .._fitted import FittedModel, is_ours
 from .._runtime import muted
 from ..preprocessing import Recipe
 from ._outcome import NamedSteps
-from .ensemble import EnsembleBase
 
 
 def chained(steps: Iterable[tuple[str, BaseEstimator]]) -> Recipe:
@@ -29,7 +30,7 @@ def transformed(steps: NamedSteps, spectra: Spectra) -> Spectra:
     """Apply `steps`. A spectrum that reaches one with gaps that it refuses becomes NaN."""
     failed = np.zeros(len(spectra), dtype=bool)
     for _, step in steps:
-        if not get_tags(step).input_tags.allow_nan:
+        if not (is_ours(step) or get_tags(step).input_tags.allow_nan):
             spectra, incomplete = _completed(spectra)
             failed |= incomplete
         spectra = Recipe([step]).transform(spectra)
@@ -40,8 +41,9 @@ def transformed(steps: NamedSteps, spectra: Spectra) -> Spectra:
 
 def outputs(model: BaseEstimator, spectra: Spectra) -> tuple[Floats, Floats]:
     """Return the last step's row of predictions or probabilities, and its members' spread."""
-    if isinstance(model, EnsembleBase):
-        return model._outputs(spectra.X)
+    if isinstance(model, FittedModel) and is_ours(model):
+        found = Program([model._operation()], widen=True).run(Unwrapped(spectra.X))[0]
+        return model._columns(found), model._spread(found)
     spectra, failed = _completed(spectra)
     recipe = Recipe([model])
     with muted():

@@ -209,7 +209,7 @@ def _adapted(model: Result, measured: Spectra, moved: Spectra, count: int, note:
 
 def _with_room(model: _Model, measured: Spectra, moved: Spectra, count: int, note: str) -> _Model:
     limits = model._monitor.limits.raised_by(model._table(measured), model._table(moved), count)
-    old, new = (model._prepared(each).spectra.X for each in (measured, moved))
+    old, new = (model._prepared(each) for each in (measured, moved))
     probes = with_room_for_transfer(model._watch, old, new, count)
     model = copy(model)
     model._monitor = replace(model._monitor, limits=limits, probes=probes)

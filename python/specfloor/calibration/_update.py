@@ -217,7 +217,7 @@ def _adjusted(
     response: Response = new.responses[model.target_]
     groups, measured, before = new.groups_of(response.rows), response.y, table["predicted"]
     with muted():
-        prepared = model._prepared(new.spectra[response.rows]).spectra.X
+        prepared = model._prepared(new.spectra[response.rows])
     data = Samples(prepared, measured, groups, sample_codes(groups, measured), np.ones(len(groups)))
     has_slope = request.method == "slope"
     if has_slope and not (np.ptp(measured) and np.ptp(before)):

@@ -3,6 +3,7 @@
 The names of `specfloor.calibration` were released here, and stay.
 """
 
+from .._predictor import predictor
 from ..calibration import (
     Calibration,
     ClassCalibration,
@@ -16,7 +17,6 @@ from ..calibration import (
 from ._compare import Comparison, compare, full_cross
 from ._gemanova import GemanovaResult, gemanova
 from ._metrics import bias, mard, r2, rmsecv, rmsep, rpd
-from ._predictor import predictor
 from ._search import search
 from ._search_result import SearchResult
 from ._splits import repeated_splits

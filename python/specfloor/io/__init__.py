@@ -12,7 +12,7 @@ from ._files import file_format as file_format
 from ._formats._companions import header_of as header_of
 from ._in_place import left_unread as left_unread
 from ._labels import distinct_names as distinct_names, typed as typed
-from ._model import is_model_file as is_model_file, load, save
+from ._model import is_model_file as is_model_file, load, load_fitted as load_fitted, save
 from ._options import LAYOUTS as LAYOUTS, ReadOptions as ReadOptions
 from ._pipe import piped_blocks as piped_blocks
 from ._read import blocks_on_any_axis as blocks_on_any_axis, read, read_blocks as read_blocks

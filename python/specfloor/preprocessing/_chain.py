@@ -26,7 +26,7 @@ from .._data import (
     rewrap,
     unwrap,
 )
-from .._fitted import FittedClassifier, FittedModel
+from .._fitted import FittedClassifier, FittedModel, is_ours, needs_neighbours
 from .._runtime import gathering
 from ._base import AroundGaps
 
@@ -73,6 +73,9 @@ class Passage:
                 "a step must give one row for each."
             )
         leaving = describe_after(step, self.description)
+        if leaving.n_channels not in (None, values.shape[1]):  # It is not what its class declares.
+            leaving = describe_after(object(), self.description)
+            leaving = leaving.replace(lost_in=leaving.lost_in and type(step).__name__)
         if leaving.n_channels is None:  # The step declares nothing, so go by its result.
             found = describe(result)
             leaving = leaving.replace(n_channels=values.shape[1], labels=found.labels)
@@ -105,18 +108,6 @@ def accepted(found: Description, expected: Description | None) -> Description:
     if found.x_axis is None or not expected.has_axis:
         return found.replace(y_unit=expected.y_unit or found.y_unit)
     return found.replace(x_axis=expected.x_axis, y_unit=expected.y_unit or found.y_unit)
-
-
-def needs_neighbours(step: Any) -> bool:
-    """Tell whether `step` must see all spectra at once. Unknown code is assumed to."""
-    if isinstance(step, Step):
-        return step._needs_neighbours
-    if _is_ours(step):
-        return False
-    parts = [part for part in parts_of(step) if part is not step]
-    is_known = type(step).__module__.startswith("sklearn.")
-    is_known = is_known and not is_instance(step, "sklearn.preprocessing", "FunctionTransformer")
-    return not is_known or any(map(needs_neighbours, parts))
 
 
 def fits_one_block(shape: tuple[int, ...]) -> bool:
@@ -212,7 +203,7 @@ class Chain:
         if self.method == "transform" or link is not self.links[-1]:
             return step._operation() if _runs_on_blocks(step, arguments) else None
         kind = {"predict": FittedModel, "predict_proba": FittedClassifier}.get(self.method)
-        is_plain = kind is not None and isinstance(step, kind) and _is_ours(step) and not arguments
+        is_plain = kind is not None and isinstance(step, kind) and is_ours(step) and not arguments
         return step._operation() if is_plain else None
 
     def apply(self, X: Any, spectra: Unwrapped, arriving: Description) -> tuple[Any, Description]:
@@ -303,13 +294,8 @@ def _as_map(grid: tuple[int, ...]) -> tuple[int, ...] | None:
     return grid if len(grid) <= 3 else None
 
 
-def _is_ours(step: Any) -> bool:
-    """A subclass from elsewhere may have changed the public methods."""
-    return type(step).__module__.startswith("specfloor.")
-
-
 def _is_own_step(step: Any) -> bool:
-    return isinstance(step, Step) and _is_ours(step)
+    return isinstance(step, Step) and is_ours(step)
 
 
 def _runs_on_blocks(step: Any, arguments: Arguments) -> bool:
@@ -318,9 +304,9 @@ def _runs_on_blocks(step: Any, arguments: Arguments) -> bool:
 
 def works_around_gaps(step: Any) -> bool:
     """Tell whether `step` takes missing values here, though it refuses them alone."""
-    return isinstance(step, AroundGaps) and _is_ours(step)
+    return isinstance(step, AroundGaps) and is_ours(step)
 
 
 def _reads_spectra(step: Any) -> bool:
     """Tell whether `step` is one of ours, or wraps one."""
-    return _is_ours(step) or any(isinstance(part, Described) for part in parts_of(step))
+    return is_ours(step) or any(isinstance(part, Described) for part in parts_of(step))

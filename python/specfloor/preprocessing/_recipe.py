@@ -15,8 +15,6 @@ from sklearn.utils.validation import check_is_fitted
 from .._base import (
     Described,
     Link,
-    describe_after,
-    expected_by,
     links_of,
     saved,
     upstream,
@@ -33,6 +31,7 @@ from .._data import (
     rewrap,
     unwrap,
 )
+from .._fitted import FittedRecipe, needs_neighbours
 from .._runtime import gathering, require, warn
 from .._validation import check_not_a_channel
 from ._arguments import per_spectrum, route
@@ -40,7 +39,6 @@ from ._chain import (
     Chain,
     accepted,
     fits_one_block,
-    needs_neighbours,
     passages,
     whole,
 )
@@ -55,7 +53,7 @@ def _transforms(recipe: "Recipe") -> bool:
     return not links_of(recipe) or _last_has("transform")(recipe)
 
 
-class Recipe(Described, Pipeline):
+class Recipe(FittedRecipe, Pipeline):
     """A chain of preprocessing steps, with or without a model at its end.
 
     It is a scikit-learn `Pipeline` that hands each step the axis and units, holds new spectra to
@@ -94,12 +92,6 @@ class Recipe(Described, Pipeline):
     _saved = saved("_n_channels", "_x_axis", "_x_unit", "_y_unit")
 
     steps: list[tuple[str, Any]]
-
-    # What `fit` was given. It matters where the first step is another library's, and keeps none.
-    _n_channels: int | None = None
-    _x_axis: Axis | None = None
-    _x_unit: str | None = None
-    _y_unit: str | None = None
 
     # Pipeline's methods read these, but they are no parameters here.
     memory = None
@@ -257,17 +249,6 @@ class Recipe(Described, Pipeline):
     def _needs_neighbours(self) -> bool:
         """Whether some step must see all the spectra at once."""
         return any(needs_neighbours(link.step) for link in links_of(self))
-
-    def _expects(self) -> Description | None:
-        links = links_of(self)
-        if self._n_channels is None or (links and isinstance(links[0].step, Described)):
-            return expected_by(links)
-        return Description(self._n_channels, self._x_axis, self._x_unit, self._y_unit)
-
-    def _describe(self, arriving: Description) -> Description:
-        for link in links_of(self):
-            arriving = describe_after(link.step, arriving)
-        return arriving
 
     def _fitted_input(self, field: str) -> Any:
         if (expected := self._expects()) is None:

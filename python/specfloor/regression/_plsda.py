@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import softmax
 from sklearn.base import ClassifierMixin
 
 from .._data import meta_column
+from .._fitted import FittedPLSDA
 from .._runtime import check_choice, check_int, warn
 from .._solvers import pls_residuals
 from .._validation import (
@@ -37,7 +37,7 @@ _BATCH_NUMBERS = 2**24
 _LEAST_SCATTER = 1e-6
 
 
-class PLSDA(ClassifierMixin, SpectraEstimator):
+class PLSDA(ClassifierMixin, FittedPLSDA, SpectraEstimator):
     """Partial least squares discriminant analysis (PLS-DA), with calibrated probabilities.
 
     One PLS model predicts an indicator for each class, and linear discriminant analysis (LDA) of
@@ -170,14 +170,7 @@ class PLSDA(ClassifierMixin, SpectraEstimator):
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return each spectrum's probability of each class, in the order of `classes_`."""
-        spectra = check_new(self, X)
-        return softmax(self._sharpness * self._class_scores(spectra), axis=1)
-
-    def _predict(self, X: Floats) -> NDArray[Any]:
-        return self.classes_[self._class_scores(X).argmax(axis=1)]
-
-    def _class_scores(self, X: Floats) -> Floats:
-        return self.pls_._predict(X) @ self._mixing + self._offsets
+        return self._probabilities(self._outputs(check_new(self, X)))
 
     def _cross_validate(
         self, X: Floats, Y: Floats, folds: Folds, most: int, weights: Floats | None

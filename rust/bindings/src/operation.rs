@@ -113,17 +113,14 @@ impl Operation {
         })
     }
 
-    /// If `numbered`, a note has the position in this chain of the operation that made it.
+    /// The `notes` of its operations are "numbered" by their positions, "muted", or the chain's "own".
     #[staticmethod]
-    fn chain(channels: usize, operations: Vec<Bound<'_, Self>>, numbered: bool) -> PyResult<Self> {
-        let link = if numbered {
-            Chain::numbered
-        } else {
-            Chain::new
+    fn chain(channels: usize, operations: Vec<Bound<'_, Self>>, notes: &str) -> PyResult<Self> {
+        let chain = match notes {
+            "own" => Chain::new(channels, &cores(&operations)),
+            _ => Chain::numbered(channels, &cores(&operations), notes == "numbered"),
         };
-        Ok(Self(Arc::new(
-            link(channels, &cores(&operations)).map_err(invalid)?,
-        )))
+        Ok(Self(Arc::new(chain.map_err(invalid)?)))
     }
 
     #[staticmethod]
@@ -151,8 +148,8 @@ impl Operation {
 
 /// Despike each spectrum among its companions: `lists` has their rows, padded with -1.
 #[pyfunction]
-pub fn despike_among<'py>(
-    spectra: PyReadonlyArray2<'py, f64>,
+pub fn despike_among(
+    spectra: PyReadonlyArray2<f64>,
     lists: PyReadonlyArray2<i64>,
     out: &Any,
     threshold: f64,

@@ -11,32 +11,34 @@ from sklearn.utils.validation import column_or_1d
 
 from ..._base import SpectraEstimator, saved
 from ..._data import Floats, Mask, Table, check_axis, meta_column
+from ..._fitted import FittedEnsemble, FittedEnsembleClassifier
 from ..._runtime import warn
 from ..._validation import (
     as_spectra,
-    check_new,
     check_training,
     group_codes,
     random_generator,
 )
 from ...regression import PLS
-from .._blanks import find_blanks, withhold
 from .._folds import LEAST_GROUPS, fold_masks, outer_folds
 from .._outcome import Outcome
-from .._probabilities import fit_sharpness, likeliest, probabilities
+from .._probabilities import fit_sharpness, probabilities
 from .._responses import arrange, check_learnable, check_varied, read_response, read_weights
 from .._runner import Runner
 from .._samples import Samples
+from ..members import Blend
 from ._fit import Ensemble, fit_ensembles
 
 _Self = TypeVar("_Self", bound="EnsembleBase")
 Classes = NDArray[Any] | None
+_EITHER_FLOAT = np.dtype(np.float64), np.dtype(np.float32)
 
 
-class EnsembleBase(SpectraEstimator):
+class EnsembleBase(FittedEnsemble, SpectraEstimator):
     """What the regressor and the classifier share."""
 
     _saved = saved("members_", "importance_", "_blend")
+    _blend: Blend
 
     def __init__(
         self, *, x_axis: ArrayLike | None = None, random_state: Any = 0, n_jobs: int | None = None
@@ -66,10 +68,6 @@ class EnsembleBase(SpectraEstimator):
     def _adopt(self: _Self, found: Ensemble, data: Samples, classes: Classes) -> _Self:
         self.members_, self.importance_, self._blend = found.members, found.importance, found.blend
         return self
-
-    def _outputs(self, X: Floats) -> tuple[Floats, Floats]:
-        """Return a row of outputs for each checked spectrum, and the members' deviation."""
-        return self._blend.predict(np.asarray(X, dtype=np.float64))
 
 
 class EnsembleRegressor(RegressorMixin, EnsembleBase):
@@ -125,13 +123,10 @@ class EnsembleRegressor(RegressorMixin, EnsembleBase):
 
     def predict(self, X: ArrayLike) -> Floats:
         """Return a prediction for each spectrum; NaN, with a warning, for a blank one."""
-        return self._predict(check_new(self, X))
-
-    def _predict(self, X: Floats) -> Floats:
-        return withhold(self._outputs(X)[0], find_blanks(X))[:, 0]
+        return self._predict(self._matrix(X, dtypes=_EITHER_FLOAT))
 
 
-class EnsembleClassifier(ClassifierMixin, EnsembleBase):
+class EnsembleClassifier(ClassifierMixin, EnsembleBase, FittedEnsembleClassifier):
     """Weighted ensemble of kernel discriminant models on differently corrected spectra.
 
     It is `EnsembleRegressor` on a column of 0 and 1 for each class. A softmax turns the scores into
@@ -192,19 +187,11 @@ class EnsembleClassifier(ClassifierMixin, EnsembleBase):
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Return each spectrum's likeliest class; None, with a warning, for a blank one."""
-        return self._predict(check_new(self, X))
+        return self._predict(self._matrix(X, dtypes=_EITHER_FLOAT))
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return a row for each spectrum, with the probability of each of `classes_`."""
-        X = check_new(self, X)
-        return withhold(self._outputs(X)[0], find_blanks(X))
-
-    def _predict(self, X: Floats) -> NDArray[Any]:
-        return likeliest(self.classes_, withhold(self._outputs(X)[0], find_blanks(X)))
-
-    def _outputs(self, X: Floats) -> tuple[Floats, Floats]:
-        scores, spread = super()._outputs(X)
-        return probabilities(scores, self._sharpness), spread
+        return self._probabilities(self._outputs(self._matrix(X, dtypes=_EITHER_FLOAT)))
 
     def _adopt(self, found: Ensemble, data: Samples, classes: Classes) -> "EnsembleClassifier":
         assert classes is not None

@@ -4,7 +4,7 @@ A kind of member is one file, with a `Kernel` that fits it and a `Member` that i
 predicts. Importing this package needs NumPy alone; SciPy is loaded to fit.
 """
 
-from ._blend import Blend, Branch, correct, robust_mean
+from ._blend import Blend, Branch, robust_mean
 from ._distances import above_rounding, distances_between, distances_from, gram_matrix
 from ._linear import LinearKernel, LinearMember
 from ._matern import MaternKernel, MaternMember
@@ -26,7 +26,6 @@ __all__ = [
     "Scaling",
     "View",
     "above_rounding",
-    "correct",
     "distances_between",
     "distances_from",
     "gram_matrix",

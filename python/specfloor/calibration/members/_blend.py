@@ -1,22 +1,20 @@
 """A fitted ensemble as it is saved: its members, arranged by their correction."""
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from ..._compiled import Operation, Results, chain, folded, in_python, prepare, select, side_by_side
 from ..._data import Floats, Rows
-from ..._runtime import muted
+from ..._fitted import FittedStep, screen, standard_normal_variate
 from ._member import Member
 
-if TYPE_CHECKING:
-    from ..._base import Step
-
-_BLOCK_VALUES = 2**18
-
-# Kept apart from the records, so that pickles and model files stay small.
-_CORRECTED_SUPPORT: "WeakKeyDictionary[Blend, list[Floats | None]]" = WeakKeyDictionary()
+# Kept apart from the records, which never change, so that pickles and model files stay small.
+_OPERATIONS: "WeakKeyDictionary[Blend, Operation]" = WeakKeyDictionary()
+_CORRECTIONS: "WeakKeyDictionary[Blend, list[list[Operation]]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +22,7 @@ class Branch:
     """The fitted `steps` of one correction, and the members that see its spectra."""
 
     label: str
-    steps: "list[Step]"
+    steps: list[FittedStep]
     members: list[Member]
 
 
@@ -42,37 +40,56 @@ class Blend:
     support_groups: Rows | None
     clip_radius: float
 
-    def predict(self, X: Floats) -> tuple[Floats, Floats]:
-        """Return a row of predictions for each spectrum, and the members' deviation about them."""
-        step = min(max(256, _BLOCK_VALUES // X.shape[1]), 1024)
-        parts = [self._block(X[start : start + step]) for start in range(0, len(X), step)]
-        means, spreads = zip(*parts, strict=True)
-        return np.concatenate(means), np.concatenate(spreads)
+    def operation(self, channels: int) -> Operation:
+        """Return the operation that gives the blend's columns, and the deviation about each."""
+        if (found := _OPERATIONS.get(self)) is None:
+            found = _OPERATIONS[self] = self._compiled(channels)
+        return found
 
-    def corrected(self, X: Floats) -> list[Floats]:
-        """Return the spectra under the correction of each branch."""
-        return [correct(branch.steps, X) for branch in self.branches]
+    def corrected(self, X: Floats) -> Sequence[Floats]:
+        """Return the spectra under the correction of each branch, each made when first read."""
+        if (corrections := _CORRECTIONS.get(self)) is None:
+            corrections = _CORRECTIONS[self] = [_operations(each.steps) for each in self.branches]
+        return Results(corrections, X)
 
-    def _block(self, X: Floats) -> tuple[Floats, Floats]:
-        if self not in _CORRECTED_SUPPORT:
-            _CORRECTED_SUPPORT[self] = [
-                None if self.support is None else correct(branch.steps, self.support)
-                for branch in self.branches
-            ]
-        predictions, votes = [], []
-        for branch, support in zip(self.branches, _CORRECTED_SUPPORT[self], strict=True):
-            corrected = correct(branch.steps, X)
-            predictions += [member.predict(corrected, support) for member in branch.members]
-            votes += [member.votes for member in branch.members]
-        return robust_mean(np.array(predictions), np.array(votes), self.clip_radius)
+    def _compiled(self, channels: int) -> Operation:
+        paths, groups = [], []
+        spectra = np.empty((0, channels)) if self.support is None else self.support
+        for branch in self.branches:
+            correction, support = _operations(branch.steps), Results([], spectra)
+            for members in _alike(branch.members):
+                view, path = members[0].view, list(correction)
+                width, start = channels, view.start
+                if view.scaling == "SNV":
+                    width, start = view.stop - view.start, 0
+                    if width < channels:
+                        path.append(select(channels, np.arange(view.start, view.stop)))
+                    path.append(standard_normal_variate(width))
+                last = members[0].operation(members, width, start, partial(support.after, path))
+                paths.append(folded([*path, last]))
+                groups.append(members)
+        tree, order = side_by_side(channels, paths)
+        votes = np.array([member.votes for k in order for member in groups[k]])
+        total = np.array([each.votes for branch in self.branches for each in branch.members]).sum()
+        assert tree.core is not None
+        blend = prepare(
+            "blend", tree.core.outputs, votes=votes, total=total, clip_radius=self.clip_radius
+        )
+        members_and_blend = chain(channels, [tree, blend], muted=True)
+        return chain(channels, [screen(channels, incomplete=True), members_and_blend])
 
 
-def correct(steps: "list[Step]", X: Floats) -> Floats:
-    """Apply fitted steps to a checked matrix. A spectrum that one cannot correct becomes NaN."""
-    with muted():
-        for step in steps:
-            X = step._apply(X)
-    return X
+def _alike(members: list[Member]) -> Iterable[list[Member]]:
+    """Group the members that one operation can serve."""
+    groups: dict[Hashable, list[Member]] = {}
+    for member in members:
+        factors = None if member.factors is None else member.factors.tobytes()
+        groups.setdefault((type(member), member.view, factors), []).append(member)
+    return groups.values()
+
+
+def _operations(steps: Sequence[FittedStep]) -> list[Operation]:
+    return [step._operation() or in_python(step._apply) for step in steps]
 
 
 def robust_mean(predictions: Floats, votes: Floats, clip_radius: float) -> tuple[Floats, Floats]:

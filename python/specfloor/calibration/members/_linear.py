@@ -1,8 +1,12 @@
 """Ridge regression: a weighted sum of the channels."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ..._compiled import Operation, linear
 from ..._data import Floats, Rows
 from ._member import Kernel, Member
 from ._view import Scaled
@@ -18,8 +22,18 @@ class LinearMember(Member):
     def kernel(self, A: Floats, B: Floats) -> Floats:
         return A @ B.T
 
-    def predict(self, corrected: Floats, support: Floats | None) -> Floats:
-        return self.view.cut(corrected) @ self.coef + self.intercept
+    @classmethod
+    def operation(
+        cls,
+        members: "Sequence[LinearMember]",
+        channels: int,
+        start: int,
+        support: Callable[[], Floats],
+    ) -> Operation:
+        coefficients = np.hstack([member.coef for member in members]).T
+        padding = (0, 0), (start, channels - start - coefficients.shape[1])
+        intercepts = np.hstack([member.intercept for member in members])
+        return linear(np.pad(coefficients, padding), intercepts)
 
     def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:
         slopes = self.coef if self.factors is None else self.coef / self.factors[:, None]

@@ -1,10 +1,12 @@
 """Kernel ridge regression with the Matérn 3/2 kernel, which can follow a curved relation."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..._compiled import Operation, prepare
 from ..._data import Floats, Rows
 from ._distances import distances_between
 from ._member import Kernel, Member
@@ -25,11 +27,28 @@ class MaternMember(Member):
     def kernel(self, A: Floats, B: Floats) -> Floats:
         return _matern(distances_between(A, B), self.squared_width)
 
-    def predict(self, corrected: Floats, support: Floats | None) -> Floats:
-        assert support is not None
-        known = self.scaled(support)
-        mean = known.mean(axis=0)
-        return self.kernel(self.scaled(corrected) - mean, known - mean) @ self.coef + self.intercept
+    @classmethod
+    def operation(
+        cls,
+        members: "Sequence[MaternMember]",
+        channels: int,
+        start: int,
+        support: Callable[[], Floats],
+    ) -> Operation:
+        view = members[0].view
+        return prepare(
+            "kernel",
+            channels,
+            shape="matern",
+            support=support(),
+            mean=None,
+            start=start,
+            stop=start + view.stop - view.start,
+            factors=members[0].factors,
+            squared_widths=np.array([member.squared_width for member in members]),
+            coefficients=np.hstack([member.coef for member in members]).T,
+            intercepts=np.hstack([member.intercept for member in members]),
+        )
 
     def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:
         known = spectra.values[support]

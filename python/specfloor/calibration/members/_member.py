@@ -1,11 +1,13 @@
 """What every kind of member gives, before it is fitted and after."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..._compiled import Operation
 from ..._data import Floats, Rows
 from ._posterior import Posterior
 from ._view import Scaled, View
@@ -37,9 +39,16 @@ class Member(ABC):
     def kernel(self, A: Floats, B: Floats) -> Floats:
         """Return the kernel between scaled spectra that are centred on one mean."""
 
+    @classmethod
     @abstractmethod
-    def predict(self, corrected: Floats, support: Floats | None) -> Floats:
-        """Return a row for each spectrum. `support` has had the same correction."""
+    def operation(
+        cls, members: Sequence[Any], channels: int, start: int, support: Callable[[], Floats]
+    ) -> Operation:
+        """Return the operation that gives the columns of `members`, of this kind, in turn.
+
+        They have one view and the same factors. The view's values begin at `start` in rows of so
+        many `channels`, and `support` returns the support spectra as such rows.
+        """
 
     @abstractmethod
     def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:

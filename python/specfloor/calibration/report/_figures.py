@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._data import Spectra
+from ..._data import Spectra, describe, rewrap
 from ..._runtime import muted, require
 from ...plot import spectra
 from ._html import Html, tag
@@ -62,8 +62,7 @@ def before_and_after(model: Any, ax: Any) -> None:
 def _corrected(model: Any, raw: Spectra) -> Spectra:
     """Return the spectra after the correction, on the channels that the steps leave."""
     with muted():
-        prepared = model._prepared(raw).spectra
-    return prepared.replace(X=model._leading(prepared.X))
+        return rewrap(raw, model.transform(raw), model._describe(describe(raw)))
 
 
 def residuals(check: Any, ax: Any) -> None:

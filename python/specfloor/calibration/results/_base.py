@@ -3,31 +3,44 @@
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from contextlib import nullcontext
 from dataclasses import asdict, dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..._base import Described
-from ..._data import Description, Floats, Mask, Rows, Spectra, Table, meta_column, to_frame
-from ..._monitoring import Drift, Monitor, Provenance, Watch, subsample_rows
+from ..._compiled import Program
+from ..._data import (
+    Description,
+    Floats,
+    Mask,
+    Rows,
+    Spectra,
+    Table,
+    Unwrapped,
+    meta_column,
+    to_frame,
+    unwrap,
+)
+from ..._fitted import (
+    FittedResponse,
+    FittedResult,
+    compiled_step,
+    corrections_of,
+    in_columns,
+    links_of,
+)
+from ..._monitoring import Drift, Monitor, Provenance, subsample_rows
 from ..._runtime import check_choice, check_float, check_jobs, muted, warn
 from ..._validation import check_finite, group_codes
 from ...preprocessing import Recipe
 from ...regression import LSSVM, PLS, GaussianProcess
-from .._blanks import FEWEST_CHANNELS, find_blanks, withhold
 from .._channels import Channels
-from .._monitor import watch_of
 from .._recipes import describe_steps
 from .._references import References, Values, matching_rows
 from .._runner import Runner
-from .._steps import outputs, transformed
 from ..ensemble import EnsembleBase
-from ..members import correct
 from ..report import write_report
 from ..validation import (
     Claim,
@@ -45,13 +58,10 @@ if TYPE_CHECKING:
 
 _Result = TypeVar("_Result", bound="Result")
 
-_BLOCK_VALUES = 2**20
 _MOST_NAMED = 5
-# Kept apart from the models, so that pickles and model files stay small.
-_WATCHES: "WeakKeyDictionary[Model, Watch]" = WeakKeyDictionary()
 
 
-class Result(LastStep, Described, ABC):
+class Result(LastStep, FittedResult, ABC):
     """A calibration of any kind. Its private methods take spectra from ``_channels.read``."""
 
     if TYPE_CHECKING:
@@ -115,7 +125,7 @@ class Result(LastStep, Described, ABC):
             numbers. With several responses each has its columns, such as ``fat_predicted``, and
             ``outlier`` and ``reason`` are for any.
         """
-        return self._table(self._channels.read(X))
+        return self._compiled(X).table(self._channels.open(X), None)
 
     def outliers(self, X: ArrayLike) -> Mask:
         """Return True for each spectrum too unlike the calibration's to trust its prediction.
@@ -255,12 +265,22 @@ class Result(LastStep, Described, ABC):
         """Write one self-contained HTML page on the calibration. Needs the `plot` extra."""
         write_report(self, path, self.provenance_)
 
-    @abstractmethod
-    def _predictions(self, spectra: Spectra) -> NDArray[Any]: ...
+    def _predictions(self, spectra: Spectra) -> NDArray[Any]:
+        return self._compiled(spectra).predict(Unwrapped(spectra.X))
 
-    @abstractmethod
     def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
         """Return `diagnose`, with ``low`` and ``high`` if there is a `coverage` and an interval."""
+        return self._compiled(spectra).table(unwrap(spectra), coverage)
+
+    def _interval(self, X: ArrayLike, coverage: float) -> tuple[Floats, Floats]:
+        table = self._compiled(X).table(self._channels.open(X), coverage)
+        if "low" in table:
+            return table["low"], table["high"]
+        low, high = (
+            in_columns(self._targets, {name: table[f"{name}_{end}"] for name in self._responses()})
+            for end in ("low", "high")
+        )
+        return low, high
 
     @abstractmethod
     def _responses(self) -> Mapping[str, "Result"]:
@@ -270,18 +290,6 @@ class Result(LastStep, Described, ABC):
     def _innermost(self, spectra: Spectra) -> tuple["Model", Spectra]:
         """For one response, return the model behind any transfer, and the spectra that it gets."""
 
-    @property
-    @abstractmethod
-    def _watches_drift(self) -> bool: ...
-
-    @property
-    def _targets(self) -> list[str]:
-        """The names of all the responses, fitted or not."""
-        return list(self._responses())
-
-    def _expects(self) -> Description:
-        return self._channels.description
-
     def _references(
         self, X: ArrayLike, y: Values, groups: ArrayLike | None, labels: ArrayLike | None
     ) -> References:
@@ -289,18 +297,9 @@ class Result(LastStep, Described, ABC):
         return References.read(X, y, groups, labels, self._channels, self._targets, classes)
 
     def _drift(self, spectra: Spectra, groups: Rows | None) -> Drift:
-        rows = subsample_rows(len(spectra))
-        found = []
-        for one in self._responses().values():
-            model, moved = one._innermost(spectra[rows] if len(rows) < len(spectra) else spectra)
-            with muted():
-                prepared = model._prepared(moved)
-                values = model._outputs(prepared)[0]
-            corrected = model._watch.correct(prepared.spectra.X)
-            found.append(
-                model._watch.drift(corrected, values, None if groups is None else groups[rows])
-            )
-        return max(found, key=lambda each: each.score)
+        if len(rows := subsample_rows(len(spectra))) < len(spectra):
+            spectra, groups = spectra[rows], None if groups is None else groups[rows]
+        return self._compiled(spectra).drift(spectra.X, groups)
 
     def _validate(self, target: str, new: References, coverage: float) -> Any:
         """Validate one response."""
@@ -325,15 +324,8 @@ class Result(LastStep, Described, ABC):
         return validate_amounts(claim, new, coverage)
 
 
-class Prepared(NamedTuple):
-    """Spectra as the last step of a recipe gets them, with NaN where a step has failed."""
-
-    spectra: Spectra
-    blank: Mask
-
-
 @dataclass(eq=False, repr=False, kw_only=True)
-class Model(Result):
+class Model(FittedResponse, Result):
     """A calibration of one response. `Calibration` describes the attributes.
 
     Files before format 3 have no `_settings` and no `_training`.
@@ -417,7 +409,14 @@ class Model(Result):
 
     def transform(self, X: ArrayLike) -> Floats:
         """Return the spectra `X` after the steps of `before` and after `correction_`."""
-        return self._leading(self._prepared(self._channels.read(X), quietly=False).spectra.X)
+        *steps, last = (step for _, step in self._recipe.steps)
+        operations = [compiled_step(link.step, X) for step in steps for link in links_of(step)]
+        values = self._channels.read(X).X
+        values = np.where(np.isnan(values).all(axis=1, keepdims=True), 0, values)
+        gaps = ~np.isfinite(values).all(axis=1, keepdims=True)
+        values = Program(operations).transform(values) if operations else values
+        check_finite("X", np.where(gaps, values, 0), "Leave out those spectra, or fill the gaps.")
+        return corrections_of(last)(values)[0]
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return `samples_` as a pandas DataFrame."""
@@ -426,59 +425,15 @@ class Model(Result):
     def _describe(self, arriving: Description) -> Description:
         return Recipe(self._recipe.steps[:-1])._describe(arriving).rescaled("scale")
 
-    def _prepared(self, spectra: Spectra, *, quietly: bool = True) -> Prepared:
-        """Apply all steps but the last. Gaps are refused, unless the steps remove them."""
-        steps, n_before = self._recipe.steps[:-1], self._choice.n_before
-        gaps = ~np.isfinite(spectra.X).all(axis=1)
-        if gaps.any() and spectra.shape[1] >= FEWEST_CHANNELS:
-            missing = np.isnan(spectra.X).all(axis=1)
-            spectra, gaps = (
-                spectra.replace(X=np.where(missing[:, None], 0, spectra.X)),
-                gaps & ~missing,
-            )
-        blank = find_blanks(spectra.X)
-        spectra = transformed(steps[:n_before], spectra)
-        if gaps.any():
-            remedy = "Leave out those spectra, or fill the gaps."
-            check_finite("X", np.where(gaps[:, None], spectra.X, 0), remedy)
-        blank |= find_blanks(spectra.X)
-        with muted() if quietly else nullcontext():
-            return Prepared(transformed(steps[n_before:], spectra), blank)
-
-    def _outputs(self, prepared: Prepared) -> tuple[Floats, Floats]:
-        """Return a row of predictions or probabilities for each spectrum, and their spread."""
-        values, spread = outputs(self._recipe.steps[-1][1], prepared.spectra)
-        return withhold(values, prepared.blank), spread
-
-    def _leading(self, prepared: Floats) -> Floats:
-        """Return prepared spectra after `correction_`, which an ensemble has yet to apply."""
-        last = self._recipe.steps[-1][1]
-        is_ensemble = isinstance(last, EnsembleBase)
-        return correct(last._blend.branches[0].steps, prepared) if is_ensemble else prepared
-
-    @property
-    def _watch(self) -> Watch:
-        if self not in _WATCHES or _WATCHES[self].monitor is not self._monitor:
-            _WATCHES[self] = watch_of(self._monitor, self._recipe.steps[-1][1])
-        return _WATCHES[self]
-
-    def _distances(self, prepared: Prepared, values: Floats, spread: Floats) -> Table:
-        """Return the columns of `diagnose` that judge the spectra."""
-        watch, X = self._watch, prepared.spectra.X
-        step = max(64, _BLOCK_VALUES // X.shape[1])
-        blocks = (slice(start, start + step) for start in range(0, len(X), step))
-        parts = [watch.columns(watch.correct(X[at]), values[at], spread[at]) for at in blocks]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    def _prepared(self, spectra: Spectra) -> Floats:
+        """Return the spectra as the recipe's last step gets them; NaN where a step has failed."""
+        return self._compiled(spectra).prepared(Unwrapped(spectra.X))
 
     def _responses(self) -> Mapping[str, Result]:
         return {self.target_: self}
 
     def _innermost(self, spectra: Spectra) -> tuple["Model", Spectra]:
         return self, spectra
-
-    @property
-    def _watches_drift(self) -> bool:
-        return self._monitor.watches_drift
 
     @property
     def _identity(self) -> list[Any]:

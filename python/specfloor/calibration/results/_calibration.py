@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._data import Floats, Spectra, Table
+from ..._data import Floats
+from ..._fitted import FittedCalibration
 from ..._monitoring import Intervals
 from ...preprocessing import Recipe
-from ._base import Model, Prepared
+from ._base import Model
 from ._bias_slope import BiasSlope
 from ._parts import Errors
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class Calibration(Model):
+class Calibration(FittedCalibration, Model):
     """A fitted model, with the evidence for how well it predicts. `calibrate` makes it.
 
     Attributes
@@ -123,7 +124,7 @@ class Calibration(Model):
 
         A blank spectrum gives NaN, with a warning.
         """
-        return self._predictions(self._channels.read(X))
+        return self._compiled(X).predict(self._channels.open(X))
 
     def predict_interval(self, X: ArrayLike, coverage: float = 0.9) -> tuple[Floats, Floats]:
         """Conformal prediction interval for the reference value of each spectrum.
@@ -147,28 +148,11 @@ class Calibration(Model):
         inference for regression, Journal of the American Statistical Association.
         https://doi.org/10.1080/01621459.2017.1307116
         """
-        table = self._table(self._channels.read(X), coverage)
-        return table["low"], table["high"]
+        return self._interval(X, coverage)
 
     @property
     def _identity(self) -> list[Any]:
         return [*super()._identity, self._intervals, self._gain, self._offset]
-
-    def _outputs(self, prepared: Prepared) -> tuple[Floats, Floats]:
-        values, spread = super()._outputs(prepared)
-        return self._gain * values + self._offset, spread
-
-    def _predictions(self, spectra: Spectra) -> Floats:
-        return self._outputs(self._prepared(spectra))[0][:, 0]
-
-    def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
-        prepared = self._prepared(spectra)
-        values, spread = self._outputs(prepared)
-        table = {"predicted": values[:, 0], **self._distances(prepared, values, spread)}
-        if coverage is not None:
-            half = self._intervals.half_widths(table, self._monitor.limits, coverage)
-            table |= {"low": values[:, 0] - half, "high": values[:, 0] + half}
-        return table
 
     def __repr__(self) -> str:
         plain = "" if np.isnan(self.raw_rmsep_) else f" (PLS on raw spectra: {self.raw_rmsep_:.4g})"

@@ -5,14 +5,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from ..._data import Floats, Spectra, Table
-from .._probabilities import likeliest
+from ..._data import Floats
+from ..._fitted import FittedClassCalibration
 from ._base import Model
 from ._parts import Accuracy
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
-class ClassCalibration(Model):
+class ClassCalibration(FittedClassCalibration, Model):
     """A fitted classifier, with the evidence for how well it predicts. `calibrate` makes it.
 
     It has the attributes of `Calibration`, with these in place of the errors. In `samples_`,
@@ -70,23 +70,11 @@ class ClassCalibration(Model):
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Return each spectrum's likeliest class; None, with a warning, for a blank one."""
-        return self._predictions(self._channels.read(X))
+        return self._compiled(X).predict(self._channels.open(X))
 
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return a row for each spectrum, with the probability of each of `classes_`."""
-        return self._outputs(self._prepared(self._channels.read(X)))[0]
-
-    def _predictions(self, spectra: Spectra) -> NDArray[Any]:
-        return likeliest(self.classes_, self._outputs(self._prepared(spectra))[0])
-
-    def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
-        prepared = self._prepared(spectra)
-        chances, spread = self._outputs(prepared)
-        return {
-            "predicted": likeliest(self.classes_, chances),
-            "probability": chances.max(axis=1),
-            **self._distances(prepared, chances, spread),
-        }
+        return self._compiled(X).values(self._channels.open(X))
 
     def __repr__(self) -> str:
         return (

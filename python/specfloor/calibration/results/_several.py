@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._data import Floats, Spectra, Table, to_frame, to_text
-from ..._monitoring import Provenance, any_flag
+from ..._fitted import FittedMultiCalibration, in_columns
+from ..._monitoring import Provenance
 from ..._runtime import suggest
-from .._channels import Channels
 from ._base import Model, Result
 from ._calibration import Calibration
 
 
 @dataclass(eq=False, repr=False)
-class MultiCalibration(Result, Mapping[str, Calibration]):
+class MultiCalibration(FittedMultiCalibration, Result, Mapping[str, Calibration]):
     """A `Calibration` for each of several responses: ``model["fat"]``, or ``model[0]``.
 
     Each is the one that `calibrate` gives for that response alone. Arrays have a column for each of
@@ -70,52 +70,25 @@ class MultiCalibration(Result, Mapping[str, Calibration]):
     @property
     def rmsep_(self) -> Floats:
         """Each response's error to expect for one new spectrum."""
-        return self._stack({name: model.rmsep_ for name, model in self.items()})
+        return in_columns(self.targets_, {name: model.rmsep_ for name, model in self.items()})
 
     def predict(self, X: ArrayLike) -> Floats:
         """Return a row for each spectrum and a column for each response."""
-        return self._predictions(self._channels.read(X))
+        return self._compiled(X).predict(self._channels.open(X))
 
     def predict_interval(self, X: ArrayLike, coverage: float = 0.9) -> tuple[Floats, Floats]:
         """Return `Calibration.predict_interval`, with a column for each response."""
-        spectra = self._channels.read(X)
-        tables = {name: model._table(spectra, coverage) for name, model in self.items()}
-        low, high = (self._stack({k: tables[k][end] for k in tables}) for end in ("low", "high"))
-        return low, high
+        return self._interval(X, coverage)
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with the errors of each response in a row."""
         return to_frame(self._summary())
-
-    @property
-    def _channels(self) -> Channels:
-        return next(iter(self.models_.values()))._channels
-
-    def _predictions(self, spectra: Spectra) -> Floats:
-        return self._stack({name: model._predictions(spectra) for name, model in self.items()})
-
-    def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
-        tables = {name: model._table(spectra, coverage) for name, model in self.items()}
-        columns = {f"{k}_{name}": each for k in tables for name, each in tables[k].items()}
-        return columns | any_flag(tables)
 
     def _responses(self) -> Mapping[str, Result]:
         return self.models_
 
     def _innermost(self, spectra: Spectra) -> tuple[Model, Spectra]:
         raise TypeError("Each response has a model of its own.")
-
-    @property
-    def _watches_drift(self) -> bool:
-        return all(model._watches_drift for model in self.values())
-
-    @property
-    def _targets(self) -> list[str]:
-        return self.targets_
-
-    def _stack(self, found: dict[str, Any]) -> Floats:
-        missing = np.full_like(next(iter(found.values())), np.nan)
-        return np.stack([found.get(name, missing) for name in self.targets_], axis=-1)
 
     def _summary(self) -> Table:
         models = list(self.values())

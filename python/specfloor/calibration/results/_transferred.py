@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.utils.metaestimators import available_if
 
-from ..._data import Floats, Spectra, Table
-from ..._monitoring import Provenance, model_id, student_quantile
+from ..._data import Floats, Spectra
+from ..._fitted import FittedTransferredCalibration
+from ..._monitoring import Provenance, model_id
 from ..._validation import check_finite
 from ...preprocessing import Recipe, Transfer
 from .._blanks import find_blanks
@@ -28,7 +29,7 @@ def _primary_has(method: str) -> Callable[["TransferredCalibration"], bool]:
 
 
 @dataclass(eq=False, repr=False)
-class TransferredCalibration(Result):
+class TransferredCalibration(FittedTransferredCalibration, Result):
     """A calibration that predicts from the spectra of a second instrument. `transfer` makes it.
 
     It has the methods of the calibration that it came from, and the attributes that describe that
@@ -86,18 +87,17 @@ class TransferredCalibration(Result):
 
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         """Return the calibration's predictions for spectra of the second instrument."""
-        return self._predictions(self._channels.read(X))
+        return self._compiled(X).predict(self._channels.open(X))
 
     @available_if(_primary_has("predict_interval"))
     def predict_interval(self, X: ArrayLike, coverage: float = 0.9) -> tuple[Floats, Floats]:
         """Return the calibration's intervals, widened for `transfer_error_`. Not for classes."""
-        low, high = self.calibration_.predict_interval(self._on_primary(X), coverage)
-        return self._widened(low, high, self.transfer_error_, coverage)
+        return self._interval(X, coverage)
 
     @available_if(_primary_has("predict_proba"))
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return the probability of each of `classes_`. For classes only."""
-        return self.calibration_.predict_proba(self._on_primary(X))
+        return self._compiled(X).values(self._channels.open(X))
 
     @available_if(_primary_has("transform"))
     def transform(self, X: ArrayLike) -> Floats:
@@ -126,14 +126,6 @@ class TransferredCalibration(Result):
         """Whether `calibration_` has been updated with spectra of the second instrument."""
         return "update" in (self._provenance.settings or {})
 
-    @property
-    def _watches_drift(self) -> bool:
-        return self.calibration_._watches_drift
-
-    @property
-    def _targets(self) -> list[str]:
-        return self.calibration_._targets
-
     def _responses(self) -> Mapping[str, Result]:
         return self.models_ if len(self._targets) > 1 else {self.target_: self}
 
@@ -153,25 +145,6 @@ class TransferredCalibration(Result):
         moved = self.transfer_._apply(values)
         moved[find_blanks(values)] = 0  # A failed reading must not come out as a spectrum.
         return self.calibration_._channels.label(moved, spectra)
-
-    def _predictions(self, spectra: Spectra) -> NDArray[Any]:
-        return self.calibration_._predictions(self._moved(spectra))
-
-    def _table(self, spectra: Spectra, coverage: float | None = None) -> Table:
-        table = self.calibration_._table(self._moved(spectra), coverage)
-        prefixes = [f"{name}_" for name in getattr(self, "targets_", ())] or [""]
-        for prefix, error in zip(prefixes, np.atleast_1d(self.transfer_error_), strict=True):
-            low, high = f"{prefix}low", f"{prefix}high"
-            if coverage is not None and low in table:
-                table[low], table[high] = self._widened(table[low], table[high], error, coverage)
-        return table
-
-    def _widened(
-        self, low: Floats, high: Floats, error: float | Floats, coverage: float
-    ) -> tuple[Floats, Floats]:
-        added = student_quantile(coverage, self.n_standards_) * np.nan_to_num(error)
-        middle, half = (low + high) / 2, np.hypot((high - low) / 2, added)
-        return middle - half, middle + half
 
     def __repr__(self) -> str:
         errors = np.atleast_1d(self.transfer_error_)

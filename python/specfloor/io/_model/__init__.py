@@ -1,11 +1,12 @@
 """Model files: a zip of JSON and .npy that holds no code. docs/models.md defines the format."""
 
 import os
+from collections.abc import Callable
 from typing import Any
 
 from ..._runtime import check_bool
-from ._archive import Refusal, holds_model, open_archive, write_archive
-from ._decode import decode
+from ._archive import Archive, Refusal, holds_model, open_archive, write_archive
+from ._decode import decode, decode_fitted
 from ._encode import encode
 
 
@@ -75,6 +76,15 @@ def load(path: str | os.PathLike[str]) -> Any:
     ...     sf.load(f"{folder}/step.specfloor").window
     15
     """
+    return _read(path, decode)
+
+
+def load_fitted(path: str | os.PathLike[str]) -> Any:
+    """Read a model only to apply it, without scikit-learn: it is made of `_fitted`'s classes."""
+    return _read(path, decode_fitted)
+
+
+def _read(path: str | os.PathLike[str], decode: Callable[[Archive], Any]) -> Any:
     name = _file_name(path, "load(path)")
     try:
         with open_archive(name) as archive:

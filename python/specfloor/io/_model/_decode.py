@@ -1,36 +1,52 @@
 """From JSON nodes and arrays to a model. Nothing in the file is trusted."""
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ..._fitted import stand_in
 from ._archive import Archive, damaged
 from ._format import MAX_DEPTH, attributes_of, class_named, is_state_name
 from ._record import Record
 from ._upgrades import UPGRADES
 
 _FLOATS = {"nan": np.nan, "inf": np.inf, "-inf": -np.inf}
+_NUMPY_ONLY = ("specfloor._monitoring", "specfloor.calibration.members")
+
+_Build = Callable[[Record, Archive], Any]
 
 
 def decode(archive: Archive) -> Any:
     """Return the model in `archive`."""
-    model = _value(archive.model, archive, 0)
+    model = _value(archive.model, archive, _build, 0)
     if not (hasattr(model, "get_params") or hasattr(model, "predict")):
         raise damaged(f"it holds a {type(model).__name__}, and no model")
     return model
 
 
-def _value(node: Any, archive: Archive, depth: int) -> Any:
+def decode_fitted(archive: Archive) -> Any:
+    """Return the model in `archive`, with a stand-in for each class that needs another library."""
+    return _value(archive.model, archive, _stand_in, 0)
+
+
+def _stand_in(record: Record, archive: Archive) -> Any:
+    if record.name.rpartition(".")[0] in _NUMPY_ONLY:
+        return _build(record, archive)
+    return stand_in(record.name, record.params, record.state)
+
+
+def _value(node: Any, archive: Archive, build: _Build, depth: int) -> Any:
     if depth > MAX_DEPTH:
         raise damaged(f"it is nested more than {MAX_DEPTH} deep")
     if isinstance(node, list):
-        return [_value(each, archive, depth + 1) for each in node]
+        return [_value(each, archive, build, depth + 1) for each in node]
     if not isinstance(node, dict):
         return node
 
     def listed(key: str) -> list[Any]:
-        return _value(_field(node, key, list), archive, depth)
+        return _value(_field(node, key, list), archive, build, depth)
 
     match kind := _field(node, "type", str):
         case "float":
@@ -48,7 +64,7 @@ def _value(node: Any, archive: Archive, depth: int) -> Any:
         case "random_state":
             return _random_state(*listed("items"))
         case "object":
-            return _build(_record(node, archive, depth), archive)
+            return build(_record(node, archive, build, depth), archive)
     raise archive.newer(f"holds a value of the unknown type {kind!r:.80}")
 
 
@@ -68,29 +84,38 @@ def _random_state(
     return generator
 
 
-def _record(node: dict[str, Any], archive: Archive, depth: int) -> Record:
+def _record(node: dict[str, Any], archive: Archive, build: _Build, depth: int) -> Record:
     name = _field(node, "class", str)
     params, state = (
-        {key: _value(each, archive, depth + 1) for key, each in _field(node, part, dict).items()}
+        {
+            key: _value(each, archive, build, depth + 1)
+            for key, each in _field(node, part, dict).items()
+        }
         for part in ("params", "state")
     )
     record = Record(name, params, state, _field(node, "requests", dict), node["output"])
     for upgrade in UPGRADES[archive.version - 1 :]:
         upgrade(record)
     if archive.version <= len(UPGRADES):
-        record.params, record.state = _built(record.params, archive), _built(record.state, archive)
+        record.params, record.state = (
+            _built(record.params, archive, build),
+            _built(record.state, archive, build),
+        )
     return record
 
 
-def _built(value: Any, archive: Archive) -> Any:
+def _built(value: Any, archive: Archive, build: _Build) -> Any:
     """Build the records that an upgrade has put into `value`."""
     if isinstance(value, Record):
-        value.params, value.state = _built(value.params, archive), _built(value.state, archive)
-        return _build(value, archive)
+        value.params, value.state = (
+            _built(value.params, archive, build),
+            _built(value.state, archive, build),
+        )
+        return build(value, archive)
     if type(value) is dict:
-        return {key: _built(each, archive) for key, each in value.items()}
+        return {key: _built(each, archive, build) for key, each in value.items()}
     if type(value) in (list, tuple):
-        return type(value)(_built(each, archive) for each in value)
+        return type(value)(_built(each, archive, build) for each in value)
     return value
 
 

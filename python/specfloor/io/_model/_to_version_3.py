@@ -106,6 +106,7 @@ def _parts(old: dict[str, Any], scores: str, names: tuple[str, ...]) -> dict[str
             regression=old["regression_"],
             alternatives=old["alternatives_"],
             fold_choices=old["fold_choices_"],
+            n_before=0,
         ),
         "_validation": _part(
             "results.CrossValidation",

@@ -10,9 +10,10 @@ use crate::simd::Path;
 use crate::{Error, Result};
 
 /// Enough values that handing them out costs nothing beside the quickest operation.
-const BLOCK_VALUES: usize = 1 << 14;
+const BLOCK_VALUES: usize = 1 << 15;
 /// A value takes so many times longer in an operation that wants many rows than in the others.
 const HEAVY_COST: usize = 8;
+const MANY_ROWS: usize = 16;
 
 /// Fill `out` from `spectra`, both in C order, and return the operation's notes in order.
 pub fn apply(
@@ -30,11 +31,12 @@ pub fn apply(
         )));
     }
     let wanted = operation.block_rows();
-    let least = VALUES_PER_THREAD * if wanted > 1 { 1 } else { HEAVY_COST };
+    let least = VALUES_PER_THREAD * if wanted >= MANY_ROWS { 1 } else { HEAVY_COST };
     let threads = threads.min(count * n.max(m) / least).min(count).max(1);
     // Blocks of equal size, as many for each thread.
     let blocks = count.div_ceil(wanted.max(BLOCK_VALUES / n.max(m)));
     let rows = count.div_ceil(blocks.max(1).next_multiple_of(threads));
+    let rows = rows.next_multiple_of(if wanted < MANY_ROWS { wanted } else { 1 });
 
     let (left, notes) = (Mutex::new((0, spectra, out)), Mutex::new(Vec::new()));
     let next_block = || {

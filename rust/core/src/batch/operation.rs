@@ -58,8 +58,8 @@ pub struct Note {
 pub struct Context<'c> {
     /// The number of the block's first row in the batch.
     pub first_row: usize,
-    /// The position that notes get.
-    pub position: usize,
+    /// The position that notes get. Without one they are dropped.
+    pub position: Option<usize>,
     pub should_stop: &'c mut dyn FnMut() -> bool,
     pub(super) notes: Vec<Note>,
     spare: Vec<Aligned>,
@@ -69,7 +69,7 @@ impl<'c> Context<'c> {
     pub(super) fn new(should_stop: &'c mut dyn FnMut() -> bool) -> Self {
         Self {
             first_row: 0,
-            position: 0,
+            position: None,
             should_stop,
             notes: Vec::new(),
             spare: Vec::new(),
@@ -78,11 +78,14 @@ impl<'c> Context<'c> {
 
     /// `row` counts from the block's first.
     pub fn note(&mut self, row: usize, code: impl Into<usize>) {
-        self.notes.append_one(Note {
-            position: self.position,
-            row: self.first_row + row,
-            code: code.into(),
-        });
+        if let Some(position) = self.position {
+            let (row, code) = (self.first_row + row, code.into());
+            self.notes.append_one(Note {
+                position,
+                row,
+                code,
+            });
+        }
     }
 
     /// Room for `length` values or more, with any contents. The last that was given back is lent

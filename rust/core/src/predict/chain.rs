@@ -30,23 +30,38 @@ impl Chain {
             }
             width = operation.outputs();
         }
-        // Between two operations that need many rows, the others still take a few at a time.
-        let runs = operations.chunk_by(|a, b| a.block_rows().max(b.block_rows()) == 1);
-        let stages = runs.map(|run| match run {
-            [alone] => alone.clone(),
-            _ => Arc::new(Self::of(run[0].channels(), run.to_vec())),
-        });
-        Ok(Self::of(channels, stages.collect()))
+        Ok(Self::nested(channels, operations))
     }
 
-    /// As [`Chain::new`], and each note has the position of the operation that made it.
-    pub fn numbered(channels: usize, operations: &[Arc<dyn Operation>]) -> Result<Self> {
-        let numbered = (operations.iter().cloned().enumerate()).map(|(position, operation)| {
-            Arc::new(Numbered {
-                position,
-                operation,
-            }) as _
+    /// Between the operations that need the most rows, the others take as few as they need.
+    fn nested(channels: usize, operations: &[Arc<dyn Operation>]) -> Self {
+        let most = operations.iter().map(|each| each.block_rows()).max();
+        let runs = operations.chunk_by(|a, b| Some(a.block_rows().max(b.block_rows())) < most);
+        let stages = runs.map(|run| match run {
+            [alone] => alone.clone(),
+            _ => Arc::new(Self::nested(run[0].channels(), run)),
         });
+        Self::of(channels, stages.collect())
+    }
+
+    /// As [`Chain::new`]. If `heard`, each note has the position of the operation that made it, and
+    /// otherwise it is dropped.
+    pub fn numbered(
+        channels: usize,
+        operations: &[Arc<dyn Operation>],
+        heard: bool,
+    ) -> Result<Self> {
+        let numbered = operations
+            .iter()
+            .cloned()
+            .enumerate()
+            .map(|(position, operation)| {
+                let position = heard.then_some(position);
+                Arc::new(Numbered {
+                    position,
+                    operation,
+                }) as _
+            });
         Self::new(channels, &numbered.collect::<Vec<_>>())
     }
 
@@ -118,7 +133,10 @@ impl Operation for Chain {
         let most = self.block_rows.max(CACHED_VALUES / self.widest);
         Box::new(move |spectra, out, context| {
             let (count, first_row) = (spectra.len() / n, context.first_row);
-            let rows = count.div_ceil(count.div_ceil(most));
+            // Pieces of one size, in whole fours for the operations that take that many together.
+            let rows = count
+                .div_ceil(count.div_ceil(most))
+                .next_multiple_of(most.min(4));
             for (spectra, out) in spectra.chunks(rows * n).zip(out.chunks_mut(rows * m)) {
                 self.through(&mut running, spectra, out, context)?;
                 context.first_row += rows;
@@ -130,7 +148,7 @@ impl Operation for Chain {
 }
 
 struct Numbered {
-    position: usize,
+    position: Option<usize>,
     operation: Arc<dyn Operation>,
 }
 
@@ -150,8 +168,10 @@ impl Operation for Numbered {
     fn start(&self) -> Running<'_> {
         let mut running = self.operation.start();
         Box::new(move |spectra, out, context| {
-            context.position = self.position;
-            running(spectra, out, context)
+            let outer = std::mem::replace(&mut context.position, self.position);
+            running(spectra, out, context)?;
+            context.position = outer;
+            Ok(())
         })
     }
 }

@@ -99,7 +99,9 @@ impl KernelRegressions {
                 };
                 value.store(to);
             }
-            regression.coefficients.products(zero, kernel, out);
+            regression
+                .coefficients
+                .products(zero, [kernel], out.as_chunks_mut().0);
             for (to, intercept) in out.iter_mut().zip(&regression.intercepts) {
                 *to += intercept;
             }

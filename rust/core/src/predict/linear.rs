@@ -47,7 +47,8 @@ impl Step for Linear {
         (): &mut (),
         notes: &mut Notes,
     ) {
-        self.coefficients.products(zero, spectrum, out);
+        self.coefficients
+            .products(zero, [spectrum], out.as_chunks_mut().0);
         for (to, intercept) in out.iter_mut().zip(&self.intercepts) {
             *to += intercept;
         }
@@ -92,7 +93,8 @@ impl Step for Subtract {
     #[inline(always)]
     fn apply<V: Vector>(&self, zero: V, row: &[f64], out: &mut [f64], (): &mut (), _: &mut Notes) {
         let (spectrum, scores) = row.split_at(self.outputs);
-        self.loadings.subtract(zero, scores, spectrum, 1.0, out);
+        self.loadings
+            .subtract(zero, scores.as_chunks().0, [spectrum], [1.0], out);
     }
 }
 

@@ -9,7 +9,8 @@ use crate::steps::{Notes, Step, is_complete};
 /// Turns a spectrum that it refuses into NaN, and copies the others.
 pub struct Screen {
     channels: usize,
-    /// Whether to refuse one that is the same in every channel, as a failed reading is.
+    /// Whether to refuse one that is the same in every channel, or missing whole, as a failed
+    /// reading is.
     blank: bool,
     /// Whether to refuse one with a missing value.
     incomplete: bool,
@@ -44,13 +45,18 @@ impl Step for Screen {
         (): &mut (),
         notes: &mut Notes,
     ) {
-        let mut present = spectrum.iter().filter(|y| !y.is_nan());
-        let first = present.next();
-        if self.blank && present.all(|y| Some(y) == first) {
+        let is_blank = spectrum.iter().all(|y| *y == spectrum[0]);
+        if is_complete(spectrum) {
+            if !(self.blank && is_blank) {
+                return out.copy_from_slice(spectrum);
+            }
             notes.add(Trouble::Blank);
-        } else if self.incomplete && !is_complete(spectrum) {
+        } else if self.incomplete {
             notes.add(Trouble::Incomplete);
+        } else if self.blank && spectrum.iter().all(|y| y.is_nan()) {
+            notes.add(Trouble::Blank);
         } else {
+            notes.add(Trouble::Gaps);
             return out.copy_from_slice(spectrum);
         }
         out.fill(f64::NAN);

@@ -17,6 +17,8 @@ use crate::{Error, Result};
 const NO_SIGNAL: f64 = 1e-7;
 /// A term with less of its length on the channels that a spectrum has cannot be fitted there.
 const UNDETERMINED: f64 = 1e-10;
+/// So many spectra share each load of the basis.
+const TOGETHER: usize = 4;
 
 pub struct Emsc {
     channels: usize,
@@ -41,6 +43,7 @@ struct Fit {
 #[derive(Default)]
 pub struct Scratch {
     scores: Vec<f64>,
+    scores_together: Vec<[f64; TOGETHER]>,
     weighted: Vec<f64>,
     /// The channels of the last incomplete spectrum: the next one often lacks the same.
     usable: Vec<bool>,
@@ -78,6 +81,36 @@ impl Emsc {
             .map_or(1.0, |weights| weights[channel])
     }
 
+    /// The weighted spectrum's sum of squares. `room` is scratch space.
+    #[inline(always)]
+    fn energy<V: Vector>(&self, zero: V, spectrum: &[f64], room: &mut [f64]) -> f64 {
+        let Some(weights) = &self.weights else {
+            return squares(zero, spectrum);
+        };
+        for ((to, y), w) in room.iter_mut().zip(spectrum).zip(weights) {
+            *to = y * w;
+        }
+        squares(zero, room)
+    }
+
+    fn complete_fit(&self, energy: f64, scores: &[f64]) -> Fit {
+        Fit {
+            energy,
+            explained: dot(scores, scores),
+            channels: self.weighted_channels,
+        }
+    }
+
+    #[inline(always)]
+    fn add_offset(&self, out: &mut [f64]) {
+        for (to, offset) in out
+            .iter_mut()
+            .zip(self.offset.as_deref().unwrap_or_default())
+        {
+            *to += offset;
+        }
+    }
+
     /// Gram-Schmidt on the usable channels. The normal equations would square the condition number,
     /// which is large where a long stretch is missing.
     fn refit(&self, usable: &[bool], rows: &mut Vec<f64>) {
@@ -88,7 +121,7 @@ impl Emsc {
             let (earlier, rest) = rows.split_at_mut(k * (n + terms));
             let row = &mut rest[..n + terms];
             for j in (0..n).filter(|&j| usable[j]) {
-                row[j] = self.to_scores.get(k)[j] / self.weight(j);
+                row[j] = self.to_scores.get(k, j) / self.weight(j);
             }
             row[n + k] = 1.0;
             // The second pass removes what rounding left in the first.
@@ -123,6 +156,7 @@ impl Emsc {
             weighted,
             usable,
             refitted,
+            ..
         } = scratch;
         weighted.refill((0..n).map(|j| {
             if usable[j] {
@@ -172,6 +206,7 @@ impl Emsc {
 
 impl Step for Emsc {
     type Scratch = Scratch;
+    const ROWS: usize = TOGETHER;
 
     fn channels(&self) -> usize {
         self.channels
@@ -180,6 +215,7 @@ impl Step for Emsc {
     fn scratch(&self) -> Scratch {
         Scratch {
             scores: memory::zeros(self.to_scores.count()),
+            scores_together: memory::filled([0.0; TOGETHER], self.to_scores.count()),
             ..Scratch::default()
         }
     }
@@ -193,22 +229,12 @@ impl Step for Emsc {
         scratch: &mut Scratch,
         notes: &mut Notes,
     ) {
-        self.to_scores.products(zero, spectrum, &mut scratch.scores);
-        let energy = if let Some(weights) = &self.weights {
-            for ((to, y), w) in out.iter_mut().zip(spectrum).zip(weights) {
-                *to = y * w;
-            }
-            squares(zero, out)
-        } else {
-            squares(zero, spectrum)
-        };
+        self.to_scores
+            .products(zero, [spectrum], scratch.scores.as_chunks_mut().0);
+        let energy = self.energy(zero, spectrum, out);
         let complete = energy.is_finite() || is_complete(spectrum);
         let fit = if complete {
-            Some(Fit {
-                energy,
-                explained: dot(&scratch.scores, &scratch.scores),
-                channels: self.weighted_channels,
-            })
+            Some(self.complete_fit(energy, &scratch.scores))
         } else {
             notes.add(Trouble::Gaps);
             self.fit_incomplete(spectrum, scratch)
@@ -220,18 +246,50 @@ impl Step for Emsc {
             return out.fill(f64::NAN);
         };
         let factor = 1.0 / self.scale(&scratch.scores, &fit, notes);
-        self.to_trend
-            .subtract(zero, &scratch.scores, spectrum, factor, out);
-        for (to, offset) in out
-            .iter_mut()
-            .zip(self.offset.as_deref().unwrap_or_default())
-        {
-            *to += offset;
-        }
+        self.to_trend.subtract(
+            zero,
+            scratch.scores.as_chunks().0,
+            [spectrum],
+            [factor],
+            out,
+        );
+        self.add_offset(out);
         if !complete {
             for value in out {
                 *value = present(*value);
             }
         }
+    }
+
+    #[inline(always)]
+    fn apply_together<V: Vector>(
+        &self,
+        zero: V,
+        rows: &[f64],
+        out: &mut [f64],
+        scratch: &mut Scratch,
+        notes: &mut Notes,
+    ) -> bool {
+        let (n, scores) = (self.channels, &mut scratch.scores_together);
+        let spectra: [_; TOGETHER] = std::array::from_fn(|r| &rows[r * n..][..n]);
+        self.to_scores.products(zero, spectra, scores);
+        let (mut energies, mut factors) = ([0.0; TOGETHER], [0.0; TOGETHER]);
+        for r in 0..TOGETHER {
+            energies[r] = self.energy(zero, spectra[r], &mut out[..n]);
+        }
+        if !is_complete(&energies) {
+            return false;
+        }
+        for r in 0..TOGETHER {
+            let own = &mut scratch.scores;
+            own.refill(scores.iter().map(|each| each[r]));
+            factors[r] = 1.0 / self.scale(own, &self.complete_fit(energies[r], own), notes);
+            notes.advance();
+        }
+        self.to_trend.subtract(zero, scores, spectra, factors, out);
+        for row in out.chunks_exact_mut(n) {
+            self.add_offset(row);
+        }
+        true
     }
 }

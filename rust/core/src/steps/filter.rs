@@ -12,19 +12,19 @@ use crate::simd::Vector;
 use crate::window::{Convolver, Kernel};
 use crate::{Error, Result};
 
-/// Enough sums in flight to hide the latency of an addition, and few enough for the registers.
-const BLOCK: usize = 32;
 /// From this window on, two Fourier transforms are faster than the direct sums.
-const LONG_WINDOW: usize = 251;
+const LONG_WINDOW: usize = 121;
 
 /// Each stretch between missing values is filtered as a spectrum of its own.
 pub struct Filter {
     channels: usize,
-    /// A row for each channel of the window: what it adds to each coefficient of the polynomial.
+    /// A row for each coefficient of the polynomial: what each channel of the window adds to it.
     projection: Vec<f64>,
     /// A row for each coefficient: what it adds to the result at each channel of the window.
     basis: Vec<f64>,
     kernel: Vec<f64>,
+    /// For a long window, with its transforms planned.
+    fourier: Option<(Convolver, Kernel)>,
     deriv: usize,
     /// The step of the axis.
     delta: f64,
@@ -45,11 +45,21 @@ impl Filter {
         if window > channels || (window.is_multiple_of(2) && window < channels) {
             return Err(Error::Invalid("the window does not fit the spectra".into()));
         }
+        let kernel = memory::collect(projection.chunks(middle.len()).map(|w| dot(w, &middle)));
+        let fourier = (window >= LONG_WINDOW && window < channels).then(|| {
+            let (mut convolver, mut weights) =
+                (Convolver::default(), Kernel::new(kernel.iter().copied()));
+            convolver.prepare(&mut weights, channels + 1 - window);
+            (convolver, weights)
+        });
+        let terms =
+            (0..middle.len()).flat_map(|term| projection[term..].iter().step_by(middle.len()));
         Ok(Self {
             channels,
-            projection: memory::copy(projection),
+            projection: memory::collect(terms.copied()),
             basis: memory::copy(settings.array("basis")?),
-            kernel: memory::collect(projection.chunks(middle.len()).map(|w| dot(w, &middle))),
+            kernel,
+            fourier,
             deriv: settings.count("deriv")?,
             delta: settings.number("delta")?,
             bridges: settings.flag("bridges")?,
@@ -58,7 +68,7 @@ impl Filter {
 
     /// Filter complete `values`, which fill the window at least once.
     #[inline(always)]
-    fn filter(&self, values: &[f64], out: &mut [f64], scratch: &mut Scratch) {
+    fn filter<V: Vector>(&self, zero: V, values: &[f64], out: &mut [f64], scratch: &mut Scratch) {
         let (n, window) = (values.len(), self.kernel.len());
         let half = window / 2;
         let inner = &mut out[half..n - half];
@@ -66,7 +76,11 @@ impl Filter {
             Some((convolver, kernel)) if !inner.is_empty() => {
                 convolver.correlate(values, kernel, inner);
             }
-            _ => correlate(values, &self.kernel, inner),
+            // Only the widest unit holds eight lanes in one register.
+            _ if V::Part::WIDTH >= 8 && inner.len() >= 64 => {
+                correlate::<V, 8>(zero, values, &self.kernel, inner)
+            }
+            _ => correlate::<V, 4>(zero, values, &self.kernel, inner),
         }
         let coefficients = &mut scratch.coefficients;
         self.end(&values[..window], 0, coefficients, &mut out[..half]);
@@ -81,13 +95,11 @@ impl Filter {
     /// Fit the polynomial to `values`, and evaluate it from the window's channel `first` on.
     #[inline(always)]
     fn end(&self, values: &[f64], first: usize, coefficients: &mut [f64], out: &mut [f64]) {
-        let terms = coefficients.len();
-        for (term, coefficient) in coefficients.iter_mut().enumerate() {
-            let weights = self.projection[term..].iter().step_by(terms);
-            *coefficient = values
-                .iter()
-                .zip(weights)
-                .fold(0.0, |sum, (y, w)| sum + y * w);
+        for (c, row) in coefficients
+            .iter_mut()
+            .zip(self.projection.chunks_exact(values.len()))
+        {
+            *c = dot(values, row);
         }
         out.fill(0.0);
         for (c, row) in coefficients
@@ -135,58 +147,72 @@ fn add_multiple(sums: &mut [f64], factor: f64, values: &[f64]) {
     }
 }
 
-/// `out[i] = sum of kernel[k] * values[i + k]`.
+/// `out[i] = sum of kernel[k] * values[i + k]`, with `N` vectors of sums in flight.
 #[inline(always)]
-fn correlate(values: &[f64], kernel: &[f64], out: &mut [f64]) {
-    let Some(last) = out.len().checked_sub(BLOCK) else {
+fn correlate<V: Vector, const N: usize>(zero: V, values: &[f64], kernel: &[f64], out: &mut [f64]) {
+    let (lanes, size) = (V::WIDTH, N * V::WIDTH);
+    let Some(last) = out.len().checked_sub(size) else {
         for (to, window) in out.iter_mut().zip(values.windows(kernel.len())) {
             *to = dot(kernel, window);
         }
         return;
     };
     // The last block overlaps the one before it.
-    for block in 0..out.len().div_ceil(BLOCK) {
-        let start = (block * BLOCK).min(last);
-        let mut sums = [0.0; BLOCK];
-        for (weight, shifted) in kernel.iter().zip(values[start..].windows(BLOCK)) {
-            for k in 0..BLOCK {
-                sums[k] += weight * shifted[k];
+    for block in 0..out.len().div_ceil(size) {
+        let (start, mut sums) = ((block * size).min(last), [zero; N]);
+        // Loads that straddle cache lines set the pace. Weights that lie a vector apart multiply
+        // the same vectors of values, one vector later, so each load serves two.
+        for (group, weights) in kernel.chunks(2 * lanes).enumerate() {
+            let (near, far) = weights.split_at(weights.len().min(lanes));
+            let values = &values[start + 2 * lanes * group..];
+            for ((&a, &b), shifted) in near.iter().zip(far).zip(values.windows(size + lanes)) {
+                let (a, b, mut y) = (zero.splat(a), zero.splat(b), zero.load(shifted));
+                for (j, sum) in sums.iter_mut().enumerate() {
+                    let next = zero.row(shifted, j + 1);
+                    (*sum, y) = (sum.plus(a, y).plus(b, next), next);
+                }
+            }
+            for (&a, shifted) in near[far.len()..]
+                .iter()
+                .zip(values[far.len()..].windows(size))
+            {
+                for (j, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.plus(zero.splat(a), zero.row(shifted, j));
+                }
             }
         }
-        out[start..start + BLOCK].copy_from_slice(&sums);
+        let out = &mut out[start..start + size];
+        for (j, sum) in sums.into_iter().enumerate() {
+            sum.store(&mut out[j * lanes..]);
+        }
     }
 }
 
 impl Step for Filter {
     type Scratch = Scratch;
+    const EIGHT_LANES: bool = true;
 
     fn channels(&self) -> usize {
         self.channels
     }
 
     fn scratch(&self) -> Scratch {
-        let by_fourier = || {
-            (
-                Convolver::default(),
-                Kernel::new(self.kernel.iter().copied()),
-            )
-        };
         Scratch {
             coefficients: memory::zeros(self.basis.len() / self.kernel.len()),
-            fourier: (self.kernel.len() >= LONG_WINDOW).then(by_fourier),
+            fourier: self.fourier.clone(),
         }
     }
 
     #[inline(always)]
     fn apply<V: Vector>(
         &self,
-        _: V,
+        zero: V,
         spectrum: &[f64],
         out: &mut [f64],
         scratch: &mut Scratch,
         notes: &mut Notes,
     ) {
-        self.filter(spectrum, out, scratch);
+        self.filter(zero, spectrum, out, scratch);
         // A missing value spoils every result whose window holds it, so few need a look.
         let sample = out.iter().step_by(self.kernel.len()).chain(out.last());
         if sample.fold(true, |all, y| all & y.is_finite()) || is_complete(spectrum) {
@@ -199,7 +225,7 @@ impl Step for Filter {
             let stretch = start..start + values.len();
             start = stretch.end + 1;
             if values.len() >= self.kernel.len() {
-                self.filter(values, &mut out[stretch], scratch);
+                self.filter(zero, values, &mut out[stretch], scratch);
             } else if !values.is_empty() {
                 enough &= self.filter_short(spectrum, stretch, out);
             }

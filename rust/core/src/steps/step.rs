@@ -8,6 +8,10 @@ use crate::simd::{Path, Vector, WithVectors};
 pub trait Step: Send + Sync {
     /// Each thread has its own.
     type Scratch;
+    /// The spectra that it would take at a time.
+    const ROWS: usize = 1;
+    /// Whether it wants vectors of at most eight lanes.
+    const EIGHT_LANES: bool = false;
 
     fn channels(&self) -> usize;
 
@@ -26,6 +30,20 @@ pub trait Step: Send + Sync {
         scratch: &mut Self::Scratch,
         notes: &mut Notes,
     );
+
+    /// As [`Step::apply`] for `ROWS` spectra, with the same bits. It advances `notes` past them,
+    /// or else declines by returning false.
+    #[inline(always)]
+    fn apply_together<V: Vector>(
+        &self,
+        _: V,
+        _: &[f64],
+        _: &mut [f64],
+        _: &mut Self::Scratch,
+        _: &mut Notes,
+    ) -> bool {
+        false
+    }
 }
 
 /// Takes what the caller should hear of one spectrum.
@@ -37,6 +55,11 @@ pub struct Notes<'n, 'c> {
 impl Notes<'_, '_> {
     pub fn add(&mut self, code: impl Into<usize>) {
         self.context.note(self.row, code);
+    }
+
+    /// Go on to the next spectrum.
+    pub fn advance(&mut self) {
+        self.row += 1;
     }
 
     /// The spectrum's number in the batch.
@@ -61,30 +84,45 @@ impl<S: Step> Operation for EachRow<S> {
         self.0.outputs()
     }
 
+    fn block_rows(&self) -> usize {
+        S::ROWS
+    }
+
     fn start(&self) -> Running<'_> {
-        Path::current().with_vectors(false, self)
+        Path::current().with_eight_lanes(self)
     }
 }
 
 impl<'s, S: Step> WithVectors for &'s EachRow<S> {
     type Output = Running<'s>;
 
-    fn with<V: Vector, W: Vector>(self, _: V, wide: W) -> Running<'s> {
-        start(&self.0, wide)
+    fn with<V: Vector, W: Vector>(self, eight: V, wide: W) -> Running<'s> {
+        if S::EIGHT_LANES {
+            start(&self.0, eight)
+        } else {
+            start(&self.0, wide)
+        }
     }
 }
 
 fn start<S: Step, V: Vector>(step: &S, zero: V) -> Running<'_> {
     let mut scratch = step.scratch();
     Box::new(move |spectra, out, context| {
-        let rows =
-            (spectra.chunks_exact(step.channels())).zip(out.chunks_exact_mut(step.outputs()));
+        let (n, m) = (step.channels(), step.outputs());
+        let groups = spectra.chunks(S::ROWS * n).zip(out.chunks_mut(S::ROWS * m));
         zero.vectorize(
             #[inline(always)]
             || {
-                for (row, (spectrum, out)) in rows.enumerate() {
-                    let notes = &mut Notes { context, row };
-                    step.apply(zero.splat(0.0), spectrum, out, &mut scratch, notes);
+                let (zero, notes) = (zero.splat(0.0), &mut Notes { context, row: 0 });
+                for (spectra, out) in groups {
+                    let is_full = spectra.len() == S::ROWS * n;
+                    if is_full && step.apply_together(zero, spectra, out, &mut scratch, notes) {
+                        continue;
+                    }
+                    for (spectrum, out) in spectra.chunks_exact(n).zip(out.chunks_exact_mut(m)) {
+                        step.apply(zero, spectrum, out, &mut scratch, notes);
+                        notes.advance();
+                    }
                 }
             },
         );

@@ -13,7 +13,7 @@ use crate::simd::Path;
 const MOST_DIRECT: usize = 32;
 
 /// The weights of a window, from left to right.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub struct Kernel {
     weights: Vec<f64>,
     /// Their transform, at the size that was last needed.
@@ -49,13 +49,14 @@ impl Kernel {
     }
 }
 
+#[derive(Clone)]
 struct Transform {
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
 }
 
 /// The plans and the scratch space of convolutions.
-#[derive(Default)]
+#[derive(Default, Clone)]
 pub struct Convolver {
     transforms: Vec<Transform>,
     padded: Vec<f64>,
@@ -71,6 +72,17 @@ impl Convolver {
         padding.pad(values, kernel.width() / 2, &mut padded);
         self.correlate(&padded, kernel, values);
         self.padded = padded;
+    }
+
+    /// Plan for `count` sums under `kernel`, so that clones of the two need not.
+    pub fn prepare(&mut self, kernel: &mut Kernel, count: usize) {
+        let values = memory::zeros(count + kernel.width() - 1);
+        self.correlate(&values, kernel, &mut memory::zeros(count));
+        let transforms = std::mem::take(&mut self.transforms);
+        *self = Self {
+            transforms,
+            ..Self::default()
+        };
     }
 
     /// Set `out[i]` to the weighted sum of the window that starts at `values[i]`.

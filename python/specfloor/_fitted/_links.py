@@ -1,13 +1,13 @@
 """A chain of steps as a flat list, and what any step, ours or not, does to a description."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import OneToOneFeatureMixin
 
 from .._data import Description, is_instance
-from .._fitted import Described
+from ._described import Described
+from ._step import FittedStep
 
 
 class Link(NamedTuple):
@@ -20,8 +20,19 @@ class Link(NamedTuple):
     """Whether `fit` must leave it as it is."""
 
 
+class FittedPipeline:
+    """scikit-learn's Pipeline, as far as a model file holds it."""
+
+    steps: Sequence[Any]
+
+
+def is_ours(step: Any) -> bool:
+    """A subclass from elsewhere may have changed the public methods."""
+    return type(step).__module__.startswith("specfloor.")
+
+
 def is_pipeline(value: Any) -> bool:
-    return is_instance(value, "sklearn.pipeline", "Pipeline")
+    return isinstance(value, FittedPipeline) or is_instance(value, "sklearn.pipeline", "Pipeline")
 
 
 def links_of(model: Any, name: str = "", frozen: bool = False) -> list[Link]:
@@ -50,6 +61,18 @@ def parts_of(value: Any) -> Iterator[Any]:
             yield from parts_of(value.get_params(deep=False))
 
 
+def needs_neighbours(step: Any) -> bool:
+    """Tell whether `step` must see all spectra at once. Unknown code is assumed to."""
+    if isinstance(step, FittedStep):
+        return step._needs_neighbours
+    if is_ours(step):
+        return False
+    parts = [part for part in parts_of(step) if part is not step]
+    is_known = type(step).__module__.startswith("sklearn.")
+    is_known = is_known and not is_instance(step, "sklearn.preprocessing", "FunctionTransformer")
+    return not is_known or any(map(needs_neighbours, parts))
+
+
 def describe_after(step: Any, arriving: Description) -> Description:
     """Return the description of what the fitted `step` makes of spectra like `arriving`."""
     if isinstance(step, Described) and (leaving := step._describe(arriving)) is not None:
@@ -71,7 +94,7 @@ def _keeps_channels(step: Any) -> bool:
     if is_instance(step, "sklearn.preprocessing", "FunctionTransformer"):
         is_elementwise = isinstance(step.func, np.ufunc) and step.func.signature is None
         return is_elementwise or step.func is None or step.feature_names_out == "one-to-one"
-    return isinstance(step, OneToOneFeatureMixin)
+    return is_instance(step, "sklearn.base", "OneToOneFeatureMixin")
 
 
 def expected_input(model: Any) -> Description | None:
