@@ -1,5 +1,8 @@
 """Files whose axes differ, put on one axis as they are read."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -89,3 +92,17 @@ def test_profiles_without_their_zeros_keep_every_peak(read):
     spectra = read(mzml(scans), resample=True)
     assert_array_equal(spectra.x_axis, np.r_[100 + around, 200 + around, 300 + around])
     assert_allclose(spectra.X, [shape + [0] * 7 + shape, shape * 2 + [0] * 7], atol=1e-6)
+
+
+def test_axes_that_turn_back_are_joined_without_scikit_learn(tmp_path):
+    x_axis = np.r_[400:500:2, 491:600:4.0]
+    for shift in (0, 1):
+        sf.write(tmp_path / f"{shift}.npz", sf.Spectra(3 * (x_axis + shift), x_axis + shift))
+    found = sf.read(tmp_path, resample=True)
+    assert found.x_axis.tolist() == [*range(402, 495, 2), *range(499, 600, 4)]
+    np.testing.assert_allclose(found.X, [3 * found.x_axis] * 2)
+    script = (
+        f"import sys, specfloor as sf; sf.read({str(tmp_path)!r}, resample=True);"
+        "assert not {'sklearn', 'scipy'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

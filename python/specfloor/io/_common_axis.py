@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from .._data import describe_axis
+from .._data import check_axis, describe_axis
 from .._runtime import muted, warn
 from ._blocks import BLOCK_VALUES, Block
 from ._stack import Piece, check_same_unit, is_on_axis, is_peak_list
@@ -68,6 +68,8 @@ def _is_sparse(block: Block) -> bool:
 
 def _common_axis(pieces: Iterator[Piece]) -> np.ndarray:
     """Return the part of the first spectrum's axis that all the others cover."""
+    from .._compiled import find_overlaps, joined_channels
+
     first = next(pieces)
     axis = _axis_of(first)
     if _is_sparse(first.block):
@@ -81,7 +83,11 @@ def _common_axis(pieces: Iterator[Piece]) -> np.ndarray:
             covered &= (x_axis.min() <= axis) & (axis <= x_axis.max())
         if not is_same and covered.sum() < 2:
             raise _no_common_range(piece, first)
-    return axis if is_same else axis[covered]
+    if is_same:
+        return axis
+    if overlaps := find_overlaps(axis):
+        covered &= np.isin(np.arange(len(axis)), joined_channels(axis, overlaps))
+    return axis[covered]
 
 
 def check_overlap(piece: Piece, other: Piece) -> None:
@@ -116,16 +122,22 @@ def _every_position(first: Piece, others: Iterator[Piece]) -> np.ndarray:
 
 
 def _on(piece: Piece, to: np.ndarray, is_given: bool) -> np.ndarray:
-    from ..preprocessing import Resample
+    from .._compiled import find_overlaps, resample, unmeasured
 
-    block = piece.block
-    step = Resample(to, block.x_axis)
-    if is_sparse := _is_sparse(block):
-        # A spline would ring beside narrow peaks. An axis of every position loses no detail.
-        step.set_params(method="linear", antialias=is_given)
+    block, x_axis = piece.block, _axis_of(piece)
+    # A spline would ring beside narrow peaks. An axis of every position loses no detail.
+    is_sparse = _is_sparse(block)
+    method, antialias = ("linear", is_given) if is_sparse else ("cubic", True)
     try:
+        if not find_overlaps(x_axis):
+            x_axis = check_axis(x_axis, len(x_axis))
+        if unmeasured(x_axis, to).all():
+            raise ValueError(
+                f"The new axis, {describe_axis(to)}, lies wholly outside the spectra's "
+                f"{describe_axis(x_axis)}. Are the two in the same unit?"
+            )
         with muted():
-            X = np.asarray(step.fit_transform(block.X))
+            X = resample(block.X, x_axis, to, method, antialias)
     except ValueError as error:
         raise ValueError(f"{piece}: {error}") from None
     return np.where(np.isnan(X), 0, X) if is_sparse and np.isfinite(block.X).all() else X
