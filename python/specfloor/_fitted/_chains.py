@@ -1,6 +1,7 @@
 """Chains of fitted steps."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,20 +41,22 @@ def compiled_step(step: Any, like: Any = None, *, spares_gaps: bool = True) -> O
     With `spares_gaps`, a spectrum whose gaps such a step refuses becomes NaN, and stops no other. A
     step that compares replicates or neighbours finds them in the container `like`.
     """
-    is_own = isinstance(step, FittedStep) and is_ours(step)
-    if is_own and not step._needs_neighbours and (operation := step._operation()) is not None:
-        return operation
-    transform = step.transform
-
-    def apply(X: NDArray[Any]) -> NDArray[Any]:
-        if is_own and like is not None:
-            meta = like.meta if isinstance(like, Spectra) else None
-            return as_array(transform(Spectra(X, meta=meta, map_shape=describe(like).map_shape)))
-        return as_array(transform(X))
-
-    operation = in_python(sparing_gaps(step, apply) if spares_gaps else apply)
+    if not (isinstance(step, FittedStep) and is_ours(step)):
+        transform = step.transform
+        operation = in_python(lambda X: as_array(transform(X)))
+        if spares_gaps:
+            operation.function = sparing_gaps(step, transform)
+    elif step._needs_neighbours:
+        operation = in_python(partial(_among_neighbours, step.transform, like))  # type: ignore[attr-defined]
+    else:
+        return step._operation() or in_python(step._transform_block)
     operation.needs_all = needs_neighbours(step)
     return operation
+
+
+def _among_neighbours(transform: Callable[[Any], Any], like: Any, X: NDArray[Any]) -> NDArray[Any]:
+    meta = like.meta if isinstance(like, Spectra) else None
+    return transform(Spectra(X, meta=meta, map_shape=describe(like).map_shape))
 
 
 def as_array(result: Any) -> NDArray[Any]:
