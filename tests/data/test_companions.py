@@ -13,7 +13,7 @@ import specfloor as sf
 from specfloor._data import meta_column
 from specfloor.evaluation import compare, rmsecv, search
 from specfloor.preprocessing import EMSC, MSC, OPLEC, OSC, SNV, SPBC
-from specfloor.regression import LSSVM, PLS, GaussianProcess, Lasso, Tikhonov
+from specfloor.regression import LSSVM, PLS, PLSDA, GaussianProcess, Lasso, Tikhonov
 from specfloor.selection import Stepwise
 
 pytestmark = pytest.mark.filterwarnings("error:.*(another order|is not on)")
@@ -135,6 +135,19 @@ def test_a_response_among_the_channels_is_refused(learn):
 def test_labels_that_look_like_numbers_are_not_regressed_on(learn, form):
     with pytest.raises(ValueError, match=f"y holds '{form.format(0)}' in row 0"):
         learn(FRAME, [form.format(group) for group in DATA.groups])
+
+
+def test_classes_are_held_to_the_same_rules():
+    grade = np.where(np.median(DATA.y) < DATA.y, 7, 9)
+    table = FRAME.rename(columns=str).assign(grade=grade)
+    for y in (table["grade"], grade):
+        with pytest.raises(ValueError, match="seem perfect"):
+            PLSDA(2).fit(table, y)
+    with pytest.raises(ValueError, match="y has no label in row 0"):
+        PLSDA(2).fit(FRAME, ["", *grade[1:].astype(str)])
+    spectra = SPECTRA.replace(meta={"grade": grade})
+    model = PLSDA(2).fit(spectra, "grade")
+    assert model.score(spectra, "grade") == np.mean(model.predict(spectra) == grade)
 
 
 def test_supervised_corrections_take_the_name_of_a_column():

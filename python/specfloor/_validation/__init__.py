@@ -1,6 +1,5 @@
 """What everything that learns shares: checks of input, folds and leave-group-out algebra."""
 
-from .._base import SpectraEstimator, saved
 from .._data import Floats, Rows
 from .._runtime import name_rows
 from ._checks import (
@@ -53,7 +52,6 @@ __all__ = [
     "Folds",
     "Rows",
     "Seed",
-    "SpectraEstimator",
     "Weighted",
     "as_numbers",
     "as_responses",
@@ -83,7 +81,6 @@ __all__ = [
     "random_generator",
     "replicate_codes",
     "restore_mean",
-    "saved",
     "solve_blocks",
     "spread_labels",
     "training_set",

@@ -9,7 +9,7 @@ from scipy.special import softmax
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
-from ._checks import Floats
+from ._checks import Floats, name_rows
 from ._folds import Folds, Rows, folds_from_labels, group_codes
 
 
@@ -20,6 +20,8 @@ def class_codes(y: Any) -> tuple[NDArray[Any], Rows]:
     labels = column_or_1d(np.asarray(y), warn=True)
     if labels.dtype == object:
         group_codes(labels, len(labels), "y")  # names a missing label
+    if labels.dtype.kind in "OU" and (blank := np.flatnonzero(labels == "")).size:
+        raise ValueError(f"y has no label in {name_rows(blank)}. Leave those spectra out.")
     check_classification_targets(labels)
     classes, codes = np.unique(labels, return_inverse=True)
     if len(classes) < 2:

@@ -7,24 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import ClassifierMixin
 
-from .._data import meta_column
+from .._base import SpectraEstimator, saved
+from .._data import Floats, Rows, is_frame, meta_column, unwrap
 from .._fitted import FittedPLSDA
 from .._runtime import check_choice, check_int, warn
 from .._solvers import pls_residuals
 from .._validation import (
+    CV,
     MOST_LEFT_OUT_SINGLY,
-    Floats,
     Folds,
-    Rows,
-    SpectraEstimator,
     check_new,
-    check_training,
+    check_not_a_channel,
     class_codes,
     class_folds,
     fit_sharpness,
     folds_from_labels,
     keeping_classes,
-    saved,
+    training_set,
     tuning_codes,
     weighted_folds,
     weighted_rows,
@@ -101,7 +100,7 @@ class PLSDA(ClassifierMixin, FittedPLSDA, SpectraEstimator):
         self,
         n_components: int | str = "cv",
         max_components: int = 15,
-        cv: Any = None,
+        cv: CV = None,
         rule: str = "lda",
     ) -> None:
         self.n_components = n_components
@@ -112,9 +111,9 @@ class PLSDA(ClassifierMixin, FittedPLSDA, SpectraEstimator):
     def fit(
         self,
         X: ArrayLike,
-        y: ArrayLike,
-        groups: ArrayLike | None = None,
-        sample_weight: ArrayLike | None = None,
+        y: ArrayLike | str,
+        groups: ArrayLike | str | None = None,
+        sample_weight: ArrayLike | str | None = None,
     ) -> "PLSDA":
         """Fit to spectra `X` and class labels `y`; `groups` and `sample_weight` are as in `PLS`."""
         if isinstance(self.n_components, str):
@@ -123,10 +122,10 @@ class PLSDA(ClassifierMixin, FittedPLSDA, SpectraEstimator):
         else:
             most = check_int("n_components", self.n_components, 1)
         check_choice("rule", self.rule, ["lda", "indicator"])
-        classes, codes = class_codes(meta_column(X, y, "y"))
-        groups = meta_column(X, groups, "groups")
-        sample_weight = meta_column(X, sample_weight, "sample_weight")
-        X, _ = check_training(self, X, codes)
+        y = meta_column(X, y, "y")
+        check_not_a_channel(X, y, unwrap(X).rows() if is_frame(X) else None)
+        classes, codes = class_codes(y)
+        X, _, groups, sample_weight = training_set(self, X, codes, groups, sample_weight)
         data = weighted_rows(X, codes.astype(np.float64), sample_weight)
         samples = tuning_codes(data, groups, len(X))
         samples = np.arange(len(data.y)) if samples is None else samples
@@ -171,6 +170,13 @@ class PLSDA(ClassifierMixin, FittedPLSDA, SpectraEstimator):
     def predict_proba(self, X: ArrayLike) -> Floats:
         """Return each spectrum's probability of each class, in the order of `classes_`."""
         return self._probabilities(self._outputs(check_new(self, X)))
+
+    def score(
+        self, X: ArrayLike, y: ArrayLike | str, sample_weight: ArrayLike | str | None = None
+    ) -> float:
+        """Return the accuracy. `y` and the weights may name columns of `meta`."""
+        weights = meta_column(X, sample_weight, "sample_weight")
+        return super().score(X, meta_column(X, y, "y"), weights)
 
     def _cross_validate(
         self, X: Floats, Y: Floats, folds: Folds, most: int, weights: Floats | None
