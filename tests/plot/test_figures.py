@@ -12,6 +12,7 @@ from specfloor.preprocessing import SNV, Crop
 from specfloor.regression import LSSVM, OPLEC, PLS, Lasso, Tikhonov
 
 NAME = r"_cost $\nonsense{$ 5%"
+TESTED_APART = ("correction", "peaks")
 GRIDS = {"asls": {"lam": [1e4, -1, 1e2], "p": [0.01, 0.1], "diff_order": [1, 2]}, "eilers": None}
 
 
@@ -38,15 +39,17 @@ def test_every_figure_uses_and_returns_the_axes_given(pyplot, data, found, compa
         "confusion": sf.calibrate(data.X, np.where(data.y > np.median(data.y), "high", "low")),
         "drift": calibration,
         "grid": found,
+        "image": data.X.reshape(4, 6, -1),
         "importance": sf.EnsembleRegressor().fit(data.X, data.y),
         "loadings": sf.evaluation.gemanova(found, "asls"),
         "outliers": calibration,
         "predicted": calibration,
         "rmsecv": found,
+        "scores": data.X,
         "selected": sf.selection.Stepwise().fit(data.X, data.y),
         "spectra": data.X,
     }
-    assert list(arguments) == sf.plot.__all__
+    assert list(arguments) == [name for name in sf.plot.__all__ if name not in TESTED_APART]
     for name, argument in arguments.items():
         ax = pyplot.subplots()[1]
         assert getattr(sf.plot, name)(argument, *[data.X] * (name == "drift"), ax=ax) is ax
@@ -61,7 +64,7 @@ def test_spectra_of_a_cube_are_paired_with_their_baselines(data):
     spectrum, baseline = ax.lines[2:4]
     assert_array_equal(spectrum.get_xydata().T, [data.x_axis[::-1], cube[3, 5]])
     assert_array_equal(baseline.get_ydata(), fit.baseline[3, 5])
-    assert baseline.get_color() == spectrum.get_color()
+    assert baseline.get_color() != spectrum.get_color()
     assert ax.xaxis_inverted()
     assert ax.get_legend().get_title().get_text() == "2 of 24 spectra"
     assert texts(ax.get_legend().get_texts()) == [NAME, NAME, "baseline"]

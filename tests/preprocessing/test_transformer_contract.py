@@ -38,11 +38,11 @@ class Standardized(pp.Transfer):
 
 
 # These need more than spectra, or do nothing without a parameter.
-_NOT_BY_DEFAULT = (pp.SPBC, pp.EPO, pp.Transfer, pp.Splice, pp.Resample)
+_NOT_BY_DEFAULT = (pp.Denoise, pp.SPBC, pp.EPO, pp.Transfer, pp.Splice, pp.Resample)
 STEPS = [each for each in DEFAULTS if not isinstance(each, _NOT_BY_DEFAULT)] + OTHERS
 STEPS += [Supervised(), Supervised("ils"), Replicated(), Standardized("pds"), Standardized("sst")]
 STEPS += [pp.Splice([800, 1300], AXIS), pp.Resample(AXIS[1:] + 5, AXIS)]
-STEPS += [pp.SavGol(5, 2, 1, x_axis=AXIS)]
+STEPS += [pp.Denoise(4), pp.SavGol(5, 2, 1, x_axis=AXIS)]
 
 
 @pytest.fixture(params=STEPS, ids=lambda step: repr(step).partition(",")[0])

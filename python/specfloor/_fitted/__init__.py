@@ -21,6 +21,7 @@ from ._channels import (
     axis_unit,
 )
 from ._compiled_results import CompiledResult, in_columns
+from ._denoise import FittedDenoise, by_own_noise, window_sums
 from ._described import Described, Fitted, saved
 from ._ensemble import (
     FEWEST_CHANNELS,
@@ -98,6 +99,7 @@ __all__ = [
     "FittedClassifier",
     "FittedContinuumRemoval",
     "FittedCrop",
+    "FittedDenoise",
     "FittedDespike",
     "FittedDetrend",
     "FittedEMSC",
@@ -131,6 +133,7 @@ __all__ = [
     "Link",
     "as_array",
     "axis_unit",
+    "by_own_noise",
     "column_names",
     "compiled_step",
     "corrections_of",
@@ -151,5 +154,6 @@ __all__ = [
     "standard_normal_variate",
     "stored_name",
     "warn_of_withheld",
+    "window_sums",
     "withhold",
 ]

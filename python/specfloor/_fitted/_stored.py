@@ -5,6 +5,7 @@ from typing import Any
 from ._baselines import FittedBaselineCorrection, FittedContinuumRemoval, FittedSPBC
 from ._chains import FittedRecipe
 from ._channels import FittedCrop, FittedResample, FittedSelector, FittedSplice, FittedTransfer
+from ._denoise import FittedDenoise
 from ._described import Fitted
 from ._ensemble import FittedEnsemble, FittedEnsembleClassifier
 from ._filters import FittedAbsorbance, FittedDespike, FittedSavGol
@@ -57,6 +58,7 @@ STAND_INS: dict[str, tuple[type, str]] = {
     "specfloor.preprocessing.BaselineCorrection": (FittedBaselineCorrection, "*"),
     "specfloor.preprocessing.ContinuumRemoval": (FittedContinuumRemoval, "x_axis"),
     "specfloor.preprocessing.Crop": (FittedCrop, "low high x_axis"),
+    "specfloor.preprocessing.Denoise": (FittedDenoise, "n_components"),
     "specfloor.preprocessing.Despike": (FittedDespike, "threshold max_width neighbours replicates"),
     "specfloor.preprocessing.Detrend": (FittedDetrend, "degree x_axis"),
     "specfloor.preprocessing.Normalize": (FittedNormalize, "norm"),

@@ -2,6 +2,7 @@
 
 from ._pls_cv import compress, pls_residuals, pls_rmsecv, residuals_and_weights
 from ._pls_fit import fit_components, rounding_level
+from ._principal import Scatter, bridged, count_signal
 from ._rbf import (
     WIDTH_DECADES,
     check_optional_positive,
@@ -19,8 +20,11 @@ from ._ridge_path import RidgePath
 __all__ = [
     "WIDTH_DECADES",
     "RidgePath",
+    "Scatter",
+    "bridged",
     "check_optional_positive",
     "compress",
+    "count_signal",
     "fit_components",
     "kernel_minus_one",
     "kernel_rows",

@@ -149,8 +149,8 @@ def fit(
         }
     )
     return FittedPeaks(
-        *np.moveaxis(values, -1, 0).copy(),
-        errors=StandardErrors(*np.moveaxis(errors, -1, 0).copy()),
+        **_by_name(values),
+        errors=StandardErrors(**_by_name(errors)),
         at_bound=at_bound,
         converged=(status == Status.CONVERGED).reshape(source.stack),
         rmse=outputs["rmse"].reshape(source.stack),
@@ -160,6 +160,10 @@ def fit(
         _baseline=outputs["baseline"].reshape(*source.stack, terms),
         _sign=source.sign,
     )
+
+
+def _by_name(values: Floats) -> dict[str, Any]:
+    return dict(zip((*PARAMETERS, "area"), np.moveaxis(values, -1, 0).copy(), strict=True))
 
 
 def _check_starts(

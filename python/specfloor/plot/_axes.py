@@ -93,6 +93,27 @@ def show_channels(ax: Axes, x: Sequence[float] | NDArray, counted: bool, X: Any 
         ax.set_xlabel("Channel" if counted else "Spectral axis")
 
 
+def show_values(ax: Axes, X: Any) -> None:
+    """Title the y axis, with the unit of the spectra `X` if they have one."""
+    unit = X.y_unit if isinstance(X, Spectra) else None
+    ax.set_ylabel(with_unit("Intensity", unit), **LITERAL)
+
+
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{label(name)} ({label('µm' if unit == 'um' else unit)})" if unit else label(name)
+
+
+def colour_scale(ax: Axes, values: NDArray[np.float64], name: Any) -> NDArray[Any]:
+    """Return a colour for each value, grey for a missing one, and draw the colour bar."""
+    from matplotlib import cm, colormaps
+
+    scale = cm.ScalarMappable(cmap=colormaps["viridis"].with_extremes(bad=GREY))
+    colours = scale.to_rgba(np.ma.masked_invalid(values))
+    bar = ax.figure.colorbar(scale, ax=ax)
+    bar.set_label(label(name) if isinstance(name, str) else "", **LITERAL)
+    return colours
+
+
 def floats(values: Any) -> NDArray[np.float64]:
     """Return an array with NaN for masked values."""
     return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)

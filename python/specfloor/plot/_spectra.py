@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._data import Spectra, check_orientation, find_axis, meta_column
-from .._runtime import check_int
-from ._axes import GREY, LITERAL, axes, floats, label, legend, named, positions, show_channels
+from .._data import Spectra, meta_column
+from ._axes import axes, colour_scale, floats, legend, named, show_channels, show_values
+from ._shown import Shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +25,7 @@ def spectra(
     color_by: ArrayLike | str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw spectra, each with its baseline dashed in the same colour.
+    """Draw spectra, each with its baseline dashed in black.
 
     Parameters
     ----------
@@ -54,63 +53,26 @@ def spectra(
     >>> data = sf.datasets.make_raman(3)
     >>> ax = sf.plot.spectra(data.X, sf.baseline.arpls(data.X), x_axis=data.x_axis)
     """
-    most = check_int("max_spectra", max_spectra, 1)
-    x_axis = find_axis(X) if x_axis is None else x_axis
-    values = _indexable(X.X if isinstance(X, Spectra) else X)
-    if not values.ndim or not values.size:
-        raise ValueError(f"X has shape {values.shape}, so there is no spectrum to draw.")
-    check_orientation(values)
-    x, total = positions(x_axis, values.shape[-1]), values.size // values.shape[-1]
-    names = None if labels is None else [labels] if isinstance(labels, str) else list(labels)
-    if names is not None and len(names) != total:
-        raise ValueError(f"labels has {len(names)} names, but there are {total} spectra.")
-    rows = np.linspace(0, total - 1, min(total, most)).round().astype(int)
-    floors = None
-    if baseline is not None:
-        floors = _indexable(baseline.baseline if hasattr(baseline, "n_iter") else baseline)
-        if floors.shape != values.shape:
-            raise ValueError(f"baseline has shape {floors.shape}, but X has {values.shape}.")
-
+    shown = Shown.of(X, baseline, x_axis, labels, max_spectra)
     shades = None if color_by is None else floats(meta_column(X, color_by, "color_by")).ravel()
-    if shades is not None and len(shades) != total:
-        raise ValueError(f"color_by has {len(shades)} values, but there are {total} spectra.")
+    if shades is not None and len(shades) != shown.total:
+        raise ValueError(f"color_by has {len(shades)} values, but there are {shown.total} spectra.")
 
     ax = axes(ax)
-    colours = None if shades is None else _colours(ax, shades, color_by)
-    for row in rows:
-        at = np.unravel_index(row, values.shape[:-1]) if values.ndim > 1 else ()
-        name = {} if names is None else named(names[row])
+    colours = None if shades is None else colour_scale(ax, shades, color_by)
+    dashed: dict[str, Any] = {"linestyle": "--", "color": "black", "linewidth": 1, "zorder": 3}
+    for k, row in enumerate(shown.rows):
+        name = {} if shown.names is None else named(shown.names[row])
         name |= {} if colours is None else {"color": colours[row]}
-        (line,) = ax.plot(x, floats(values[at]), linewidth=0.8, **name)
-        if floors is not None:
-            ax.plot(x, floats(floors[at]), "--", color=line.get_color(), linewidth=1.2)
-    show_channels(ax, x, counted=x_axis is None, X=X)
-    ax.set_ylabel("Intensity")
-    if isinstance(X, Spectra) and X.y_unit:
-        ax.set_ylabel(f"Intensity ({label(X.y_unit)})", **LITERAL)
-    title = f"{len(rows)} of {total:,} spectra" if len(rows) < total else None
-    if floors is not None and not any(each.get_label() == "baseline" for each in ax.lines):
-        ax.plot([], [], "--", color=GREY, linewidth=1.2, **named("baseline"))
-    if title or names or floors is not None:
+        ax.plot(shown.x, shown.spectra[k], linewidth=0.8, **name)
+        if shown.baselines is not None:
+            ax.plot(shown.x, shown.baselines[k], **dashed)
+    show_channels(ax, shown.x, shown.is_counted, X)
+    show_values(ax, X)
+    count = len(shown.rows)
+    title = f"{count} of {shown.total:,} spectra" if count < shown.total else None
+    if baseline is not None and not any(each.get_label() == "baseline" for each in ax.lines):
+        ax.plot([], [], **dashed, **named("baseline"))
+    if title or shown.names or baseline is not None:
         legend(ax, title=title, title_fontsize="small")
     return ax
-
-
-def _colours(ax: Axes, values: NDArray, name: Any) -> NDArray:
-    """Return a colour for each value, grey for a missing one, and draw the colour bar."""
-    from matplotlib import cm, colormaps
-
-    scale = cm.ScalarMappable(cmap=colormaps["viridis"].with_extremes(bad=GREY))
-    colours = scale.to_rgba(np.ma.masked_invalid(values))
-    bar = ax.figure.colorbar(scale, ax=ax)
-    bar.set_label(label(name) if isinstance(name, str) else "", **LITERAL)
-    return colours
-
-
-def _indexable(X: Any) -> Any:
-    """Leave memory maps, Dask and xarray unread."""
-    return (
-        X
-        if hasattr(X, "shape") and not hasattr(X, "iloc") and not hasattr(X, "columns")
-        else floats(X)
-    )

@@ -7,6 +7,7 @@ from ._absorbance import Absorbance
 from ._baseline import BaselineCorrection
 from ._continuum import ContinuumRemoval
 from ._crop import Crop
+from ._denoise import Denoise
 from ._despike import Despike
 from ._detrend import Detrend
 from ._emsc import EMSC, MSC, EMSCFit
@@ -34,6 +35,7 @@ __all__ = [
     "BaselineCorrection",
     "ContinuumRemoval",
     "Crop",
+    "Denoise",
     "Despike",
     "Detrend",
     "EMSCFit",

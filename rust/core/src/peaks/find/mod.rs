@@ -8,8 +8,11 @@
     reason = "widths and positions in channels are positive, and become indices"
 )]
 
+mod background;
+mod beneath;
 mod measure;
 mod noise;
+mod outline;
 mod ridges;
 mod select;
 mod wavelet;
@@ -18,7 +21,7 @@ use super::report;
 use crate::Result;
 use crate::batch::{Batch, Outcome};
 use crate::gaps::{bridge, usable_span};
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 use crate::summary::Extent;
 
 /// The noise cannot be told from fewer channels. `peaks/_find.py` has the same number.
@@ -35,9 +38,17 @@ pub fn run(x: &[f64], batch: Batch) -> Result<()> {
             let extent = Extent::of(spectrum);
             if extent.high > extent.low {
                 signal.load(&spectrum[span.clone()], extent);
-                let found = ridges.trace(&signal, &mut transform, || worker.should_stop());
-                select::keep_likely(found, span.len());
-                let rows = ruler.measure(&x[span], &signal, found).iter();
+                let x = &x[span];
+                let mut search = |values: &[f64]| {
+                    let found =
+                        ridges.trace(&signal, values, &mut transform, || worker.should_stop());
+                    select::keep_likely(found, values.len());
+                    outline::join_flat_tops(values, found);
+                    memory::copy(found)
+                };
+                let mut found = search(&signal.values);
+                beneath::revise(x, &signal.values, &mut found, search);
+                let rows = ruler.measure(x, &signal, &mut found).iter();
                 let scale = extent.scale();
                 let unscaled = rows
                     .flat_map(|p| [p.position, p.height / scale, p.fwhm, p.area / scale, p.snr]);

@@ -74,7 +74,7 @@ impl Noise {
 
     /// The size of the events that the noise is made of; 0 if it is Gaussian.
     pub fn jump(&self, channel: usize) -> f64 {
-        (0.6 * self.quantum).max(self.skewness * self.deviation[channel])
+        (0.75 * self.quantum).max(self.skewness * self.deviation[channel])
     }
 
     /// The deviation of the differences at a lag of 1, block by block. `whole` of them touch no gap.
@@ -281,6 +281,15 @@ fn is_gaussian(y: &[f64], lag: usize) -> bool {
     sizes.iter().map(|size| size * size).sum::<f64>() < 1.2 * sizes.len() as f64 * deviation.powi(2)
 }
 
+/// Whether the steps below `limit` change more slowly than those of noise, which change by more
+/// than their own size.
+fn is_smooth_below(y: &[f64], limit: f64) -> bool {
+    let steps = y.windows(3).map(|y| (y[1] - y[0], y[2] - y[1]));
+    let small = steps.filter(|(a, b)| a.abs().max(b.abs()) < limit);
+    let excess = small.map(|(a, b)| (b - a).abs() - a.abs() / 2.0);
+    excess.sum::<f64>() <= LEAST_NOISE * y.len() as f64
+}
+
 /// The size of one count, if nearly all steps between neighbours are multiples of it; else 0. The
 /// match is loose, so that a smooth baseline may have been subtracted.
 fn quantum(y: &[f64]) -> f64 {
@@ -299,7 +308,9 @@ fn quantum(y: &[f64]) -> f64 {
             multiples += usize::from((counts - ((counts + 0.5) as u64) as f64).abs() < 0.1);
             singles += usize::from((counts - 1.0).abs() < 0.1);
         }
-        if 20 * multiples > 19 * moves && singles >= 1.max(moves / 10) {
+        let is_lattice = 20 * multiples > 19 * moves && singles >= 2.max(moves / 10);
+        // A few equal steps in a noisy spectrum are a cosmic ray or a narrow peak.
+        if is_lattice && (singles >= 20 || is_smooth_below(y, least / 8.0)) {
             return least;
         }
         threshold /= 4.0;

@@ -18,16 +18,18 @@ pub struct Ridges {
 }
 
 impl Ridges {
+    /// The candidates in `values`, which have the noise and the gaps of `signal`.
     pub fn trace(
         &mut self,
         signal: &Signal,
+        values: &[f64],
         transform: &mut Transform,
         mut should_stop: impl FnMut() -> bool,
     ) -> &mut Vec<Maximum> {
-        let n = signal.values.len();
+        let n = values.len();
         self.best.clear();
         for level in (0..transform.levels(n)).take_while(|_| !should_stop()) {
-            transform.maxima(signal, level, &mut self.maxima);
+            transform.maxima(signal, values, level, &mut self.maxima);
             self.risen.clear();
             for maximum in &self.maxima {
                 let reach = 1.7 * maximum.scale + 1.0;

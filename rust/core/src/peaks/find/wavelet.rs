@@ -101,8 +101,8 @@ impl Transform {
     }
 
     /// Put the maxima of the scale number `level` into `found`, from left to right.
-    pub fn maxima(&mut self, signal: &Signal, level: usize, found: &mut Vec<Maximum>) {
-        let (y, n, filters) = (&signal.values, signal.values.len(), &mut self.scales[level]);
+    pub fn maxima(&mut self, signal: &Signal, y: &[f64], level: usize, found: &mut Vec<Maximum>) {
+        let (n, filters) = (y.len(), &mut self.scales[level]);
         let half = filters.hat_weights.len() / 2;
         // Mirrored through a point, an end would carry its last channel's noise along with it.
         self.padded.refill((0..n + 2 * half).map(|k| {
@@ -268,11 +268,12 @@ impl Level<'_> {
         let mut score = (self.response[i] - self.hump(i)) / deviation;
         if let Some(floor) = self.floor {
             // A known floor makes the matched filter the better test. It cannot tell a peak from a
-            // neighbour's tail, so it may only amend the score.
+            // neighbour's tail, so it may only amend the score, and not at all on a plateau.
             let above = (self.matched[i] - floor.median) / (floor.gain * noise.deviation[i]);
-            score = ((above - floor.offset) / excess)
-                .max(score - 1.0)
-                .min(score + 1.2);
+            let matched = (above - floor.offset) / excess;
+            if matched < 1.2 * score + 5.0 {
+                score = matched.max(score - 1.0).min(score + 1.2);
+            }
         }
         // Counts have a longer tail than a normal distribution: Bennett's (1962) bound.
         let jump = noise.jump(i) * self.weights[self.weights.len() / 2] / deviation;

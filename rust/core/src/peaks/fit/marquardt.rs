@@ -13,6 +13,8 @@ use crate::memory::Grow;
 const TOLERANCE: f64 = 1e-10;
 /// The rounding error of the model's values, as a fraction of the spectrum.
 const ROUNDING: f64 = 1e-13;
+/// Two minima whose sums of squares differ by less than this fraction are taken for one.
+const SAME_MINIMUM: f64 = 3e-4;
 const FIRST_DAMPING: f64 = 1e-3;
 const LEAST_DAMPING: f64 = 1e-12;
 /// The height, in a spectrum of size 1, below which a peak may vanish in one step.
@@ -59,6 +61,13 @@ impl Bounds {
 }
 
 #[derive(Clone, Copy)]
+pub struct Attempt {
+    pub max_iter: usize,
+    /// The sum of squares at a minimum that another attempt has found.
+    pub known: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
 pub struct Minimum {
     pub squares: f64,
     pub n_iter: usize,
@@ -78,15 +87,16 @@ pub struct Marquardt {
 }
 
 impl Marquardt {
-    /// Move `parameters` to the nearest minimum of the sum of squares.
+    /// Move `parameters` to the nearest minimum of the sum of squares. `None` if that turns out
+    /// to be the known one.
     pub fn minimize(
         &mut self,
         model: &mut Model,
         bounds: &Bounds,
         parameters: &mut [f64],
-        max_iter: usize,
+        attempt: Attempt,
         worker: &mut Worker,
-    ) -> Minimum {
+    ) -> Option<Minimum> {
         let rounding = ROUNDING * model.total_squares().sqrt();
         let mut squares = model.evaluate(parameters);
         self.scales.refill(bounds.free.iter().map(|_| 0.0));
@@ -96,10 +106,15 @@ impl Marquardt {
             let promised = self.propose(bounds, parameters, damping);
             // Damping alone shortens a step by up to 1 + damping, which is no sign of a minimum.
             let negligible = TOLERANCE * squares + rounding * (squares.sqrt() + rounding);
-            if promised * (1.0 + damping) <= negligible || damping > 1.0 / LEAST_DAMPING {
+            let remaining = promised * (1.0 + damping);
+            let is_at = |known: f64| remaining.max((squares - known).abs()) < SAME_MINIMUM * known;
+            if attempt.known.is_some_and(is_at) {
+                return None;
+            }
+            if remaining <= negligible || damping > 1.0 / LEAST_DAMPING {
                 break squares.is_finite();
             }
-            if n_iter == max_iter || (n_iter % 16 == 15 && worker.should_stop()) {
+            if n_iter == attempt.max_iter || (n_iter % 16 == 15 && worker.should_stop()) {
                 break false;
             }
             n_iter += 1;
@@ -116,12 +131,12 @@ impl Marquardt {
                 damping *= growth;
             }
         };
-        Minimum {
+        Some(Minimum {
             squares,
             n_iter,
             converged,
             exact: squares.sqrt() <= 1e4 * rounding,
-        }
+        })
     }
 
     fn linearize(&mut self, model: &Model, bounds: &Bounds) {

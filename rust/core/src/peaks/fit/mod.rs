@@ -4,7 +4,7 @@ mod marquardt;
 mod model;
 mod normal;
 
-use marquardt::{Bounds, Marquardt, Minimum};
+use marquardt::{Attempt, Bounds, Marquardt, Minimum};
 use model::{FRACTION, FWHM, HEIGHT, Model, PER_PEAK, POSITION, Shape};
 use normal::NormalEquations;
 
@@ -14,8 +14,6 @@ use crate::memory::{self, Grow};
 use crate::settings::Settings;
 use crate::{Error, Result};
 
-/// A fit that looks wrong is repeated from other widths, up to this many times in all.
-const MOST_STARTS: usize = 3;
 /// The least height of a peak at the start, in a spectrum of size 1.
 const LEAST_START: f64 = 0.02;
 /// This fraction of its diagonal is added to `JᵀJ`, so that parameters which the data cannot tell
@@ -183,33 +181,46 @@ impl<'a> Fitter<'a> {
 
     /// Minimize from the best start, and from the next ones while the result looks wrong.
     fn descend(&mut self, worker: &mut Worker) -> Minimum {
-        let (model, bounds, size) = (&mut self.model, &self.bounds, self.best.len());
+        let (model, bounds, parameters) = (&mut self.model, &self.bounds, &mut self.scratch);
         let mut least: Option<Minimum> = None;
-        for &(_, _, number) in self.ranking.iter().take(MOST_STARTS) {
-            let parameters = &mut self.starts[number * size..][..size];
-            let found =
-                self.marquardt
-                    .minimize(model, bounds, parameters, self.problem.max_iter, worker);
-            let on_bound =
-                |&j: &usize| parameters[j] <= bounds.low[j] || parameters[j] >= bounds.high[j];
-            let is_cornered = bounds
-                .free
-                .iter()
-                .any(|j| j % PER_PEAK != FRACTION && on_bound(j));
-            if let Some(least) = least
-                && found.squares >= (1.0 - 1e-6) * least.squares
-                && (least.converged
-                    || !found.converged
-                    || found.squares > (1.0 + 1e-6) * least.squares)
-            {
-                // Two starts that end at one minimum have most likely found the least.
-                if found.squares <= (1.0 + 1e-6) * least.squares {
-                    break;
-                }
+        // The widths halve from one start to the next. Most false minima have a peak that has spread
+        // under its neighbours, and narrow starts avoid them.
+        let (best, narrowest) = (self.ranking[0].2, self.ranking.len() - 1);
+        let numbers = [
+            best,
+            narrowest.min(best + 2),
+            self.ranking[narrowest.min(1)].2,
+        ];
+        for (k, number) in numbers.into_iter().enumerate() {
+            if numbers[..k].contains(&number) {
+                continue;
+            }
+            parameters.copy_from(&self.starts[number * self.best.len()..][..self.best.len()]);
+            let attempt = Attempt {
+                max_iter: self.problem.max_iter,
+
+                known: least
+                    .filter(|least| least.converged)
+                    .map(|least| least.squares),
+            };
+            // Two starts that end at one minimum have most likely found the least.
+            let Some(found) = self
+                .marquardt
+                .minimize(model, bounds, parameters, attempt, worker)
+            else {
+                break;
+            };
+            if least.is_some_and(|least| least.squares <= found.squares) {
                 continue;
             }
             self.best.copy_from_slice(parameters);
             least = Some(found);
+            let on_bound =
+                |j: usize| parameters[j] <= bounds.low[j] || parameters[j] >= bounds.high[j];
+            let is_cornered = bounds
+                .free
+                .iter()
+                .any(|&j| j % PER_PEAK != FRACTION && on_bound(j));
             // White noise has a serial correlation of 0, give or take 1 / sqrt(channels).
             let is_noise =
                 model.serial_products() * (model.usable as f64).sqrt() <= 2.5 * found.squares;
@@ -217,7 +228,7 @@ impl<'a> Fitter<'a> {
                 break;
             }
         }
-        least.expect("there is at least one start")
+        least.expect("the first attempt knows no minimum, and so gives one")
     }
 
     /// Put the peaks that have a height back into the order of their starting positions.
