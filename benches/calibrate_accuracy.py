@@ -1,10 +1,11 @@
 """calibrate's error on held-out samples, beside plain and tuned PLS and beside its own claims.
 
-    python benches/calibrate_accuracy.py [--single] [--shuffle] [--response K] [FILE.npz ...]
+    python benches/calibrate_accuracy.py [--design] [--single] [--shuffle] [--response K] [FILE.npz ...]
 
-A file holds X, either Y or labels, and perhaps groups. By default they are the public sets in the
-folder that the tests use. The samples are assigned to four folds at random. Each is held out in
-turn (two of them, from 250 spectra up), and at most 400 of the other spectra train.
+A file holds X, either Y or labels, and perhaps groups. By default they are the eight public sets, in
+the folder that the tests use, that had no part in the design; --design takes those that had. The
+samples are assigned to four folds at random. Each is held out in turn
+(two of them, from 250 spectra up), and at most 400 of the other spectra train.
 
 Tuned PLS has the least RMSECV among up to 26 corrections and 20 components. For classes it is PLS
 on a column of 0 and 1 for each.
@@ -24,7 +25,9 @@ import specfloor as sf
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from real_data import SHARED
 
-FOLDERS = ("data", "data/regression", "data/classification")
+# Tune nothing on these: they say what a new user will get.
+INDEPENDENT = ("data/independent", "data/shift")
+DESIGN = ("data", "data/regression", "data/classification")
 MOST_TO_TRAIN = 400
 
 
@@ -126,11 +129,13 @@ def shuffled(X, y, groups, ensemble):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="*", type=Path)
+    parser.add_argument("--design", action="store_true", help="the sets that guided the design")
     parser.add_argument("--single", action="store_true", help="one pipeline, not the ensemble")
     parser.add_argument("--shuffle", action="store_true", help="test rmsep_ on shuffled values")
     parser.add_argument("--response", type=int, default=0, help="the column of Y")
     options = parser.parse_args()
-    files = options.files or [k for name in FOLDERS for k in sorted(SHARED.glob(f"{name}/*.npz"))]
+    folders = DESIGN if options.design else INDEPENDENT
+    files = options.files or [k for name in folders for k in sorted(SHARED.glob(f"{name}/*.npz"))]
     if not files:
         parser.error(f"There are no data sets in {SHARED}. Name some, or set SPECFLOOR_SHARED.")
     warnings.simplefilter("ignore", sf.SpecfloorWarning)

@@ -16,7 +16,7 @@ from mixtures import mixtures
 from specfloor.calibration._corrections import Correction
 from specfloor.calibration._runner import Runner
 from specfloor.calibration._samples import Samples
-from specfloor.calibration.ensemble import Candidate, _fit, screen_all
+from specfloor.calibration.ensemble import Candidate, _fit, _rounds, screen_all
 from specfloor.calibration.ensemble._refit import Split, refit_all
 from specfloor.calibration.ensemble._selection import select
 from specfloor.calibration.members import LinearKernel, MaternKernel, View, robust_mean
@@ -189,8 +189,9 @@ def test_units_change_nothing():
 
 @pytest.mark.parametrize("groups", [None, np.arange(800) // 10], ids=["alone", "in batches"])
 def test_many_spectra_are_screened_on_a_draw_and_all_are_learned_from(monkeypatch, groups):
-    limits = {"_MOST_TO_SCREEN": 40, "_MOST_EXACT": 100, "_SUPPORT": 80}
-    for name, value in limits.items():
+    for name, value in {"_MOST_TO_SCREEN": 40, "_SECOND_ROUND": 60}.items():
+        monkeypatch.setattr(_rounds, name, value)
+    for name, value in {"_MOST_EXACT": 100, "_SUPPORT": 80}.items():
         monkeypatch.setattr(_fit, name, value)
     (X, y), (new, truth) = mixtures(800, noise=0.03), mixtures(2000, noise=0.03, seed=2)
     few, many = sf.calibrate(X[:40], np.sin(5 * y[:40])), sf.calibrate(X, np.sin(5 * y), groups)

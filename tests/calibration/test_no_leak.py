@@ -12,7 +12,7 @@ from specfloor.calibration._corrections import Correction
 from specfloor.calibration._evidence import PENALTIES
 from specfloor.calibration._runner import Runner
 from specfloor.calibration._samples import Samples
-from specfloor.calibration.ensemble import Candidate, _fit, screen_all
+from specfloor.calibration.ensemble import Candidate, _fit, _rounds, screen_all
 from specfloor.calibration.members import LinearKernel, MaternKernel, View
 
 pytestmark = pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
@@ -31,14 +31,20 @@ def replicated(n_samples, classes):
 @pytest.mark.parametrize("classes", [False, True], ids=["response", "classes"])
 @pytest.mark.parametrize(
     "limits",
-    [{}, {"_MOST_TO_SCREEN": 40}, {"_MOST_TO_SCREEN": 40, "_MOST_EXACT": 50, "_SUPPORT": 30}],
-    ids=["all screened", "short lists", "low rank"],
+    [(250, 400, 1200), (40, 400, 1200), (30, 50, 1200), (30, 50, 60)],
+    ids=["all screened", "two rounds", "three rounds", "low rank"],
 )
 def test_a_folds_predictions_do_not_depend_on_its_reference_values(monkeypatch, limits, classes):
-    for name, value in {**limits, "_MOST_SCORED": 30, "_FEWEST_SCORED_GROUPS": 10}.items():
-        monkeypatch.setattr(_fit, name, value)
+    for name, value in [
+        *zip(["_MOST_TO_SCREEN", "_SECOND_ROUND"], limits, strict=False),
+        *{"_FOLDS_LONG_LIST": 10, "_MOST_SCORED": 30, "_FEWEST_SCORED_GROUPS": 10}.items(),
+    ]:
+        monkeypatch.setattr(_rounds, name, value)
+    monkeypatch.setattr(_fit, "_MOST_EXACT", limits[2])
+    monkeypatch.setattr(_fit, "_SUPPORT", 30)
     # A subsample is stratified by class, which is as harmless as stratified folds are.
-    monkeypatch.setattr(_fit, "subsample", lambda data, most, rng: np.arange(most))
+    for module in (_fit, _rounds):
+        monkeypatch.setattr(module, "subsample", lambda data, most, _: np.arange(72)[:most])
     data = replicated(36, classes)
     tests = [data.groups % 4 == k for k in range(4)]
     y = data.y.copy()

@@ -38,6 +38,8 @@ def refit_all(
     splits: list[Split],
     support: Rows,
     run: Runner,
+    *,
+    errors_only: bool = False,
 ) -> tuple[dict[Correction, list[Step]], dict[int, Refitted]]:
     """Return each correction's fitted steps, and the usable candidates by their number.
 
@@ -47,7 +49,7 @@ def refit_all(
     wanted = np.flatnonzero(np.isfinite(penalties).any(axis=0)).tolist()
     shared = {key: list(own) for key, own in groupby(wanted, lambda k: candidates[k].correction)}
     tasks = [
-        ([candidates[k] for k in own], penalties[:, own], data, splits, support)
+        ([candidates[k] for k in own], penalties[:, own], data, splits, support, errors_only)
         for own in shared.values()
     ]
     steps, parts = zip(*run(_refit, tasks, "members"), strict=True)
@@ -61,13 +63,16 @@ def _refit(
     data: Samples,
     splits: list[Split],
     support: Rows,
+    errors_only: bool,
 ) -> tuple[list[Step], list[Refitted]]:
     """Fit candidates that share a correction."""
     with muted():
         steps, corrected = candidates[0].correction.fit_transform(data.X, data.weights)
     viewed = in_their_views(candidates, corrected, data.weights)
     found = [
-        Refitted({}) if spectra is None else _fit(kernel, spectra, own, data, splits, support)
+        Refitted({})
+        if spectra is None
+        else _fit(kernel, spectra, own, data, splits, support, errors_only)
         for (kernel, spectra), own in zip(viewed, penalties.T, strict=True)
     ]
     return [step for _, step in steps], found
@@ -80,6 +85,7 @@ def _fit(
     data: Samples,
     splits: list[Split],
     support: Rows,
+    errors_only: bool,
 ) -> Refitted:
     is_exact = len(support) == len(data.y)
     ridge: Ridge
@@ -91,7 +97,7 @@ def _fit(
     wanted = np.flatnonzero(np.isfinite(penalties)).tolist()
     solutions = {k: ridge.solve(float(penalties[k]), *splits[k]) for k in wanted}
     errors = {k: solution.errors for k, solution in solutions.items()}
-    if (last := solutions.get(len(splits) - 1)) is None:
+    if errors_only or (last := solutions.get(len(splits) - 1)) is None:
         return Refitted(errors)
     member = kernel.member(spectra, last, is_dual=is_exact)
     importance = np.zeros(data.X.shape[1])
