@@ -1,5 +1,8 @@
+import shutil
+
 import pytest
 
+import specfloor as sf
 from specfloor.cli import main
 
 
@@ -18,3 +21,20 @@ def specfloor(tmp_path, monkeypatch, capfd):
         return printed
 
     return run
+
+
+@pytest.fixture(scope="session")
+def _calibration(tmp_path_factory):
+    data = sf.datasets.make_nir(40, 60)
+    path = tmp_path_factory.mktemp("calibration") / "fat.specfloor"
+    sf.save(
+        path, sf.calibrate(sf.Spectra(data.X, data.x_axis, {"fat": data.y}, x_unit="nm"), "fat")
+    )
+    return path
+
+
+@pytest.fixture
+def fat_model(specfloor, _calibration):
+    """A calibration on 40 spectra of 60 channels from `make_nir`, saved as fat.specfloor."""
+    shutil.copy(_calibration, "fat.specfloor")
+    return sf.load("fat.specfloor")

@@ -12,6 +12,7 @@ from specfloor.cli import main
 
 DATA = sf.datasets.make_nir(8, 60, replicates=2)
 NEW = sf.datasets.make_nir(60, 60, random_state=1)
+ADDED = ["leverage", "spread", "reason"]
 LABELS = {"sample": [f"00{group}" for group in DATA.groups], "fat": DATA.y}
 
 
@@ -75,7 +76,7 @@ def test_a_label_named_like_an_end_of_the_interval_keeps_its_name(specfloor):
     sf.write("new.csv", sf.Spectra(NEW.X, NEW.x_axis, {"low": ["ours"] * 60}))
     specfloor("predict fat.specfloor new.csv -o out.csv")
     found = table(Path("out.csv").read_text())
-    assert list(found) == ["low", "predicted", "t2", "q", "outlier", "low_6", "high"]
+    assert list(found) == ["low", "predicted", "t2", "q", "outlier", "low_6", "high", *ADDED]
     assert found["low"] == ["ours"] * 60
 
 
@@ -88,13 +89,13 @@ def test_predictions_follow_the_labels_and_flag_what_is_strange_or_has_gaps(spec
     sf.write("new.csv", sf.Spectra(X, NEW.x_axis, labels))
     printed = specfloor("predict fat.specfloor new.csv -o out.csv")
     found = table(Path("out.csv").read_text())
-    assert list(found) == ["id", "q_6", "predicted", "t2", "q", "outlier", "low", "high"]
+    assert list(found) == ["id", "q_6", "predicted", "t2", "q", "outlier", "low", "high", *ADDED]
     assert found["id"] == labels["id"]
     assert_allclose(numbers(found["predicted"]), expected["predicted"], rtol=1e-10)
     assert found["outlier"] == list(map(str, expected["outlier"]))
     assert found["outlier"][3] == "True"
     assert f"{expected['outlier'].sum()} of 60 spectra flagged" in printed.err
-    assert "no prediction for 1 spectrum with missing values" in printed.err
+    assert "1 of 60 spectra (number 51, counted from 1): they have missing values" in printed.err
 
 
 @pytest.mark.parametrize(
@@ -145,7 +146,7 @@ def test_a_column_of_words_is_classified(specfloor):
     X[1], X[2, 5], expected[1:3] = 0, np.nan, ["", ""]
     sf.write("new.csv", sf.Spectra(X, NEW.x_axis[::4]))
     found = table(specfloor("predict a.specfloor new.csv").out)
-    assert list(found) == ["predicted", "probability", "t2", "q", "outlier"]
+    assert list(found) == ["predicted", "probability", "t2", "q", "outlier", *ADDED]
     assert found["predicted"] == expected
 
 

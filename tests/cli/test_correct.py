@@ -123,6 +123,24 @@ def test_warnings_count_spectra_through_the_whole_file(specfloor):
     assert "2 of 60 spectra (number 3, 58, counted from 1)" in printed.err
 
 
+def test_the_baseline_itself_can_be_written(specfloor):
+    specfloor("correct plate.csv -o out.csv -m asls --write baseline")
+    assert_corrected(sf.baseline.asls(DATA.X).baseline)
+
+
+def test_auto_can_share_one_stiffness_over_all_the_blocks_of_a_file(specfloor):
+    printed = specfloor("correct plate.csv -o out.csv -m auto --shared-lam --crop 600 1500")
+    X = DATA.X[:, (DATA.x_axis >= 600) & (DATA.x_axis <= 1500)]
+    lam = sf.baseline.shared_lam(X)
+    assert_corrected(sf.correct(X, "auto", lam=lam))
+    assert f"--lam {lam}" in printed.err
+
+
+def test_auto_is_suggested_only_where_no_method_was_chosen(specfloor):
+    assert "--method auto" in specfloor("correct plate.csv -o out.csv").err.splitlines()[-1]
+    assert "auto" not in specfloor("correct plate.csv -o out.csv -m arpls").err
+
+
 def test_a_plot_is_saved(specfloor):
     pytest.importorskip("matplotlib")
     specfloor("correct plate.csv -o out.csv --plot check.png")

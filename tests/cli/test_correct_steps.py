@@ -52,6 +52,7 @@ def corrected(specfloor, flags):
         ("--continuum-removal", pp.ContinuumRemoval(), {}),
         ("--savgol 9 3 1", pp.SavGol(9, 3, 1), {}),
         ("--savgol 9 3 1 --savgol-on-axis", pp.SavGol(9, 3, 1, x_axis=AXIS), {}),
+        ("--emsc 2", pp.EMSC(2), {}),
         ("--snv", pp.SNV(), {}),
         ("--normalize l1", pp.Normalize("l1"), {}),
         ("--epo 2 --groups sample", pp.EPO(2), {"groups": SAMPLES}),
@@ -98,14 +99,26 @@ def test_a_saved_pipeline_is_applied_as_it_was_fitted(specfloor):
     assert "412" in specfloor("correct plate.csv -o out.csv --apply steps.specfloor", 1).err
 
 
-def test_a_spectrum_that_a_step_cannot_take_is_left_empty_and_named(specfloor):
+def test_units_follow_the_steps_and_an_unfitted_pipeline_is_refused(specfloor):
+    spectra = sf.Spectra(X, AXIS, x_unit="nm", y_unit="reflectance")
+    sf.write("plate.npz", spectra)
+    sf.save("crop.specfloor", pp.Crop(600, 1200).fit(spectra))
+    specfloor("correct plate.npz -o out.npz --apply crop.specfloor")
+    assert (sf.read("out.npz").x_unit, sf.read("out.npz").y_unit) == ("nm", "reflectance")
+    sf.save("unfitted.specfloor", make_pipeline(pp.MSC()))
+    assert "fitted" in specfloor("correct plate.npz -o out.npz --apply unfitted.specfloor", 1).err
+
+
+def test_a_value_that_a_step_cannot_take_is_named_and_the_gap_does_not_spread(specfloor):
     holed = X.copy()
     holed[[0, 25], 7] = 0
     sf.write("plate.csv", sf.Spectra(holed, AXIS, {"sample": SAMPLES}))
     printed = specfloor("correct plate.csv -o out.npy -m none --absorbance transmittance --snv")
-    assert printed.err.count("2 of 30 spectra (number 1, 26, counted from 1)") == 2
+    assert printed.err.count("2 of 30 spectra (number 1, 26, counted from 1)") == 1
     out = np.load("out.npy")
-    assert np.isnan(out[[0, 25]]).all()
+    assert_array_equal(np.argwhere(np.isnan(out)), [[0, 7], [25, 7]])
+    present = -np.log10(np.delete(X[0], 7))
+    assert_allclose(np.delete(out[0], 7), (present - present.mean()) / present.std(), atol=1e-11)
     assert_allclose(out[1:25], pp.SNV().fit_transform(-np.log10(X[1:25])), atol=1e-11)
 
 
@@ -126,6 +139,6 @@ def test_a_spectrum_that_a_step_cannot_take_is_left_empty_and_named(specfloor):
     ],
 )
 def test_a_mistake_gets_a_message_and_writes_nothing(specfloor, flags, message):
-    sf.save("model.specfloor", sf.regression.PLS(1, cv=False).fit(X, X[:, 0]))
+    sf.save("model.specfloor", sf.regression.PLS(1, cv=False).fit(X, np.arange(30)))
     assert message in specfloor(f"correct plate.csv -o out.csv {flags}", 1).err
     assert not os.path.exists("out.csv")

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import specfloor as sf
-from specfloor.cli._main import _parse
+from specfloor.cli._main import _COMMANDS, _parse
 
 
 def test_the_version_is_the_package_s(specfloor):
@@ -16,7 +16,7 @@ def test_no_command_is_wrong_usage(specfloor):
     assert "examples:" in specfloor("", 2).err
 
 
-@pytest.mark.parametrize("command", ["", "demo", "correct", "calibrate", "predict", "transfer"])
+@pytest.mark.parametrize("command", ["", *_COMMANDS])
 def test_each_help_has_examples_that_parse(specfloor, command):
     examples = re.findall(r"^  specfloor (.*?)(?:  .*)?$", specfloor(f"{command} --help").out, re.M)
     assert examples

@@ -27,6 +27,7 @@ def table(visits=range(12), names=("X (µm)", "Y (µm)"), scatter=0.0):
 @pytest.mark.parametrize("visits", [range(12), SERPENTINE])
 @pytest.mark.parametrize("scatter", [0, 0.01])
 @pytest.mark.usefixtures("small_blocks")
+@pytest.mark.filterwarnings("ignore:.*put in its order")
 def test_a_scan_comes_row_by_row(read, visits, scatter):
     spectra = read(table(visits, scatter=scatter))
     assert_array_equal(spectra.X.reshape(*spectra.map_shape, -1), CUBE)
@@ -39,9 +40,10 @@ def test_a_scan_along_the_columns_keeps_its_order(read):
     assert_array_equal(spectra.X.reshape(*spectra.map_shape, -1), CUBE.transpose(1, 0, 2))
 
 
-def test_points_in_no_order_are_sorted_aloud(read):
+@pytest.mark.parametrize("visits", [SERPENTINE, [0, *np.random.default_rng(0).permutation(11) + 1]])
+def test_rows_never_change_places_in_silence(read, visits):
     with pytest.warns(sf.SpecfloorWarning, match="put in its order"):
-        spectra = read(table([0, *np.random.default_rng(0).permutation(11) + 1]))
+        spectra = read(table(visits))
     assert_array_equal(spectra.X.reshape(*spectra.map_shape, -1), CUBE)
 
 

@@ -6,7 +6,8 @@ from itertools import chain
 
 from .._data import describe_axis
 from ..io import Block
-from . import _files
+from . import _output
+from ._input import Input, add_input
 from ._messages import counted
 
 SUMMARY = "write spectra in another format"
@@ -20,25 +21,13 @@ examples:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s input [input ...] -o FILE [options]"
-    add = parser.add_argument
-    add(
-        "-o",
-        "--output",
-        required=True,
-        metavar="FILE",
-        help=".csv, .txt, .xlsx, .parquet, .npz, .npy, .mat, .hdr (ENVI) or -",
-    )
-    add(
-        "--output-layout",
-        choices=("rows", "columns"),
-        help="default: rows, but two columns for a lone spectrum without labels",
-    )
-    _files.add_input(parser)
+    _output.add_spectra_output(parser)
+    add_input(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    _files.check_outputs([arguments.output], arguments.input)
-    blocks = _files.input_blocks(arguments)
+def run(arguments: argparse.Namespace) -> int:
+    source = Input(arguments, outputs=[arguments.output])
+    blocks = source.blocks()
     first = next(blocks)
     count = 0
 
@@ -48,7 +37,6 @@ def run(arguments: argparse.Namespace) -> None:
             count += len(block.X)
             yield block
 
-    is_lone = len(first.X) == 1 and first.done == 1 and not first.meta
-    layout = arguments.output_layout or ("columns" if is_lone else "rows")
-    _files.write_output(arguments.output, counting(), layout)
-    _files.summarize(arguments, f"Converted {counted(count)} of {describe_axis(first.positions)}.")
+    _output.write(arguments, counting(), _output.layout_of(arguments, first))
+    _output.summarize(arguments, f"Converted {counted(count)} of {describe_axis(first.positions)}.")
+    return source.exit_code

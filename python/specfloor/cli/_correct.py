@@ -2,21 +2,22 @@
 
 import argparse
 import time
-import warnings
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from .._data import describe_axis
-from .._runtime import thread_count, warn
-from ..baseline import METHODS
-from ..io import Block, is_ordered, join
-from . import _files, _methods, _picture, _steps
-from ._messages import counted
+from .._runtime import muted, thread_count
+from ..baseline import shared_lam
+from ..io import Block, join
+from . import _methods, _output, _picture, _steps
+from ._block_warnings import BlockWarnings
+from ._input import Input, add_input
+from ._messages import counted, flag, say
 from ._overlap import one_ahead
-from ._tally import Tally
+from ._stages import Baseline, Cropping, FlaggedSteps, SavedSteps, Stage
 
 SUMMARY = "subtract a baseline from each spectrum; also despike, splice, resample or smooth"
 EPILOG = f"""\
@@ -24,151 +25,137 @@ examples:
   specfloor correct plate.csv -o corrected.csv --method auto --plot check.png
   specfloor correct plate.csv -o corrected.csv --method asls --lam 1e6 --p 0.01
   specfloor correct run1/ -o run1.npz --method auto --despike --crop 790 3200 --exclude 2800 3050
+  specfloor correct map.wdf -o map.npz --method auto --shared-lam --despike --neighbours
   specfloor correct film.spa -o film.csv --method auto --peaks down
   specfloor correct soil/ -o soil.csv --method none --splice 1000 1830 --absorbance reflectance
 
 {_methods.table()}"""
+_AFTER_THE_BASELINE = ("continuum_removal", "emsc", "savgol", "snv", "normalize", "epo")
+# The steps of these flags learn from the spectra, or compare them.
+_NEED_ALL_SPECTRA = ("groups", "neighbours", "denoise", "emsc")
+_SAMPLED_FOR_LAM = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s input [input ...] -o FILE [--method auto] [options]"
+    _output.add_spectra_output(parser)
     add = parser.add_argument
-    add("-o", "--output", required=True, metavar="FILE", help=".csv, .txt, .xlsx, .npz, ... or -")
-    add(
-        "-m",
-        "--method",
-        metavar="NAME",
-        help="auto, which needs no parameter; any method below; or none. The default is arpls, "
-        "and none with --continuum-removal or --apply",
-    )
-    add("--peaks", choices=("up", "down"), help="down for transmittance or reflectance")
-    add(
-        "--crop",
-        nargs=2,
-        type=float,
-        metavar=("LOW", "HIGH"),
-        help="first drop the channels outside this range of the axis",
-    )
-    add(
-        "--exclude",
-        nargs=2,
-        type=float,
-        action="append",
-        default=[],
-        metavar=("LOW", "HIGH"),
-        help="leave this range of the axis out of the fit; may be repeated",
-    )
+    add("--write", choices=("corrected", "baseline"), help="what to write (default: corrected)")
+    add("--shared-lam", action="store_true", help="with auto: one stiffness for all the spectra")
     add("--plot", metavar="FILE", help="draw the first spectra with their baselines")
+    add("--groups", metavar="COLUMN", help="the label that replicates share: for --despike, --epo")
     add("--threads", type=int, metavar="N", help="default: all the cores of this process")
-    add(
-        "--output-layout",
-        choices=("rows", "columns"),
-        help="default: rows, but two columns for a lone spectrum without labels",
-    )
-    _steps.add_arguments(parser)
-    _files.add_input(parser)
-    _methods.add_parameters(parser)
+    _steps.add_arguments(parser, "arpls, and none with --continuum-removal, --emsc or --apply")
+    add_input(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
     started = time.perf_counter()
     threads = thread_count(arguments.threads)
     baseline = _baseline(arguments, threads)
-    _steps.check(arguments)
-    # Correcting a file in place is the user's choice to make.
-    _files.check_outputs([arguments.output, arguments.plot], arguments.apply or [])
-    _files.check_outputs([arguments.plot], arguments.input)
-    if arguments.plot:
-        _picture.check_path(arguments.plot)
-    steps: list[Any] = [
-        *_steps.before_baseline(arguments),
-        *baseline,
-        *_steps.after_baseline(arguments),
-    ]
-    blocks = _files.input_blocks(arguments)
-    if arguments.crop:
-        blocks = (_cropped(block, arguments.crop) for block in blocks)
-    first = join(blocks) if _steps.needs_all_at_once(arguments) else next(blocks)
-
-    is_lone = len(first.X) == 1 and first.done == 1 and not first.meta
-    tally = Tally()
-    layout = arguments.output_layout or ("columns" if is_lone else "rows")
-    with (
-        one_ahead(chain([first], blocks), threads) as read,
-        one_ahead(_corrected(read, steps, tally), threads) as corrected,
-    ):
-        _files.write_output(arguments.output, corrected, layout)
-    tally.warn()
-    if arguments.plot:
-        baseline[0].draw(arguments.plot)
-    _files.summarize(
+    _check(arguments)
+    source = Input(
         arguments,
-        f"Corrected {counted(tally.n_spectra)} of {describe_axis(first.positions)} with "
-        f"{', '.join(step.name for step in steps) or 'no step'} in "
-        f"{time.perf_counter() - started:.2f} s.",
+        outputs=[arguments.output, arguments.plot],
+        also_read=arguments.apply,
+        in_place=None if arguments.write == "baseline" or arguments.json else arguments.output,
     )
+    before = _before_baseline(arguments)
+    after = FlaggedSteps(partial(_steps.after_baseline, arguments), arguments.groups)
+    stages = [*before, *filter(None, [baseline]), after]
+    if baseline and arguments.shared_lam:
+        baseline.parameters["lam"] = _shared_lam(source, arguments, threads)
+
+    blocks = _blocks(source, arguments)
+    first = next(blocks)
+    warnings = BlockWarnings(at_once=source.is_live)
+    # A row from a pipe is answered before the next is waited for.
+    overlap = 1 if source.is_live else threads
+    with (
+        one_ahead(chain([first], blocks), overlap) as read,
+        one_ahead(_corrected(read, stages, warnings), overlap) as corrected,
+    ):
+        _output.write(arguments, corrected, _output.layout_of(arguments, first))
+    warnings.issue()
+    if baseline and arguments.plot:
+        baseline.draw(arguments.plot)
+
+    names = ", ".join(name for stage in stages for name in stage.names) or "no step"
+    done = "Fitted the baselines of" if arguments.write == "baseline" else "Corrected"
+    text = f"{done} {counted(warnings.n_spectra)} of {describe_axis(first.positions)} with {names}"
+    text += f" in {time.perf_counter() - started:.2f} s."
+    if baseline and arguments.shared_lam:
+        text += f" They share --lam {baseline.parameters['lam']!r}."
+    _output.summarize(arguments, text)
+    if baseline and arguments.method is None and not arguments.quiet:
+        say("The default, arpls, can cut into a peak. Try --method auto, which needs no tuning.")
+    return source.exit_code
 
 
-class _Baseline:
-    """The step that subtracts baselines. It takes its axis from the first block that reaches it."""
-
-    def __init__(self, name: str, parameters: dict[str, Any], excluded: list[list[float]]) -> None:
-        self.name = name
-        self._parameters, self._excluded = parameters, excluded
-        self._shown: tuple[np.ndarray, np.ndarray] | None = None
-
-    def __call__(self, block: Block) -> Block:
-        if self._shown is None:
-            x_axis = block.positions
-            self._shown = block.X[: _picture.N_SPECTRA].copy(), x_axis
-            if self._excluded:
-                masks = [_within(x_axis, ends, "--exclude") for ends in self._excluded]
-                self._parameters["exclude"] = np.any(masks, axis=0)
-            if is_ordered(x_axis):
-                self._parameters["x_axis"] = block.x_axis
-            else:
-                warn("the axis does not run one way, so the channels are taken as evenly spaced.")
-        return block._replace(X=METHODS[self.name].correct(block.X, {**self._parameters}))
-
-    def draw(self, path: str) -> None:
-        assert self._shown is not None
-        raw, x_axis = self._shown
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            fit = METHODS[self.name].function(raw, **self._parameters)
-        _picture.save(path, raw, fit, x_axis)
-
-
-def _baseline(arguments: argparse.Namespace, threads: int) -> list[_Baseline]:
-    """Return the baseline's step, if there is one."""
-    default = _methods.NONE if arguments.continuum_removal or arguments.apply else "arpls"
+def _baseline(arguments: argparse.Namespace, threads: int) -> Baseline | None:
+    is_replaced = _steps.is_given(arguments, "continuum_removal", "emsc") or arguments.apply
+    default = _methods.NONE if is_replaced else "arpls"
     method = default if arguments.method is None else arguments.method
     parameters = _methods.parameters_of(method, arguments)
-    if method != _methods.NONE:
-        parameters |= {"threads": threads, "peaks": arguments.peaks or "up"}
-        return [_Baseline(method, parameters, arguments.exclude)]
-    for name in ("peaks", "exclude", "plot"):
-        if getattr(arguments, name):
-            raise ValueError(f"--{name} is for a baseline, but there is none. Choose a --method.")
-    return []
+    if arguments.shared_lam and (method != "auto" or "lam" in parameters):
+        raise ValueError("--shared-lam chooses the stiffness of --method auto, in place of --lam.")
+    if method == _methods.NONE:
+        return None
+    return Baseline(method, parameters | {"threads": threads}, arguments)
 
 
-def _within(x_axis: np.ndarray, ends: list[float], option: str) -> np.ndarray:
-    low, high = sorted(ends)
-    inside = (low <= x_axis) & (x_axis <= high)
-    if not inside.any():
-        raise ValueError(f"{option} {low:g} {high:g} holds none of the {describe_axis(x_axis)}.")
-    return inside
+def _check(arguments: argparse.Namespace) -> None:
+    _steps.check(arguments)
+    if arguments.groups and not _steps.is_given(arguments, "epo"):
+        if not arguments.despike:
+            raise ValueError("--groups does nothing without --despike or --epo.")
+        if arguments.neighbours:
+            raise ValueError("--despike compares by --groups or by --neighbours. Leave one out.")
+    for name in _AFTER_THE_BASELINE if arguments.write == "baseline" else ():
+        if _steps.is_given(arguments, name):
+            raise ValueError(f"{flag(name)} is for corrected spectra, not for --write baseline.")
+    if arguments.plot:
+        _picture.check_path(arguments.plot, "--plot")
 
 
-def _cropped(block: Block, ends: list[float]) -> Block:
-    kept = _within(block.positions, ends, "--crop")
-    return block._replace(X=block.X.compress(kept, axis=1), x_axis=block.positions[kept])
+def _before_baseline(arguments: argparse.Namespace) -> list[Stage]:
+    steps = partial(_steps.before_baseline, arguments, replicates=arguments.groups)
+    cropping = [Cropping(arguments.crop)] if arguments.crop else []
+    return [*cropping, FlaggedSteps(steps, arguments.groups), *map(SavedSteps, arguments.apply)]
 
 
-def _corrected(blocks: Iterable[Block], steps: list[Any], tally: Tally) -> Iterator[Block]:
+def _blocks(source: Input, arguments: argparse.Namespace) -> Iterator[Block]:
+    blocks = source.blocks()
+    return iter([join(blocks)]) if _steps.is_given(arguments, *_NEED_ALL_SPECTRA) else blocks
+
+
+def _corrected(
+    blocks: Iterable[Block], stages: list[Stage], warnings: BlockWarnings
+) -> Iterator[Block]:
     for block in blocks:
-        with tally.block(np.ones(len(block.X), bool)):
-            for step in steps:
-                block = step(block)
+        with warnings.about(len(block.X)):
+            for stage in stages:
+                block = stage(block)
         yield block
+
+
+def _shared_lam(source: Input, arguments: argparse.Namespace, threads: int) -> float:
+    """Read the input once beforehand, and choose the stiffness on a random sample of it."""
+    if not source.can_be_read_again:
+        raise ValueError(
+            "--shared-lam reads the input twice, which a pipe does not allow. Run it on a file of "
+            "such spectra, and pass the --lam that it prints."
+        )
+    generator = np.random.default_rng(0)
+    sample, keys = None, np.empty(0)
+    with muted():
+        blocks = _blocks(source, arguments)
+        for block in _corrected(blocks, _before_baseline(arguments), BlockWarnings()):
+            # The spectra with the smallest random keys are a uniform sample of any number.
+            keys = np.r_[keys, generator.random(len(block.X))]
+            kept = np.argsort(keys)[:_SAMPLED_FOR_LAM]
+            sample = (block.X if sample is None else np.vstack([sample, block.X]))[kept]
+            keys = keys[kept]
+        exclude = _steps.excluded(arguments, block.positions)
+    assert sample is not None
+    return shared_lam(sample, exclude=exclude, threads=threads, peaks=arguments.peaks or "up")

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._runtime import SpecfloorWarning, thread_count
 from ..baseline import METHODS, SHORT_LIST
-from . import _files, _picture
+from . import _picture
+from ._overwriting import check_outputs
 
 SUMMARY = "correct simulated Raman spectra, and print the speed and the error"
 EPILOG = """\
@@ -25,14 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="default: all the cores of this process")
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
     from ..datasets import make_raman
     from ..io import Spectra, write
 
     plot = arguments.plot or ("specfloor-demo.png" if find_spec("matplotlib") else None)
-    _files.check_outputs([plot, arguments.save], [])
+    check_outputs([plot, arguments.save])
     if plot:
-        _picture.check_path(plot)
+        _picture.check_path(plot, "--plot")
     threads = thread_count(arguments.threads)
     data = make_raman(500)
     peak = data.signal.max(axis=1).mean()
@@ -63,8 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
 
     if plot:
-        shown = data.X[: _picture.N_SPECTRA]
-        _picture.save(plot, shown, METHODS["auto"].function(shown), data.x_axis)
+        shown = Spectra(data.X[: _picture.N_SPECTRA], data.x_axis, x_unit="cm-1")
+        _picture.save_correction(plot, shown, METHODS["auto"].function(shown.X).baseline)
         print(f"Wrote {plot}, which shows auto on the first spectra.")
     else:
         print("For a picture too, install specfloor's 'plot' extra.")
@@ -73,3 +74,4 @@ def run(arguments: argparse.Namespace) -> None:
         labels = {"sample": names, "analyte": data.y[:60]}
         write(arguments.save, Spectra(data.X[:60], data.x_axis, labels))
         print(f"Wrote {arguments.save}.")
+    return 0

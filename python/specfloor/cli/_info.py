@@ -1,8 +1,6 @@
 """`specfloor info`: say what a file holds."""
 
 import argparse
-import json
-import math
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,39 +8,80 @@ from typing import Any
 import numpy as np
 
 from .._data import describe_axis
-from ..io import as_text, blocks_on_any_axis, file_format, is_on_axis
-from . import _files
+from .._predictor import open_model
+from ..io import as_text, file_format, is_model_file, is_on_axis, load
+from ._input import Input, add_input
+from ._output import json_line
 
-SUMMARY = "describe the spectra in a file: format, size, axis, units, labels and settings"
+SUMMARY = "describe a file of spectra, or a model and where it came from"
 EPILOG = """\
 Each input is described on its own, and a folder as a whole. All values are read, so a damaged
 file is found out.
 
 examples:
   specfloor info sample.0
-  specfloor info map.wdf cube.hdr --json"""
+  specfloor info map.wdf cube.hdr --json
+  specfloor info fat.specfloor"""
+_PROVENANCE = ("id", "parent", "date", "version", "inputs", "inputs_hash")
 _WIDTH = 76
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print a line of JSON for each input")
-    _files.add_input(parser)
+    add_input(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    for index, path in enumerate(arguments.input):
-        facts, axis = _facts(path, argparse.Namespace(**{**vars(arguments), "input": [path]}))
-        if arguments.json:
-            print(json.dumps(_finite(facts), default=str))
-        else:
-            print("\n" * bool(index) + "\n".join(_lines(facts, axis)))
+def run(arguments: argparse.Namespace) -> int:
+    sources = [Input(arguments, [path]) for path in arguments.input]
+    for index, source in enumerate(sources):
+        with source.skipping():
+            name = source.sources[0]
+            facts, lines = _about_model(name) if is_model_file(name) else _about_spectra(source)
+            print(json_line(facts) if arguments.json else "\n" * bool(index) + "\n".join(lines))
+    return max(source.exit_code for source in sources)
 
 
-def _facts(name: str, arguments: argparse.Namespace) -> tuple[dict[str, Any], str]:
-    """Return the facts, and the axis in words."""
+def _about_model(name: str) -> tuple[dict[str, Any], list[str]]:
+    """Return the facts, and the lines that show them."""
+    model = load(name)
+    opened = open_model(name)
+    expected = opened.input
+    x_axis = expected.x_axis
+    errors = {key: getattr(model, f"{key}_", None) for key in ("rmsep", "accuracy")}
+    provenance = getattr(model, "provenance_", None) or {}
+    facts = {
+        "path": name,
+        "format": "model",
+        "kind": type(model).__name__,
+        "targets": opened.targets,
+        "classes": opened.classes,
+        "n_channels": expected.n_channels,
+        "x_first": None if x_axis is None else x_axis[0],
+        "x_last": None if x_axis is None else x_axis[-1],
+        "x_unit": expected.x_unit,
+        "y_unit": expected.y_unit,
+        **{key: value for key, value in errors.items() if value is not None},
+        **provenance,
+    }
+    axis = f"none; {expected.n_channels} channels" if x_axis is None else describe_axis(x_axis)
+    main = {
+        "format": f"model ({facts['kind']})",
+        "axis": f"{axis} {expected.x_unit or ''}",
+        "values": expected.y_unit,
+        **{key: provenance.get(key) or None for key in _PROVENANCE},
+    }
+    lines = [name, *_table(main, "  ")]
+    if settings := provenance.get("settings"):
+        lines += ["  settings", *_table(settings, "    ")]
+    return facts, [*lines, *(f"  {_printable(line)}" for line in str(model).splitlines())]
+
+
+def _about_spectra(source: Input) -> tuple[dict[str, Any], list[str]]:
+    """Return the facts, and the lines that show them."""
+    name = source.sources[0]
     count, missing, low, high = 0, 0, np.nan, np.nan
     labels: dict[str, list[str]] = {}
-    blocks = _files.input_blocks(arguments, blocks_on_any_axis)
+    blocks = source.blocks_on_any_axis()
     first = next(blocks)
     is_shared, lengths, ends = True, set(), np.empty(0)
     for block in chain([first], blocks):
@@ -80,7 +119,7 @@ def _facts(name: str, arguments: argparse.Namespace) -> tuple[dict[str, Any], st
         **block.about._asdict(),
         "info": dict(block.about.info),
     }
-    return facts, axis
+    return facts, _lines(facts, axis)
 
 
 def _lines(facts: dict[str, Any], axis: str) -> list[str]:
@@ -109,16 +148,12 @@ def _table(entries: dict[str, Any], indent: str) -> list[str]:
 
 
 def _shown(value: Any) -> str:
-    """Return one short line, without the control characters that a file could send a terminal."""
+    """Return one short line."""
     text = ", ".join(map(str, value[:_WIDTH])) if isinstance(value, list) else str(value)
-    text = " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * _WIDTH]).split())
+    text = " ".join(_printable(text[: 4 * _WIDTH]).split())
     return text if len(text) <= _WIDTH else f"{text[: _WIDTH - 3]}..."
 
 
-def _finite(value: Any) -> Any:
-    """Return `value` with None for the numbers that JSON lacks."""
-    if isinstance(value, dict):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return list(map(_finite, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _printable(text: str) -> str:
+    """Blank the control characters that a file could send a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

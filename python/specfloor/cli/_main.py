@@ -5,12 +5,25 @@ import os
 import signal
 import sys
 import warnings
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from .._core import __version__
 from .._runtime import ENDING_SIGNALS, SpecfloorWarning, handling, suggest
-from . import _calibrate, _convert, _correct, _demo, _info, _predict, _transfer
+from . import (
+    _calibrate,
+    _convert,
+    _correct,
+    _demo,
+    _info,
+    _peaks,
+    _predict,
+    _select,
+    _transfer,
+    _update,
+    _validate,
+)
 from ._messages import describe, say
 
 _COMMANDS = {
@@ -18,15 +31,19 @@ _COMMANDS = {
     "info": _info,
     "convert": _convert,
     "correct": _correct,
+    "peaks": _peaks,
     "calibrate": _calibrate,
     "predict": _predict,
+    "validate": _validate,
+    "select": _select,
+    "update": _update,
     "transfer": _transfer,
 }
 _EXAMPLES = """\
 examples:
   specfloor info sample.0
   specfloor correct plate.csv -o corrected.csv --method auto
-  specfloor correct plate.csv -o corrected.csv --method arpls --lam 1e5
+  specfloor peaks corrected.csv --band CH2 1420 1480
   specfloor calibrate plate.csv --target iodine -o model.specfloor
   specfloor predict model.specfloor new.csv -o predictions.csv
   specfloor demo
@@ -37,8 +54,9 @@ Each command has its own --help."""
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `specfloor` command, and return its exit code.
 
-    That is 0 for success, 1 for a problem with a file or a value, 2 for wrong usage, and 128 plus
-    the signal's number after an interrupt.
+    That is 0 for success, 1 for a problem with a file or a value, 2 for wrong usage, 3 if
+    --skip-bad skipped something, 4 if --fail-on-outlier found one, and 128 plus the signal's number
+    after an interrupt.
 
     Examples
     --------
@@ -49,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = _parse(argv)
         with _plain_warnings(), handling(ENDING_SIGNALS, _exit):
-            _COMMANDS[arguments.command].run(arguments)
+            return _COMMANDS[arguments.command].run(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
     except KeyboardInterrupt:
@@ -64,7 +82,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             raise
         say(f"specfloor: error: {describe(error)}")
         return 1
-    return 0
 
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
@@ -103,11 +120,11 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
     """Print each warning once, as a line without its place in the source."""
-    shown: set[str] = set()
+    shown: deque[str] = deque(maxlen=1000)  # A pipe may run for months.
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in shown:
-            shown.add(str(message))
+            shown.append(str(message))
             say(f"specfloor: warning: {describe(message)}")
 
     with warnings.catch_warnings():

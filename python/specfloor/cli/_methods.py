@@ -1,4 +1,4 @@
-"""The flags of the baseline methods, made from their table."""
+"""The flags of the baseline, made from the table of methods."""
 
 import argparse
 import textwrap
@@ -22,8 +22,26 @@ def _flag(name: str) -> str:
     return "--inner-method" if name == "method" else flag(name)
 
 
-def add_parameters(parser: argparse.ArgumentParser) -> None:
-    """Add a flag for each parameter of any method. `table` is their help."""
+def add_arguments(parser: argparse.ArgumentParser, default: str) -> None:
+    """Add --method, and a flag for each parameter of any method. `table` is their help."""
+    add = parser.add_argument_group("the baseline").add_argument
+    add(
+        "-m",
+        "--method",
+        metavar="NAME",
+        help="auto, which needs no parameter; any method that `correct --help` lists, with its "
+        f"flags; or none. The default is {default}",
+    )
+    add("--peaks", choices=("up", "down"), help="down for transmittance or reflectance")
+    add(
+        "--exclude",
+        nargs=2,
+        type=float,
+        action="append",
+        default=[],
+        metavar=("LOW", "HIGH"),
+        help="leave this range of the axis out of the fit; may be repeated",
+    )
     parameters = {name: value for each in _DEFAULTS.values() for name, value in each.items()}
     for name, value in parameters.items():
         kind: dict[str, Any] = {"type": _value, "metavar": "VALUE"}
@@ -88,7 +106,7 @@ def _value(word: str) -> Any:
 
 
 def parameters_of(method: str, arguments: argparse.Namespace) -> dict[str, Any]:
-    """Return the parameters that were given, if `method` has them all."""
+    """Return the parameters that were given, with `peaks`, if `method` has them all."""
     allowed = _DEFAULTS.get(check_choice("method", method, [*_DEFAULTS, NONE]), {})
     given = {
         key.removeprefix(_PREFIX): value
@@ -99,4 +117,11 @@ def parameters_of(method: str, arguments: argparse.Namespace) -> dict[str, Any]:
         takes = f"It takes {', '.join(map(_flag, allowed))}." if allowed else "Choose a --method."
         subject = "--method none" if method == NONE else method
         raise ValueError(f"{subject} has no {_flag(name)}. {takes}")
+    if method != NONE:
+        return given | {"peaks": arguments.peaks or "up"}
+    for name in ("peaks", "exclude", "plot", "write", "shared_lam"):
+        if getattr(arguments, name, None):
+            raise ValueError(
+                f"{flag(name)} is for a baseline, but there is none. Choose a --method."
+            )
     return given

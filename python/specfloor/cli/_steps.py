@@ -1,41 +1,55 @@
-"""The preprocessing steps of `specfloor correct`, before and after the baseline."""
+"""The flags of the preprocessing steps, and the steps of a `Recipe` that they stand for.
+
+scikit-learn takes a second to import, so only a job that has such a flag imports the steps.
+"""
 
 import argparse
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import io
-from .._data import Description, Spectra
-from .._runtime import warn, warn_about
-from ..io import Block, is_ordered
-from . import _files
+from .._data import Axis, Description, Mask, Region, Spectra, describe_axis, only_count
+from .._runtime import warn
+from . import _methods
+from ._input import EvenAxis
 from ._messages import flag
+from ._models import open_steps
 
-# A flag that only tunes a step, and the flags of the steps that it tunes.
+if TYPE_CHECKING:
+    from sklearn.base import BaseEstimator
+
+    from ..preprocessing import Recipe
+
+# A flag that only tunes a step, and the flag of that step.
 _TUNES = {
-    "despike_threshold": ["despike"],
-    "despike_width": ["despike"],
-    "neighbours": ["despike"],
-    "groups": ["despike", "epo"],
-    "splice_method": ["splice"],
-    "splice_window": ["splice"],
-    "regrid_method": ["regrid"],
-    "savgol_on_axis": ["savgol"],
+    "despike_threshold": "despike",
+    "despike_width": "despike",
+    "neighbours": "despike",
+    "splice_method": "splice",
+    "splice_window": "splice",
+    "regrid_method": "regrid",
+    "savgol_on_axis": "savgol",
 }
-_UNITS = {"kubelka-munk": "Kubelka-Munk", "reflectance": "log(1/R)"}
+# Interpolation adds no information, and each new channel costs memory in every spectrum.
+_FINEST_REGRID, _FEW_CHANNELS = 100, 100_000
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, default_method: str) -> None:
     add = parser.add_argument_group("steps before the baseline, in their order").add_argument
+    add(
+        "--crop",
+        nargs=2,
+        type=float,
+        metavar=("LOW", "HIGH"),
+        help="drop the channels outside this range of the axis",
+    )
     add("--despike", action="store_true", help="remove cosmic rays")
     add("--despike-threshold", type=float, metavar="X", help="in noise deviations (default: 8)")
     add("--despike-width", type=int, metavar="N", help="the most channels in a spike (default: 3)")
     add("--neighbours", action="store_true", help="despike by comparing along a map or a series")
-    add("--groups", metavar="COLUMN", help="the label that replicates share: for --despike, --epo")
+    add("--denoise", action="store_true", help="keep the principal components above the noise")
     add("--splice", nargs="+", type=float, metavar="AT", help="remove steps where detectors meet")
     add("--splice-method", choices=("offset", "gain"), help="default: offset")
     add("--splice-window", type=int, metavar="N", help="channels on either side (default: 10)")
@@ -49,7 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--regrid",
         nargs=3,
         type=float,
-        action=_files.EvenAxis,
+        action=EvenAxis,
         metavar=("FIRST", "LAST", "STEP"),
         help="resample onto this axis",
     )
@@ -57,11 +71,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--apply",
         action="append",
+        default=[],
         metavar="FILE",
-        help="a fitted step or pipeline, from `specfloor transfer` or specfloor.save",
+        help="a fitted step or recipe, from `specfloor transfer` or specfloor.save",
     )
+    _methods.add_arguments(parser, default_method)
     add = parser.add_argument_group("steps after the baseline, in their order").add_argument
     add("--continuum-removal", action="store_true", help="divide reflectance by its upper hull")
+    add("--emsc", type=int, metavar="DEGREE", help="extended multiplicative signal correction")
     add(
         "--savgol",
         nargs=3,
@@ -80,146 +97,128 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-@dataclass
-class Step:
-    """Turns one block into the next, by a transformer that is fitted to the first."""
-
-    name: str
-    make: Callable[[Block], Any]
-    """Returns the fitted transformer."""
-    units: dict[str, Any] = field(default_factory=dict)
-    """The units that the step changes."""
-    context: Callable[[Block], dict[str, Any]] = lambda _: {}
-    """Returns the further arguments of `transform`."""
-    _transformer: Any = None
-
-    def __call__(self, block: Block) -> Block:
-        from sklearn.utils import get_tags
-
-        from .._base import describe_after
-
-        incomplete = ~np.isfinite(block.X).all(axis=1)
-        if self._transformer is None:
-            self._transformer = self.make(block)
-        step = self._transformer
-        incomplete &= not get_tags(step).input_tags.allow_nan
-        X = np.asarray(step.transform(_spectra(_filled(block, incomplete)), **self.context(block)))
-        X[incomplete] = np.nan
-        warn_about({f"{self.name} needs every channel, and gave NaN for {{}}.": incomplete})
-        axis = describe_after(step, Description(block.X.shape[1], block.x_axis)).x_axis
-        return block._replace(X=X, x_axis=axis, about=block.about._replace(**self.units))
-
-
-def _spectra(block: Block) -> Any:
-    has_axis = block.x_axis is not None and is_ordered(block.x_axis)
-    return Spectra(block.X, block.x_axis) if has_axis else block.X
-
-
-def _filled(block: Block, rows: np.ndarray) -> Block:
-    """Put a made-up spectrum in `rows`, so that the others keep their numbers in warnings."""
-    if not rows.any():
-        return block
-    ramp = np.linspace(1, 2, block.X.shape[1], dtype=block.X.dtype)
-    return block._replace(X=np.where(rows[:, None], ramp, block.X))
-
-
-def _new(name: str, *values: Any, **options: Any) -> Any:
-    """Return a step. scikit-learn takes a second to import, so only a job with steps does so."""
-    given = {key: value for key, value in options.items() if value is not None}
-    return getattr(import_module("..preprocessing", __package__), name)(*values, **given)
-
-
-def _simple(name: str, *values: Any, on_axis: bool = False, **options: Any) -> Step:
-    """Return a step that learns nothing that must hold for the whole file."""
-
-    def make(block: Block) -> Any:
-        from sklearn.utils import get_tags
-
-        step = _new(name, *values, **options, x_axis=block.positions if on_axis else None)
-        if not get_tags(step).input_tags.allow_nan:
-            block = _filled(block, ~np.isfinite(block.X).all(axis=1))
-        return step.fit(_spectra(block))
-
-    return Step(name, make)
-
-
-def _in_unit(step: Step, y_unit: str | None) -> Step:
-    step.units = {"y_unit": y_unit}
-    return step
+def is_given(arguments: argparse.Namespace, *names: str) -> bool:
+    """Tell whether any of these flags was given, even as 0."""
+    values = (getattr(arguments, name) for name in names)
+    return any(value is not None and value is not False for value in values)
 
 
 def check(arguments: argparse.Namespace) -> None:
     """Refuse a flag that would do nothing."""
-
-    def is_given(name: str) -> bool:
-        value = getattr(arguments, name)
-        return value is not None and value is not False
-
-    for name, steps in _TUNES.items():
-        if is_given(name) and not any(map(is_given, steps)):
-            raise ValueError(f"{flag(name)} does nothing without {' or '.join(map(flag, steps))}.")
-    if is_given("epo") and not arguments.groups:
+    for name, step in _TUNES.items():
+        if is_given(arguments, name) and not is_given(arguments, step):
+            raise ValueError(f"{flag(name)} does nothing without {flag(step)}.")
+    if is_given(arguments, "epo") and not arguments.groups:
         raise ValueError("--epo learns from replicates. Name their column with --groups.")
-    if arguments.groups and arguments.neighbours and not is_given("epo"):
-        raise ValueError("--despike compares by --groups or by --neighbours. Leave one out.")
-    if is_given("resample") and (arguments.despike or arguments.splice):
+    if is_given(arguments, "resample") and (arguments.despike or arguments.splice):
         warn(
             "the spectra are resampled as they are read, which blurs spikes and steps before they "
             "are removed. If the files share an axis, use --regrid instead."
         )
 
 
-def needs_all_at_once(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.groups or arguments.neighbours)
+def channels_in(x_axis: Axis, ends: list[float], option: str) -> Mask:
+    region = Region(*sorted(ends))
+    if not (inside := region.mask(x_axis)).any():
+        raise ValueError(
+            f"{option} {region.low:g} {region.high:g} holds none of the {describe_axis(x_axis)}."
+        )
+    if only_count(x_axis):
+        warn(f"the input has no axis, so {option} counts its channels from 0.")
+    return inside
 
 
-def before_baseline(arguments: argparse.Namespace) -> Iterator[Step]:
+def excluded(arguments: argparse.Namespace, x_axis: Axis) -> Mask | None:
+    masks = [channels_in(x_axis, ends, "--exclude") for ends in arguments.exclude]
+    return np.any(masks, axis=0) if masks else None
+
+
+def before_baseline(
+    arguments: argparse.Namespace, x_axis: Axis, replicates: str | None = None
+) -> Iterator["BaseEstimator"]:
+    """Yield the steps between --crop and --apply, for spectra on `x_axis`."""
+    counted = {"x_axis": x_axis} if only_count(x_axis) else {}
     if arguments.despike:
-        options = {"threshold": arguments.despike_threshold, "max_width": arguments.despike_width}
-        step = _simple("Despike", **options)
-        if arguments.neighbours:
-            step.context = lambda block: {"map_shape": block.about.map_shape or (len(block.X),)}
-        elif arguments.groups:
-            step.context = lambda block: {"groups": _files.groups(block, arguments.groups)}
-        yield step
+        yield _step(
+            "Despike",
+            threshold=arguments.despike_threshold,
+            max_width=arguments.despike_width,
+            neighbours=arguments.neighbours,
+            replicates=None if arguments.neighbours else replicates,
+        )
+    if arguments.denoise:
+        yield _step("Denoise")
     if arguments.splice:
         options = {"method": arguments.splice_method, "window": arguments.splice_window}
-        yield _simple("Splice", arguments.splice, on_axis=True, **options)
-    if source := arguments.absorbance:
-        yield _in_unit(_simple("Absorbance", source), _UNITS.get(source, "absorbance"))
+        yield _step("Splice", arguments.splice, **options, **counted)
+    if arguments.absorbance:
+        yield _step("Absorbance", arguments.absorbance)
     if arguments.regrid is not None:
-        yield _simple("Resample", arguments.regrid, on_axis=True, method=arguments.regrid_method)
-    for path in arguments.apply or ():
-        yield from _loaded(io.load(path), path)
+        if len(arguments.regrid) > (most := max(_FINEST_REGRID * len(x_axis), _FEW_CHANNELS)):
+            raise ValueError(
+                f"--regrid asks for {len(arguments.regrid):,} channels, but the limit is {most:,} "
+                f"for an input of {describe_axis(x_axis)}. Choose a STEP near its spacing."
+            )
+        yield _step("Resample", arguments.regrid, method=arguments.regrid_method, **counted)
 
 
-def after_baseline(arguments: argparse.Namespace) -> Iterator[Step]:
+def after_baseline(arguments: argparse.Namespace, x_axis: Axis) -> Iterator["BaseEstimator"]:
     if arguments.continuum_removal:
-        yield _in_unit(_simple("ContinuumRemoval"), None)
+        yield _step("ContinuumRemoval")
+    if arguments.emsc is not None:
+        yield _step("EMSC", arguments.emsc)
     if arguments.savgol:
-        step = _simple("SavGol", *arguments.savgol, on_axis=arguments.savgol_on_axis)
-        yield _in_unit(step, None) if arguments.savgol[2] else step
+        yield _step(
+            "SavGol", *arguments.savgol, x_axis=x_axis if arguments.savgol_on_axis else None
+        )
     if arguments.snv:
-        yield _in_unit(_simple("SNV"), None)
+        yield _step("SNV")
     if arguments.normalize:
-        yield _in_unit(_simple("Normalize", arguments.normalize), None)
+        yield _step("Normalize", arguments.normalize)
     if arguments.epo is not None:
-
-        def make(block: Block) -> Any:
-            whole = np.isfinite(block.X).all(axis=1)
-            groups = _files.groups(block, arguments.groups)[whole]
-            return _new("EPO", arguments.epo).fit(block.X[whole], groups=groups)
-
-        yield Step("EPO", make)
+        yield _step("EPO", arguments.epo)
 
 
-def _loaded(model: Any, path: str) -> Iterator[Step]:
-    if hasattr(model, "predict"):
-        raise ValueError(f"--apply {path}: this model predicts. Use `specfloor predict`.")
-    if hasattr(model, "steps"):
-        for _, step in model.steps:
-            yield from _loaded(step, path)
-    elif model not in (None, "passthrough"):
-        name = type(model).__name__
-        units = {"x_unit": None, "y_unit": None} if name == "Transfer" else {"y_unit": None}
-        yield Step(name, lambda _: model, dict(units))
+def whole_recipe(arguments: argparse.Namespace, spectra: Spectra) -> "Recipe | None":
+    """Return all the steps as one unfitted recipe for `spectra`, or None if there are none."""
+    from sklearn.frozen import FrozenEstimator
+
+    from ..preprocessing import Recipe
+
+    method = arguments.method or _methods.NONE
+    parameters = _methods.parameters_of(method, arguments)
+    steps: list[BaseEstimator] = []
+    x_axis = spectra.x_axis
+    if arguments.crop:
+        counted = x_axis if only_count(x_axis) else None
+        steps.append(_step("Crop", *sorted(arguments.crop), x_axis=counted))
+        x_axis = x_axis[channels_in(x_axis, arguments.crop, "--crop")]
+    steps += before_baseline(arguments, x_axis)
+    x_axis = x_axis if arguments.regrid is None else arguments.regrid
+    for path in arguments.apply:
+        leaving = open_steps(path).describe(Description(len(x_axis), x_axis))
+        x_axis = (
+            np.arange(float(leaving.n_channels or 0)) if leaving.x_axis is None else leaving.x_axis
+        )
+        steps.append(FrozenEstimator(io.load(path)))
+    if method != _methods.NONE:
+        # A parameter may be None, which `_step` would take for one that was not given.
+        step = _step("BaselineCorrection", method, exclude=excluded(arguments, x_axis))
+        steps.append(step.set_params(**_own_to_a_step(parameters)))
+    steps += after_baseline(arguments, x_axis)
+    return Recipe(steps) if steps else None
+
+
+def _own_to_a_step(parameters: dict[str, Any]) -> dict[str, Any]:
+    if "method" in parameters:
+        raise ValueError(
+            "--inner-method cannot be part of a model. Leave it out, or make it the --method."
+        )
+    return parameters
+
+
+def _step(name: str, *values: Any, **options: Any) -> "BaseEstimator":
+    from .. import preprocessing
+
+    given = {key: value for key, value in options.items() if value is not None}
+    return getattr(preprocessing, name)(*values, **given)

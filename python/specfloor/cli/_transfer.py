@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from .. import io
-from .._data import Spectra
 from .._runtime import warn
 from ..io import Block, as_text, join
-from . import _files
+from . import _labels, _output
+from ._input import Input, add_reading
 
 SUMMARY = "turn a saved model into one for a second instrument"
 EPILOG = """\
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("model", nargs="?", help="the primary's, from `specfloor calibrate` or specfloor.save")
     for name, whose in [("--primary", "the model's own"), ("--secondary", "the second")]:
         add(name, required=True, nargs="+", metavar="FILE", help=f"the standards on {whose}")
-    add("-o", "--output", required=True, metavar="FILE", help="the new model")
+    _output.add_model_output(parser)
     add(
         "--match",
         metavar="COLUMN",
@@ -43,37 +43,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--window", type=int, metavar="N", help="the channels in each regression of pds")
     add("--n-components", type=int, metavar="N", help="the rank of sst")
-    _files.add_reading(parser)
+    add_reading(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    if arguments.output == _files.STDOUT:
-        raise ValueError("A model needs a file. Name one, as in -o second.specfloor.")
-    inputs = [*filter(None, [arguments.model]), *arguments.primary, *arguments.secondary]
-    _files.check_outputs([arguments.output], inputs)
-    model = None if arguments.model is None else io.load(arguments.model)
-    primary, secondary = (
-        join(_files.input_blocks(argparse.Namespace(**vars(arguments), input=paths)))
+def run(arguments: argparse.Namespace) -> int:
+    _output.check_model_output(arguments)
+    sources = [
+        Input(arguments, paths, outputs=[arguments.output], also_read=[arguments.model])
         for paths in (arguments.primary, arguments.secondary)
-    )
+    ]
+    model = None if arguments.model is None else io.load(arguments.model)
+    primary, secondary = (join(source.blocks()) for source in sources)
     groups = None
     if arguments.match is None:
         _check_order(primary, secondary)
     else:
         primary, secondary, groups = _matched(primary, secondary, arguments.match)
 
-    from ..evaluation import transfer
+    from ..calibration import transfer
     from ..preprocessing import Transfer
 
-    old, new = (Spectra(block.X, block.x_axis) for block in (primary, secondary))
+    old, new = (block.to_spectra(labels=False) for block in (primary, secondary))
     options = {name: getattr(arguments, name) for name in ("method", "window", "n_components")}
     if model is None:
         result = Transfer(**options).fit(new, old, groups)
     else:
         result = transfer(model, primary=old, secondary=new, groups=groups, **options)
-    io.save(arguments.output, result)
-    if not arguments.quiet:
-        print(*_summary(result), f"Wrote {arguments.output}.", sep="\n")
+    io.save(arguments.output, result, data=arguments.data)
+    _output.print_result(arguments, "\n".join(_summary(result)), arguments.output)
+    return max(source.exit_code for source in sources)
 
 
 def _check_order(primary: Block, secondary: Block) -> None:
@@ -100,7 +98,7 @@ def _check_order(primary: Block, secondary: Block) -> None:
 
 def _matched(primary: Block, secondary: Block, name: str) -> tuple[Block, Block, np.ndarray]:
     """Pair each of the secondary's spectra with the primary's mean for the same label."""
-    old, new = (_files.groups(block, name, "--match") for block in (primary, secondary))
+    old, new = (_labels.groups(block.meta, name, "--match") for block in (primary, secondary))
     paired = np.isin(new, old)
     if not paired.any():
         raise ValueError(

@@ -95,7 +95,8 @@ def _grid(
         order, shape = raster(by_speed if is_scanned else indices)
         if shape is None or min(shape) < 2 or (keys == _UNNAMED and not is_scanned):
             continue
-        if not is_scanned:
+        # Values that are paired with the rows by position would go astray.
+        if (np.diff(order) < 0).any():
             warn(f"{name}: its spectra fill a grid, and are put in its order, row by row.")
         return order, shape, keys
     return None

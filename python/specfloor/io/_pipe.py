@@ -60,14 +60,14 @@ def _as_they_arrive(descriptor: int) -> Iterator[bytes]:
 
     So a slow writer is answered row by row, and a fast one in blocks.
     """
-    pieces: Queue[bytes | OSError] = Queue(_PIECES_AHEAD)
+    pieces: Queue[bytes | Exception] = Queue(_PIECES_AHEAD)
 
     def read() -> None:
         try:
             while piece := os.read(descriptor, _PIECE_BYTES):
                 pieces.put(piece)
             pieces.put(b"")
-        except OSError as error:
+        except Exception as error:
             pieces.put(error)
 
     # A daemon, so that a pipe that stays silent cannot keep the process alive.
@@ -76,7 +76,7 @@ def _as_they_arrive(descriptor: int) -> Iterator[bytes]:
     while is_open:
         chunk = bytearray()
         while is_open and (not chunk or (len(chunk) < CHUNK_BYTES and not pieces.empty())):
-            if isinstance(piece := pieces.get(), OSError):
+            if isinstance(piece := pieces.get(), Exception):
                 raise piece
             chunk += piece
             is_open = bool(piece)

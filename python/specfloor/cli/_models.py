@@ -1,0 +1,54 @@
+"""The saved models that commands are given."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import io
+from .._data import Spectra
+from .._predictor import OpenModel, open_model
+from .._runtime import warn
+from ..io import Block
+from . import _labels
+
+if TYPE_CHECKING:
+    from ..calibration import Result
+
+_REMEDY = "Export the spectra as the model's were, or Resample them with --resample-to."
+
+
+def open_steps(path: str) -> OpenModel:
+    model = open_model(path)
+    if model.can_predict:
+        raise ValueError(f"--apply {path}: this model predicts. Use `specfloor predict`.")
+    return model
+
+
+def load_calibration(path: str) -> "Result":
+    from ..calibration import Result
+
+    model = io.load(path)
+    if not isinstance(model, Result):
+        raise ValueError(
+            f"{path} holds a {type(model).__name__}, which has no errors or limits to go by. Make "
+            "it a calibration with `specfloor calibrate --using FILE`."
+        )
+    return model
+
+
+def check_input(model: OpenModel, block: Block) -> None:
+    """Apply the axis rule, and say so where it has too little to go by."""
+    units = block.about.x_unit, block.about.y_unit
+    model.check(block.x_axis, block.X.shape[1], *units, subject="the input", remedy=_REMEDY)
+    if (model.input.x_axis is None) != (block.x_axis is None):
+        lacking = "input" if block.x_axis is None else "model"
+        warn(f"the {lacking} has no axis, so only the number of channels could be checked.")
+
+
+def reference_values(
+    model: "Result", spectra: Spectra, arguments: argparse.Namespace
+) -> tuple[np.ndarray | dict[str, np.ndarray], np.ndarray | None]:
+    """Return the `y` and `groups` that the flags name for `model`."""
+    y = _labels.responses_for(spectra.meta, arguments.target, model._targets, model._classes)
+    return y, arguments.groups and _labels.groups(spectra.meta, arguments.groups)
