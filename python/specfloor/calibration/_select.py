@@ -15,6 +15,8 @@ from .results import Result
 _MOST_CANDIDATES = 600
 # The variance of an offset of the whole batch, in units of the noise: as good as unknown.
 _OFFSET_VARIANCE = 100.0
+# A spectrum of this many times the batch's median variance is more likely a fault than a sample.
+_FAULTY = 100.0
 _BLOCK = 256
 
 
@@ -24,7 +26,7 @@ def select_samples(
     """Choose the `n` spectra to send to the reference laboratory.
 
     With a `model`, each choice is the sample whose reference value would most lower the model's
-    uncertainty about the others, so the samples suit `update`. Without one it is the Kennard-Stone
+    uncertainty about the batch, so the samples suit `update`. Without one it is the Kennard-Stone
     algorithm: the two spectra farthest apart, and then always the one farthest from those chosen.
 
     Parameters
@@ -35,7 +37,8 @@ def select_samples(
     n : int
         How many to choose.
     model : what `calibrate`, `transfer` or `update` returns, optional
-        Of more than 600 samples, it considers a random 600, or twice `n`.
+        Of more than 600 samples, it considers a random 600, or twice `n`. One that lies far from
+        all the rest, as a faulty reading does, comes last.
     groups : array-like of shape (n_spectra,) or str, optional
         The replicates of a sample share a label. A sample is then judged by all its spectra, and
         the row of its first is returned.
@@ -91,17 +94,24 @@ def select_samples(
     candidates = subsample_rows(len(first), max(_MOST_CANDIDATES, 2 * n))
     taken = np.isin(samples, candidates)
     places = np.searchsorted(candidates, samples[taken])
-    covariances, weights = [], []
+    chosen = _most_informative(*_covariances(model, spectra[rows[taken]], places), n)
+    return rows[first[candidates[chosen]]]
+
+
+def _covariances(model: Result, spectra: Spectra, samples: Rows) -> tuple[Floats, Floats, Mask]:
+    """Return each probe's covariance of the samples, its weight, and which look faulty."""
+    covariances, weights, ratios = [], [], []
     for one in model._responses().values():
-        inner, moved = one._innermost(spectra[rows[taken]])
+        inner, moved = one._innermost(spectra)
         watch = inner._watch
         found = watch.covariances(watch.correct(inner._prepared(moved)))
         for probe, S in zip(watch.monitor.probes, found, strict=True):
-            # A faulty spectrum is unlike all others, and must not outweigh what they share.
-            S = tamed(S, max(float(np.median(S.diagonal())), probe.ordinary))
-            covariances.append(_means(_means(S, places).T, places))
+            usual = max(float(np.median(S.diagonal())), probe.ordinary)
+            covariances.append(_means(_means(tamed(S, usual), samples).T, samples))
             weights.append(probe.weight / probe.typical)
-    return rows[first[candidates[_most_informative(np.array(covariances), np.array(weights), n)]]]
+            ratios.append(S.diagonal() / usual)
+    faulty = np.bincount(samples, np.median(ratios, axis=0) > _FAULTY) > 0
+    return np.array(covariances), np.array(weights), faulty
 
 
 def _failed(model: Result, spectra: Spectra) -> Mask:
@@ -115,17 +125,17 @@ def _means(values: Floats, samples: Rows) -> Floats:
     return np.add.reduceat(values[order], np.cumsum(sizes) - sizes) / sizes[:, None]
 
 
-def _most_informative(S: Floats, weights: Floats, n: int) -> list[int]:
+def _most_informative(S: Floats, weights: Floats, faulty: Mask, n: int) -> list[int]:
     """Choose greedily from a stack of covariances, which is overwritten.
 
-    A reference value of sample i lowers the variance of sample j by S_ij² / (1 + S_ii). What it
-    tells of i itself does not count: the batch stands for samples to come, and i is none of them.
+    A reference value of sample i lowers the variance of sample j by S_ij² / (1 + S_ii).
     """
     S += _OFFSET_VARIANCE
     chosen: list[int] = []
     for _ in range(n):
         own = np.einsum("pii->pi", S).clip(0)
-        gains = weights @ ((np.einsum("pij,pij->pi", S, S) - own**2) / (1 + own))
+        gains = weights @ (np.einsum("pij,pij->pi", S, S) / (1 + own))
+        gains[faulty] = 0
         gains[chosen] = -np.inf
         chosen.append(best := int(gains.argmax()))
         for each, variance in zip(S, 1 + own[:, best], strict=True):

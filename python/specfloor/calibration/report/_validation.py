@@ -82,9 +82,16 @@ def _one(check: Any) -> Iterator[Html]:
         "p",
         f"{flagged:,} of the {count:,} spectra {'is' if flagged == 1 else 'are'} flagged as unlike "
         "the calibration's. Flagged spectra count in the figures above. ",
-        "" if check.drift is None else str(check.drift),
+        "" if check.drift is None else _drift(check.drift),
     )
     yield _spectra(check)
+
+
+def _drift(drift: Any) -> str:
+    return (
+        f"As a batch they {'have drifted' if drift.shifted else 'show no drift'}: the score is "
+        f"{drift.score:.1f}, and its limit {drift.limit:.1f}."
+    )
 
 
 def _amounts(check: Any) -> Iterator[Html]:
@@ -107,8 +114,8 @@ def _amounts(check: Any) -> Iterator[Html]:
     sentences = [
         f"A test fails where p is below {check.significance:.3f}, so that the three together fail "
         "a sound model about 1 time in 20.",
-        f"The reference values run from {samples['measured'].min():g} to "
-        f"{samples['measured'].max():g}.",
+        f"The reference values run from {amount(samples['measured'].min())} to "
+        f"{amount(samples['measured'].max())}.",
     ]
     if not math.isnan(check.intercept):
         sentences.append(f"The line's intercept is {amount(check.intercept)}.")
@@ -173,4 +180,4 @@ def _spectra(check: Any) -> Html:
     order = np.argsort(-badness, kind="stable")[:_MOST_SPECTRA]
     which = f"{'All' if len(order) == len(found) else 'The worst'} {len(order):,} spectra"
     every = table(["Row", "Sample", *names, "Why flagged"], map(row, order), numbers)
-    return tag("details", tag("summary", f"{which}, the largest errors first"), every, open="")
+    return tag("details", tag("summary", f"{which}, the largest errors first"), every)
