@@ -8,6 +8,7 @@ from scipy.stats import binomtest
 from sklearn.pipeline import make_pipeline
 
 import specfloor as sf
+from monitored import batch, model_of
 
 MARKUP = "</title></td><script>alert(1)</script> \"&amp;' $\\x{$ 水"
 
@@ -186,3 +187,43 @@ def test_several_responses_share_a_page_that_names_one_left_out(data, tmp_path):
     text = written(model, tmp_path).text
     for words in ("Calibration of fat", "Calibration of dry", "ash was not fitted"):
         assert words in text
+
+
+def test_the_page_calls_its_error_cross_validated_and_says_where_the_model_came_from(tmp_path):
+    model = model_of("using")
+    found = written(model, tmp_path)
+    assert "RMSEP" not in found.text
+    origin = model.id_, model.provenance_["date"], model.provenance_["inputs_hash"]
+    for words in (*origin, "cross-validated error", "1700 nm, in absorbance", "Crop("):
+        assert words in found.text
+    assert {"Spectral axis (nm)", "Measured (absorbance)"} <= set(found.figure_texts())
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(("kind", "method"), [("transferred", "bias"), ("using", "refit")])
+def test_an_updated_models_page_is_about_the_new_samples(tmp_path, kind, method):
+    newer = model_of(kind).update(batch(10, 1, 0.2), method=method)
+    found = written(newer, tmp_path)
+    assert f"RMSE {newer.rmsep_:.3g}" in found.figure_texts()
+    for words in (newer.id_, model_of(kind).id_, "the last update, of which there are 10"):
+        assert words in found.text
+
+
+def test_a_validations_page_holds_the_verdict_the_tests_and_the_residuals(tmp_path):
+    model, new = model_of("using"), batch(20, 1, 0.2, replicates=2)
+    check = model.validate(new, groups="sample", labels=[MARKUP] * 40)
+    found = written(check, tmp_path)
+    assert number(found.row("Bias")[1]) == pytest.approx(check.bias, abs=1e-3)
+    assert found.row("Bias")[-1] == "failed"
+    for words in (check.verdict, model.id_, MARKUP, "repeatability is", "have drifted"):
+        assert words in found.text
+    assert "script" not in found.tags
+    assert "Predicted − measured" in found.figure_texts()
+
+
+@pytest.mark.parametrize(("kind", "words"), [("several", "of water"), ("classes", "Sensitivity")])
+def test_a_validation_of_any_kind_has_a_page(tmp_path, kind, words):
+    check = model_of(kind).validate(batch(20, 1))
+    text = written(check, tmp_path).text
+    assert words in text
+    assert check.verdict.splitlines()[-1].removeprefix("water: ") in text
