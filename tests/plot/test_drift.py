@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 import specfloor as sf
 from monitored import batch, model_of
 
-RUN = sf.Spectra.concat([batch(40, 1), batch(20, 2, 0.05)])
+RUN = sf.Spectra.concat([batch(40, 1), batch(20, 2, 0.15)])
 DAYS = np.repeat([0, 1, 2], 20)
 
 

@@ -114,9 +114,11 @@ def assess(
         "_training": training,
         "_provenance": Provenance(""),
     }
-    # An updated model's scores are those of the new samples.
+    # An updated model's scores are those of the new samples, without their extra weight.
     tested = new if training.n_new else np.ones_like(new)
-    scored = outcome.out_of_fold[tested], raw[tested], data.without_spectra.take(tested)
+    weights = np.bincount(places, is_new) if training.n_new else data.weights
+    counted = replace(data.without_spectra, weights=weights.astype(np.float64)).take(tested)
+    scored = outcome.out_of_fold[tested], raw[tested], counted
     model: Calibration | ClassCalibration
     if classes is None:
         response.notes += _little_explained(errors_of(outcome.out_of_fold, raw, data))

@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from ..._base import Described, expected_input
 from ..._data import Description, Floats
 from ...preprocessing import Recipe
+from ...regression import OPLEC
 
 
 class BiasSlope(RegressorMixin, Described, BaseEstimator):
@@ -25,6 +26,18 @@ class BiasSlope(RegressorMixin, Described, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         return self.gain * Recipe([self.model]).predict(X) + self.offset
+
+    @property
+    def coef_(self) -> Floats:
+        """Those of a model that is linear in the channels, times the gain."""
+        if isinstance(self.model, OPLEC):
+            raise AttributeError("OPLEC is not linear in the channels.")
+        return self.gain * self.model.coef_
+
+    @property
+    def importance_(self) -> Floats:
+        """That of an ensemble."""
+        return self.model.importance_
 
     def __sklearn_is_fitted__(self) -> bool:
         return Recipe([self.model]).__sklearn_is_fitted__()
