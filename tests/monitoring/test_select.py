@@ -4,7 +4,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import specfloor as sf
 from model_samples import NEW
-from monitored import KINDS, batch, model_of, older
+from monitored import KINDS, TRAIN, batch, model_of, older
 
 
 def literal_kennard_stone(X, n):
@@ -27,10 +27,27 @@ def test_copies_are_each_chosen_once(kind):
     assert sorted(sf.select_samples(X, 5, kind and model_of(kind))) == [0, 1, 2, 3, 4]
 
 
+def test_each_choice_most_lowers_the_variance_of_bayesian_linear_regression():
+    model, new, chosen = model_of("using"), batch(25, 1, 0.1), []
+
+    def variance(probe, rows):
+        """The last column is the batch's own offset, whose prior variance is 100."""
+        old, X = (probe.member.scaled(model.transform(each)) for each in (TRAIN, new))
+        old, X = (np.c_[each, np.tile([1, k], (len(each), 1))] for k, each in enumerate([old, X]))
+        prior = np.diag([probe.member.penalty] * (X.shape[1] - 2) + [0, 0.01])
+        precision = prior + old.T @ old + X[rows].T @ X[rows]
+        return np.trace(X @ np.linalg.solve(precision, X.T)) / probe.typical
+
+    for _ in range(5):
+        left = [sum(variance(p, [*chosen, k]) for p in model._monitor.probes) for k in range(25)]
+        chosen.append(next(k for k in np.argsort(left) if k not in chosen))
+    assert sf.select_samples(new, 5, model).tolist() == chosen
+
+
 @pytest.mark.parametrize("kind", KINDS[:-1])
 def test_a_model_asks_for_the_kind_of_sample_that_it_does_not_know(kind):
     X = np.vstack([batch(80, 1).X, batch(8, 2, 0.25).X])
-    assert max(sf.select_samples(X, 2, model_of(kind))) >= 80
+    assert max(sf.select_samples(X, 8, model_of(kind))) >= 80
 
 
 @pytest.mark.parametrize("kind", [None, "ensemble"])

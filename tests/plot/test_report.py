@@ -227,3 +227,9 @@ def test_a_validation_of_any_kind_has_a_page(tmp_path, kind, words):
     text = written(check, tmp_path).text
     assert words in text
     assert check.verdict.splitlines()[-1].removeprefix("water: ") in text
+
+
+def test_an_ensemble_after_a_change_of_channels_has_a_page(tmp_path):
+    before = [sf.preprocessing.Resample(np.linspace(1150, 1650, 12))]
+    texts = written(sf.calibrate(batch(15, 0), "fat", before=before), tmp_path).figure_texts()
+    assert texts.count("Spectral axis (nm)") == 2

@@ -1,6 +1,7 @@
 """New spectra with their reference values, as `validate` and `update` take them."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,7 +90,7 @@ def _columns(X: ArrayLike, y: Values, targets: list[str]) -> dict[str, Any]:
             f"There are no reference values: X has no column {' or '.join(map(repr, targets))}. "
             "Give them as y."
         )
-    columns = split_columns(X, y, None)
+    columns = split_columns(X, [y] if isinstance(y, Real) else y, None)
     count = range(len(columns))
     unnamed = list(columns) in ([f"y{k}" for k in count], [str(k) for k in count])
     if len(columns) == len(targets) and (unnamed or len(targets) == 1):
@@ -111,6 +112,6 @@ def _spelt_as(column: Any, classes: NDArray[Any] | None) -> Any:
     if classes is None:
         return column
     own = {key: each for each in classes.tolist() for key in (each, str(each))}
-    cells = np.ma.filled(np.ma.asarray(column, dtype=object).ravel(), "").tolist()
+    cells: list[Any] = np.ma.filled(np.ma.asarray(column, dtype=object).ravel(), "").tolist()
     found = (own.get(cell, own.get(str(cell), cell)) for cell in cells)
     return np.fromiter(found, object, len(cells))

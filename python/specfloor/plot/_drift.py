@@ -72,6 +72,9 @@ def drift(
     middles = values[[rows[len(rows) // 2] for rows in batches]]
 
     ax = axes(ax)
+    from matplotlib.dates import ConciseDateFormatter
+    from matplotlib.ticker import LogLocator
+
     x = middles if _is_ordered(values) else np.arange(len(batches))
     ax.plot(x, scores, "o-", markersize=4, linewidth=1, **named("score"))
     ax.plot(x, limits, "_--", color=GREY, linewidth=0.8, drawstyle="steps-mid", **named("limit"))
@@ -82,11 +85,10 @@ def drift(
         texts = [label(each) for each in middles[ticks]]
         ax.set_xticks(ticks, texts, rotation=30, ha="right", rotation_mode="anchor", **LITERAL)
     elif values.dtype.kind == "M":
-        from matplotlib.dates import ConciseDateFormatter
-
         ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))
     ax.set_yscale("log")
     ax.set_ylim(bottom=0.7 * np.nanmin([1, *scores[scores > 0]]))
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.yaxis.set_major_formatter("{x:g}")
     ax.tick_params(axis="y", which="minor", labelleft=False)
     ax.set_xlabel(label(by) if isinstance(by, str) else "Spectrum" * (by is None), **LITERAL)

@@ -49,7 +49,7 @@ def _ensemble(model: Any) -> Iterator[Html]:
     caption = (
         "The regions that the model relies on. At 1, a channel matters as much as the average."
     )
-    yield figure(partial(importance, model), caption, (8, 2.6))
+    yield figure(partial(_importance, model), caption, (8, 2.6))
     rows = [
         [
             members["correction"][k] + _SCALINGS[members["scaling"][k]],
@@ -75,6 +75,16 @@ def _ensemble(model: Any) -> Iterator[Html]:
         ".",
     )
     yield _examples(model, model.correction_ != "none" or len(model._recipe) > 1)
+
+
+def _importance(model: Any, ax: Any) -> None:
+    """Draw on the channels that the ensemble gets, if the steps before it change them."""
+    try:
+        importance(model, ax=ax)
+    except TypeError:
+        importance(model._recipe[-1], ax=ax)
+    if model._channels.x_unit and ax.get_xlabel() == "Spectral axis":
+        ax.set_xlabel(f"Spectral axis ({model._channels.x_unit})", parse_math=False)
 
 
 def _examples(model: Any, corrects: bool) -> Html:

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -166,7 +166,13 @@ class Result(LastStep, FittedResult, ABC):
                 "This model comes from a file of format 1 or 2, which lacks what drift is judged "
                 "by. Calibrate it again; until then, outliers and validate still work."
             )
-        spectra, labels = self._channels.read(X), meta_column(X, groups, "groups")
+        labels = meta_column(X, groups, "groups")
+        # Reading converts to float64, so a large batch is cut down first.
+        if isinstance(X, Spectra | np.ndarray) and len(X.shape) == 2:
+            rows = subsample_rows(len(X))
+            labels = None if labels is None else group_codes(labels, len(X))[rows]
+            X = X[rows] if len(rows) < len(X) else X
+        spectra = self._channels.read(X)
         return self._drift(spectra, None if labels is None else group_codes(labels, len(spectra)))
 
     def validate(
@@ -308,19 +314,19 @@ class Result(LastStep, FittedResult, ABC):
         with muted():
             table = self._table(spectra, coverage)
         model, moved = self._innermost(spectra)
-        has_classes = hasattr(model, "classes_")
+        scores = model._scores
         groups = None if new.groups is None else new.groups[rows]
         claim = Claim(
             target,
-            float(getattr(model, "accuracy_", None) if has_classes else self.rmsep_),
+            scores.accuracy if isinstance(scores, Accuracy) else float(cast(Any, self).rmsep_),
             model._validation.n_tested,
             self.provenance_,
             table,
             matching_rows(moved.X, model._known_spectra) >= 0,
             self._drift(spectra, groups) if self._watches_drift else None,
         )
-        if has_classes:
-            return validate_classes(claim, new, model.classes_)
+        if isinstance(scores, Accuracy):
+            return validate_classes(claim, new, scores.classes)
         return validate_amounts(claim, new, coverage)
 
 

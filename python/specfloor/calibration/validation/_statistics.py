@@ -32,9 +32,8 @@ def statistics(
 ) -> Statistics:
     """Average the replicates of each of the `samples`, and test the means' errors."""
     sizes = np.bincount(samples)
-    n, x, y = len(sizes), np.bincount(samples, predicted) / sizes, np.bincount(samples, measured)
-    y /= sizes
-    errors = x - y
+    x, y = (np.bincount(samples, each) / sizes for each in (predicted, measured))
+    n, errors = len(sizes), x - y
     bias, sep = float(errors.mean()), float(errors.std(ddof=1))
     slope, intercept, slope_error = _line(x, y)
     within = float(np.sum((predicted - x[samples]) ** 2))
