@@ -1,10 +1,7 @@
 """Penalized baselines
 
-AsLS, airPLS and arPLS on the fish oil Raman spectra (2263 channels), with default parameters and
-one thread. A batch is the 126 spectra four times over. pybaselines (with numba and its input checks
-off) and nirs4all-methods take one spectrum after another, so they are timed on a sample. Where the
-environment variable `SPECFLOOR_RELEASE` names a folder that holds the last release's package, that
-is timed too, on the whole batch. The long spectra are fish oil spectra laid end to end.
+Fish oil's Raman spectra (2,263 channels) at default parameters, on one thread. A batch is 504
+spectra; slower libraries are timed on 42. Long spectra are these end to end, at ten solves.
 """
 
 import importlib
@@ -60,86 +57,97 @@ def nanoseconds_a_point_and_solve(method, batches, rounds=5, **parameters):
     return 1e9 * np.min(times, axis=0) / work
 
 
+@pytest.fixture(scope="module")
+def batch(fish):
+    return np.tile(fish, (4, 1))
+
+
 @pytest.mark.parametrize("method", N4M)
-def test_a_batch(beside, record, fish, method, path):
-    X, sample = np.tile(fish, (4, 1)), fish[::3]
+def test_a_batch(beside, fish, batch, method):
+    sample = fish[::3]
     peers = {
         "pybaselines": lambda: with_pybaselines(method, sample),
         "nirs4all-methods": lambda: N4M[method]().fit_transform(sample),
     }
     for peer in peers.values():
         assert distances(sf.correct(sample, method), peer(), sample).max() < 1e-6
-    label = f"`{method}`, batch, {UNITS[path]}"
-    beside(
-        label,
-        lambda: sf.correct(X, method, threads=1),
+    ratios = beside(
+        f"`{method}`, 504 Raman spectra",
+        lambda: sf.correct(batch, method, threads=1),
         peers,
-        peer_fraction=len(sample) / len(X),
+        rounds=5,
+        peer_fraction=len(sample) / len(batch),
+        headline=method != "airpls",
     )
-    record(f"{label}: a point and solve", *nanoseconds_a_point_and_solve(method, [X], 3), "ns")
+    assert min(ratios.values()) > 1
 
 
 @pytest.mark.parametrize("method", N4M)
-def test_a_batch_beside_the_last_release(beside, release, fish, method, path):
+def test_a_batch_beside_the_last_release(beside, release, fish, batch, method, path):
     importlib.import_module("released._core").use_simd_path(path)
-    X = np.tile(fish, (4, 1))
-    assert distances(sf.correct(fish, method), release.correct(fish, method), fish).max() < 1e-9
-    beside(
-        f"`{method}`, batch, {UNITS[path]}",
-        lambda: sf.correct(X, method, threads=1),
-        {"the last release": lambda: release.correct(X, method, threads=1)},
-        rounds=7,
-    )
+    try:
+        ours, theirs = sf.correct(fish, method), release.correct(fish, method)
+        assert distances(ours, theirs, fish).max() < 1e-9
+        ratios = beside(
+            f"`{method}`, {UNITS[path]}",
+            lambda: sf.correct(batch, method, threads=1),
+            {"the last release": lambda: release.correct(batch, method, threads=1)},
+            rounds=7,
+        )
+    finally:
+        importlib.import_module("released._core").use_simd_path(_core.simd_paths()[0])
+    assert ratios["the last release"] >= 1
 
 
-@pytest.mark.parametrize("method", N4M)
-def test_one_spectrum_a_call(beside, fish, method):
+def test_one_spectrum_a_call(beside, fish):
     sample = fish[::3]
-    peer = N4M[method]().fit(sample)
-    beside(
-        f"`{method}`, {len(sample)} spectra, one a call",
-        lambda: [sf.correct(y, method) for y in sample],
-        {
-            "pybaselines": lambda: with_pybaselines(method, sample),
-            "nirs4all-methods": lambda: [peer.transform(y[None]) for y in sample],
-        },
-    )
+    peer = N4M["asls"]().fit(sample)
+
+    def ours():
+        return [sf.correct(y, "asls") for y in sample]
+
+    peers = {
+        "pybaselines": lambda: with_pybaselines("asls", sample),
+        "nirs4all-methods": lambda: np.vstack([peer.transform(y[None]) for y in sample]),
+    }
+    for theirs in peers.values():
+        assert distances(np.array(ours()), theirs(), sample).max() < 1e-6
+    assert min(beside("`asls`, 42 spectra, one a call", ours, peers).values()) > 1
 
 
-@pytest.mark.parametrize("method", N4M)
-def test_third_differences(beside, fish, method):
-    X, sample = np.tile(fish, (4, 1)), fish[::3]
+def test_third_differences(beside, fish, batch):
+    sample = fish[::3]
 
     def theirs():
-        return with_pybaselines(method, sample, diff_order=3)
+        return with_pybaselines("asls", sample, diff_order=3)
 
-    assert distances(sf.correct(sample, method, diff_order=3), theirs(), sample).max() < 1e-6
-    beside(
-        f"`{method}` with `diff_order=3`, batch",
-        lambda: sf.correct(X, method, diff_order=3, threads=1),
+    assert distances(sf.correct(sample, "asls", diff_order=3), theirs(), sample).max() < 1e-6
+    ratios = beside(
+        "`asls`, `diff_order=3`",
+        lambda: sf.correct(batch, "asls", diff_order=3, threads=1),
         {"pybaselines": theirs},
-        peer_fraction=len(sample) / len(X),
+        peer_fraction=len(sample) / len(batch),
     )
+    assert ratios["pybaselines"] > 1
 
 
 @pytest.mark.parametrize("method", ["asls", "arpls"])
 def test_long_spectra(record, fish, method):
-    """Every spectrum gets ten solves."""
-    shapes = [(800, 2263), (80, 22_630), (16, 226_300)]
-    batches = [np.resize(fish, shape) for shape in shapes]
-    usual, *costs = nanoseconds_a_point_and_solve(method, batches, tol=0, max_iter=9)
-    for (_, channels), cost in zip(shapes[1:], costs, strict=True):
-        label = f"`{method}`: a point and solve at {channels:,} channels, over that at 2,263"
-        record(label, cost / usual, "times")
+    batches = [np.resize(fish, shape) for shape in [(800, 2263), (16, 226_300)]]
+    usual, long = nanoseconds_a_point_and_solve(method, batches, rounds=7, tol=0, max_iter=9)
+    record(f"`{method}`, a point and solve, 2,263 channels", usual, "ns")
+    record(f"`{method}`, the same at 226,300 channels", long / usual, "times as long")
+    # How much of the last cache a process gets varies by the minute on a shared machine.
+    assert long / usual < 3
 
 
-def test_two_threads(beside, fish):
-    X = np.tile(fish, (8, 1))
+def test_two_threads(beside, batch):
+    assert np.array_equal(*(sf.correct(batch, "asls", threads=count) for count in (1, 2)))
     beside(
-        "`asls`, batch, two threads",
-        lambda: sf.correct(X, "asls", threads=2),
-        {"one thread": lambda: sf.correct(X, "asls", threads=1)},
-        rounds=7,
+        "`asls`, two threads",
+        lambda: sf.correct(batch, "asls", threads=2),
+        {"one thread": lambda: sf.correct(batch, "asls", threads=1)},
+        rounds=15,
     )
 
 
@@ -147,6 +155,7 @@ def in_new_process(script):
     return float(subprocess.check_output([sys.executable, "-c", script]))
 
 
+@pytest.mark.memory
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak in Linux's units")
 def test_memory_of_one_gigabyte_in_place(record):
     extra = in_new_process("""if True:
@@ -160,10 +169,11 @@ def test_memory_of_one_gigabyte_in_place(record):
         print(int(peak.split()[1]) * 1024 - before)
     """)
     record("`asls` on 1 GB in place: memory beyond the array", extra / 1e6, "MB")
+    assert extra < 20e6
 
 
 def test_import_time(record):
     script = "import time, numpy; t = time.perf_counter(); {}; print(time.perf_counter() - t)"
-    for statement in ("import specfloor", "from specfloor import correct"):
-        seconds = min(in_new_process(script.format(statement)) for _ in range(5))
-        record(f"`{statement}`, beyond NumPy's import", seconds * 1e3, "ms")
+    statement = "from specfloor import correct"
+    seconds = min(in_new_process(script.format(statement)) for _ in range(5))
+    record(f"`{statement}`, after NumPy", seconds * 1e3, "ms")

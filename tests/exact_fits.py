@@ -115,8 +115,3 @@ def exact_iasls(y, weights, lam=1e6, lam_1=1e-4):
                 rows[i][j] += entry
                 loads[i] += entry * y[j]
         return solve_band(rows, loads).astype(float)
-
-
-def last_digit_changed(y):
-    """Move every value to a neighbouring float."""
-    return np.nextafter(y, np.random.default_rng(0).choice([-np.inf, np.inf], len(y)))

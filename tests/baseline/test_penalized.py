@@ -177,6 +177,14 @@ def test_a_spectrum_too_long_for_the_lanes_is_still_right():
     assert_matches_pybaselines("asls", X, max_iter=3)
 
 
+@pytest.mark.parametrize("method", ["asls", "arpls"])
+def test_long_spectra_in_fewer_lanes_get_the_same_baselines(simd_path, method):
+    X = np.resize(RAMAN, (3, 200_001))
+    together = sf.baseline.METHODS[method].function(X, max_iter=2).baseline
+    alone = sf.baseline.METHODS[method].function(X[2], max_iter=2).baseline
+    np.testing.assert_array_equal(together[2], alone)
+
+
 def test_max_iter_warns_only_while_the_baseline_moves():
     with pytest.warns(sf.SpecfloorWarning, match="max_iter was reached in 19 of 19") as caught:
         assert not sf.baseline.asls(RAMAN, max_iter=1).converged.any()

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import specfloor as sf
+from exact import exact_whittaker
 from exact_fits import UNSETTLED, decimals, exact_iasls, exact_iteration, solve_band, splines
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*max_iter was reached")
@@ -98,3 +99,15 @@ def test_iasls_is_a_fixed_point_of_the_exact_solve():
     baseline = sf.baseline.iasls(y).baseline
     expected = exact_iasls(y, np.where(y > baseline, 0.01, 0.99))
     assert_allclose(baseline, expected, rtol=0, atol=1e-10 * np.ptp(y))
+
+
+@pytest.mark.parametrize("heavy", [1, 2, 20])
+def test_a_few_channels_may_outweigh_all_others(heavy):
+    """They alone hardly fix the slope, so rounding their part must not drown that of the rest."""
+    rng, y = np.random.default_rng(heavy), sf.datasets.make_raman(1, 600).X[0]
+    for _ in range(20):
+        weights, lam = np.full(600, 10 ** rng.uniform(-20, -3)), 10 ** rng.uniform(0, 16)
+        weights[rng.integers(580) :][:heavy] = 1
+        exact = exact_whittaker(y, lam, 2, weights)
+        found = sf.baseline.eilers(y, lam=lam, weights=weights).baseline
+        assert_allclose(found, exact, rtol=0, atol=1e-9 * max(np.ptp(y), np.ptp(exact)))

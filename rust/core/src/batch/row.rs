@@ -1,5 +1,7 @@
 //! The caller's arrays, cut into rows. Data types and missing values are handled here alone.
 
+use std::ops::Range;
+
 use super::details::{Detail, DetailRow, DetailRows};
 use crate::{Error, Result};
 
@@ -33,9 +35,13 @@ impl Outcome {
 
     /// The end of a fit that reached `max_iter`, judged by its last two baselines and the
     /// spectrum's `range`.
+    #[inline(always)]
     pub fn exhausted(n_iter: usize, previous: &[f64], last: &[f64], range: f64) -> Self {
-        let moved = |(a, b): (&f64, &f64)| (a - b).abs() > 1e-3 * range;
-        let status = if previous.iter().zip(last).any(moved) {
+        let mut moved = false;
+        for (a, b) in previous.iter().zip(last) {
+            moved |= (a - b).abs() > 1e-3 * range;
+        }
+        let status = if moved {
             Status::Moving
         } else {
             Status::Settled
@@ -237,6 +243,20 @@ impl Row<'_> {
         for detail in &mut self.details {
             detail.values.fill(f64::NAN);
         }
+    }
+
+    /// The addresses of the spectrum and of its result, for prefetching.
+    pub fn addresses(&self) -> [Range<usize>; 2] {
+        let result = self.corrected.as_ref().or(self.baseline.as_ref());
+        let result = result.map(ValuesMut::view);
+        [self.spectrum.or(result), result].map(|values| {
+            values.map_or(0..0, |values| {
+                either!(Values, values, values => {
+                    let start = values.as_ptr().addr();
+                    start..start + size_of_val(values)
+                })
+            })
+        })
     }
 
     /// The outputs that have a value for each channel.

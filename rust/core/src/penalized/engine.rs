@@ -9,7 +9,13 @@ use super::solver::{Parts, Round};
 use super::sweeps::{Habits, Inputs, Totals};
 use crate::batch::{Detail, Outcome, Row, Status, Worker};
 use crate::memory::{self, Grow};
+use crate::simd::Aligned;
 use crate::summary::Extent;
+
+/// While it solves, the engine fetches the places of its results, and the spectrum that lies so many
+/// rows ahead. Longer rows would push the sheet out of the cache.
+const ROWS_AHEAD: usize = 4;
+const LONGEST_PREFETCHED: usize = 4096;
 
 /// A rule that all threads copy for each of their spectra.
 pub trait Original: Sync {
@@ -68,7 +74,7 @@ pub struct Engine<'e> {
     sheet: Sheet,
     inputs: Inputs,
     /// One padded spectrum, on its way into or out of the sheet.
-    line: Vec<f64>,
+    line: Aligned,
     /// The first weights and the extra values, if the rule gives any.
     first: [Vec<f64>; 2],
     /// The weights and the extra layer of the last solve, if the caller wants them.
@@ -91,7 +97,7 @@ impl<'e> Engine<'e> {
             parts: (recipe.parts)(problem, layout),
             sheet: Sheet::new(layout, recipe.habits.extra),
             inputs: Inputs::new(problem.unit),
-            line: memory::zeros(layout.padded()),
+            line: Aligned::zeros(layout.padded()),
             first: Default::default(),
             used: Default::default(),
         }
@@ -234,6 +240,15 @@ impl<'e> Engine<'e> {
     /// Put a spectrum into a slot, centred and scaled, unless it has too few usable points.
     fn admit<'a>(&mut self, slot: usize, mut row: Row<'a>) -> Option<Fit<'a, 'e>> {
         let (Problem { channels, unit, .. }, layout) = (*self.problem, self.sheet.layout);
+        if channels <= LONGEST_PREFETCHED {
+            // Rows come in the order of their addresses.
+            let [spectrum, result] = row.addresses();
+            let ahead = ROWS_AHEAD * spectrum.len();
+            if result != spectrum {
+                self.sheet.prefetch.add(result);
+            }
+            (self.sheet.prefetch).add(spectrum.start + ahead..spectrum.end + ahead);
+        }
         let extent = layout.path.vectorize(
             #[inline(always)]
             || {
@@ -323,15 +338,17 @@ impl<'e> Engine<'e> {
             layer = Layer::Extra;
         }
         let baseline = self.baseline(layer, slot, &fit.extent);
-        let outcome = match fit.ended {
-            Some(Status::Settled) | None => {
-                Outcome::exhausted(n_iter, &fit.previous, baseline, fit.extent.range())
-            }
-            Some(status) => Outcome { n_iter, status },
-        };
         path.vectorize(
             #[inline(always)]
-            || fit.row.finish(baseline, outcome),
+            || {
+                let outcome = match fit.ended {
+                    Some(Status::Settled) | None => {
+                        Outcome::exhausted(n_iter, &fit.previous, baseline, fit.extent.range())
+                    }
+                    Some(status) => Outcome { n_iter, status },
+                };
+                fit.row.finish(baseline, outcome);
+            },
         );
     }
 }

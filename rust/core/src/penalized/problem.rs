@@ -1,6 +1,6 @@
 //! The equations that all spectra of a call have in common, and the choice of their solver.
 
-use super::sheet::Layout;
+use super::sheet::{Breadth, Layout};
 use crate::linalg::{Whittaker, probe};
 use crate::simd::{Path, Vector};
 use crate::spline::SplineBasis;
@@ -11,6 +11,9 @@ pub const HIGHEST_ORDER: usize = 8;
 /// The rows that a part of a vector advances in its turn. Where registers are too few for all
 /// parts, taking turns moves each value to memory less often, and the CPU still overlaps them.
 pub const TURN: usize = 4;
+/// Above this product of channels and lanes (19 MB), a folded sheet outgrows the last cache. Fewer
+/// lanes then lose less than memory would.
+const MOST_CACHED: usize = 1_600_000;
 /// Above this length spectra take the narrowest vector, which bounds a thread's memory.
 const LONGEST_IN_LANES: usize = 1 << 18;
 
@@ -120,9 +123,16 @@ impl<'a> Problem<'a> {
 
     /// How a thread lays out a batch of this many spectra.
     pub fn layout(&self, spectra: usize) -> Layout {
-        let folded = self.pace.is_some();
-        let narrow = spectra <= if folded { 1 } else { 2 } || self.channels > LONGEST_IN_LANES;
-        Layout::new(Path::current(), self.channels, narrow, folded)
+        let (path, folded) = (Path::current(), self.pace.is_some());
+        let few = spectra <= if folded { 1 } else { 2 };
+        let breadth = if few || self.channels > LONGEST_IN_LANES {
+            Breadth::Two
+        } else if folded && self.channels * Breadth::Most.lanes(path) > MOST_CACHED {
+            Breadth::Four
+        } else {
+            Breadth::Most
+        };
+        Layout::new(path, self.channels, breadth, folded)
     }
 
     /// The factor of `z` and the right-hand side that a channel adds to its equation.

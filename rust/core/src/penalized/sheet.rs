@@ -8,14 +8,11 @@
 
 use std::ops::Range;
 
-use crate::simd::{Aligned, MOST_LANES, Path};
+use crate::simd::{Aligned, MOST_LANES, Path, Prefetch, Vector, WithVectors};
 
 /// Stands for a missing value. It is finite, so its weight of 0 silences it with no test, and
 /// its residual is never negative.
 pub const MISSING: f64 = 1e100;
-
-/// The rows that move into or out of a folded sheet in one step. It divides every depth.
-const BLOCK: usize = 4;
 
 /// One value for each lane.
 pub type PerLane = [f64; MOST_LANES];
@@ -26,29 +23,60 @@ pub enum Layer {
     Spectrum,
     Weights,
     Baseline,
-    /// Holds what the rule likes.
+    /// Scratch space for the weight rule.
     Extra,
+}
+
+/// The most lanes that a sheet may have.
+#[derive(Debug, Clone, Copy)]
+pub enum Breadth {
+    Two,
+    Four,
+    Most,
+}
+
+impl Breadth {
+    pub fn with_vectors<T: WithVectors>(self, path: Path, work: T) -> T::Output {
+        match self {
+            Self::Two => path.with_vectors(true, work),
+            Self::Four => path.with_four_lanes(work),
+            Self::Most => path.with_vectors(false, work),
+        }
+    }
+
+    pub fn lanes(self, path: Path) -> usize {
+        self.with_vectors(path, Width)
+    }
+}
+
+struct Width;
+
+impl WithVectors for Width {
+    type Output = usize;
+
+    fn with<V: Vector, W: Vector>(self, _: V, _: W) -> usize {
+        V::WIDTH
+    }
 }
 
 /// Each array holds `depth` rows of `width` lanes.
 #[derive(Debug, Clone, Copy)]
 pub struct Layout {
     pub path: Path,
-    /// Whether the sheet has only two lanes.
-    pub narrow: bool,
+    pub breadth: Breadth,
     pub folded: bool,
     pub width: usize,
     pub depth: usize,
 }
 
 impl Layout {
-    pub fn new(path: Path, channels: usize, narrow: bool, folded: bool) -> Self {
+    pub fn new(path: Path, channels: usize, breadth: Breadth, folded: bool) -> Self {
         let rows = channels.div_ceil(if folded { 2 } else { 1 });
         Self {
             path,
-            narrow,
+            breadth,
             folded,
-            width: path.width(narrow),
+            width: breadth.lanes(path),
             // A whole number of the widest vectors, even where the sheet has only two lanes.
             depth: rows.next_multiple_of(MOST_LANES / 2),
         }
@@ -71,6 +99,8 @@ impl Layout {
 
 pub struct Sheet {
     pub layout: Layout,
+    /// What the next solve should fetch on the side.
+    pub prefetch: Prefetch,
     memory: Aligned,
     /// From the start of one array to that of the next.
     pitch: usize,
@@ -82,6 +112,7 @@ impl Sheet {
         let pitch = (layout.depth * layout.width).next_multiple_of(512) + 128;
         Self {
             layout,
+            prefetch: Prefetch::default(),
             memory: Aligned::zeros(if extra { 4 } else { 3 } * pitch),
             pitch,
         }
@@ -117,18 +148,10 @@ impl Sheet {
         let [y, w, ..] = self.arrays();
         if folded {
             let (left, right) = values.split_at(depth);
-            let (left, right) = (left.as_chunks::<BLOCK>().0, right.as_chunks::<BLOCK>().0);
-            let (y, w) = (
-                y.chunks_exact_mut(BLOCK * width),
-                w.chunks_exact_mut(BLOCK * width),
-            );
-            for ((y, w), (left, right)) in y.zip(w).zip(left.iter().zip(right.iter().rev())) {
-                for k in 0..BLOCK {
-                    let (a, b) = (spectrum(left[k]), spectrum(right[BLOCK - 1 - k]));
-                    let at = k * width + 2 * slot;
-                    y[at..at + 2].copy_from_slice(&[a, b]);
-                    w[at..at + 2].copy_from_slice(&[weight(a), weight(b)]);
-                }
+            let [y, w] = [y, w].map(|layer| layer.as_chunks_mut().0.chunks_exact_mut(width / 2));
+            for ((y, w), (&left, &right)) in y.zip(w).zip(left.iter().zip(right.iter().rev())) {
+                let (left, right) = (spectrum(left), spectrum(right));
+                (y[slot], w[slot]) = ([left, right], [weight(left), weight(right)]);
             }
         } else {
             let rows = y.chunks_exact_mut(width).zip(w.chunks_exact_mut(width));
@@ -172,15 +195,13 @@ pub fn read(
     let (left, right) = values.split_at_mut(layout.depth);
     let width = layout.width;
     if layout.folded {
-        let (left, right) = (left.as_chunks_mut::<BLOCK>().0, right.as_chunks_mut().0);
-        let blocks = layer.chunks_exact(BLOCK * width).zip(left);
-        for ((rows, left), right) in blocks.zip(right.iter_mut().rev()) {
-            let [mut near, mut far] = [[0.0; BLOCK]; 2];
-            for k in 0..BLOCK {
-                let pair = &rows[k * width + 2 * slot..][..2];
-                (near[k], far[BLOCK - 1 - k]) = (map(pair[0]), map(pair[1]));
-            }
-            (*left, *right) = (near, far);
+        // Two rows at a time, so that both halves get whole pairs.
+        let blocks = layer.as_chunks::<2>().0.chunks_exact(width);
+        let (left, right) = (left.as_chunks_mut().0, right.as_chunks_mut().0);
+        for (rows, (left, right)) in blocks.zip(left.iter_mut().zip(right.iter_mut().rev())) {
+            let (first, second) = (rows[slot], rows[width / 2 + slot]);
+            *left = [map(first[0]), map(second[0])];
+            *right = [map(second[1]), map(first[1])];
         }
     } else {
         let rows = layer.chunks_exact(width).zip(left);

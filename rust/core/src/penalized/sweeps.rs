@@ -64,8 +64,8 @@ pub trait Weights: 'static {
     #[inline(always)]
     fn tally<V: Vector>(_at: &mut Point<V>) {}
 
-    /// The first half of a long formula, which `weight` finds in `prepared`. A CPU overlaps the
-    /// channels of two short loops better than those of one long one.
+    /// The first half of a long formula, which `weight` finds in `prepared`. It is worked out a row
+    /// ahead, so that the CPU has two short chains of dependent steps, and not one long one.
     #[inline(always)]
     fn prepare<V: Vector>(at: &Point<V>) -> [V; 2] {
         at.prepared
@@ -324,9 +324,6 @@ fn tally<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> 
     )
 }
 
-/// The rows that `reweigh` prepares at a time, which stay in the nearest cache.
-const PREPARED_ROWS: usize = 32;
-
 #[inline(never)]
 fn reweigh<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -> Totals {
     zero.vectorize(
@@ -334,28 +331,26 @@ fn reweigh<R: Weights, V: Vector>(zero: V, sheet: &mut Sheet, inputs: &Inputs) -
         || {
             let [y, w, z, extra] = sheet.arrays();
             let mut at = Point::new(zero, inputs, 0);
-            let mut prepared = [[zero; 2]; PREPARED_ROWS];
-            let mut start = 0;
-            while start < y.len() {
-                let rows = PREPARED_ROWS.min((y.len() - start) / V::WIDTH);
-                let span = start..start + rows * V::WIDTH;
-                let (y, w, z) = (&y[span.clone()], &mut w[span.clone()], &z[span]);
+            if R::HABITS.prepares {
+                at.residual = zero.load(y) - zero.load(z);
+                at.prepared = R::prepare(&at);
+            }
+            let last = y.len() - V::WIDTH;
+            let rows = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
+            for (row, ((y_row, z_row), w)) in rows.zip(w.chunks_exact_mut(V::WIDTH)).enumerate() {
+                let (place, mut next) = (row * V::WIDTH, at.prepared);
                 if R::HABITS.prepares {
-                    let channels = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
-                    for ((y, z), prepared) in channels.zip(&mut prepared) {
-                        at.residual = zero.load(y) - zero.load(z);
-                        *prepared = R::prepare(&at);
-                    }
+                    let ahead = last.min(place + V::WIDTH);
+                    at.residual = zero.load(&y[ahead..]) - zero.load(&z[ahead..]);
+                    next = R::prepare(&at);
                 }
-                let channels = y.chunks_exact(V::WIDTH).zip(z.chunks_exact(V::WIDTH));
-                for (((y, z), w), prepared) in
-                    channels.zip(w.chunks_exact_mut(V::WIDTH)).zip(&prepared)
-                {
-                    at.prepared = *prepared;
-                    at.visit::<R>([zero.load(y), zero.load(w), zero.load(z)], extra, start);
-                    at.renew::<R>(w, extra, start);
-                    start += V::WIDTH;
-                }
+                at.visit::<R>(
+                    [zero.load(y_row), zero.load(w), zero.load(z_row)],
+                    extra,
+                    place,
+                );
+                at.renew::<R>(w, extra, place);
+                at.prepared = next;
             }
             at.totals()
         },

@@ -1,11 +1,13 @@
 //! The vector unit, chosen at run time.
 
 mod aligned;
+mod prefetch;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
 mod vector;
 
 pub use aligned::Aligned;
+pub use prefetch::Prefetch;
 pub use vector::{EXP2_FACTOR, Lanes, Vector};
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -135,16 +137,15 @@ impl Path {
         }
     }
 
-    /// The lanes of the first vector of [`Path::with_vectors`].
-    pub fn width(self, narrow: bool) -> usize {
-        struct Width;
-        impl WithVectors for Width {
-            type Output = usize;
-            fn with<V: Vector, W: Vector>(self, _: V, _: W) -> usize {
-                V::WIDTH
-            }
+    /// As [`Path::with_vectors`], with a first vector of four lanes where it would have more.
+    pub fn with_four_lanes<T: WithVectors>(self, work: T) -> T::Output {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => work.with(Lanes::<_, 1>::zero(*simd), Lanes::<_, 2>::zero(simd)),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => work.with(Lanes::<_, 1>::zero(simd), Lanes::<_, 2, 1>::zero(simd)),
+            _ => self.with_vectors(false, work),
         }
-        self.with_vectors(narrow, Width)
     }
 
     /// Run `work`, compiled for this path. Mark it, and what it calls, `#[inline(always)]`.

@@ -41,9 +41,10 @@ impl Weights for Arpls {
     #[inline(always)]
     fn prepare<V: Vector>(at: &Point<V>) -> [V; 2] {
         let [slope, offset, ..] = at.coefficients;
-        let exponent = offset.plus(slope, at.residual).max(at.constant(-200.0));
-        let exponent = exponent.if_below(at.constant(200.0), exponent, at.constant(1024.0));
-        exponent.split_exponent()
+        let exponent = offset.plus(slope, at.residual);
+        let [t, power] = exponent.max(at.constant(-200.0)).split_exponent();
+        let infinite = at.constant(f64::INFINITY);
+        [t, exponent.if_below(at.constant(200.0), power, infinite)]
     }
 
     /// `1 / (1 + 2^(slope r + offset))`

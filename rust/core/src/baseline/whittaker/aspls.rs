@@ -34,7 +34,8 @@ impl Rule for Aspls<'_> {
 
     fn plan(&mut self, _: &mut Progress, tally: Figures) -> Plan {
         Negatives::of(tally).map_or(Plan::STOP, |Negatives { deviation, .. }| {
-            let steepness = self.k * LOG2_E;
+            // This limit is a step already, and keeps the exponent of a missing channel finite.
+            let steepness = (self.k * LOG2_E).min(1e150);
             Plan::reweigh(&[steepness / deviation, -steepness, 1.0 / tally[3]])
         })
     }

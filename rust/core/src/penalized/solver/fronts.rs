@@ -7,55 +7,77 @@
 //! a z^2 + 2 b z v + c v^2 - 2 p z - 2 q v
 //! ```
 //!
-//! A *front* carries these five from channel to channel. Their recurrence divides at each step,
-//! but over a common denominator, and with the determinant and Cramer's two numerators carried
-//! along, it is linear. All terms of the matrix part have one sign, so no weight is lost beside a
+//! A *front* carries this cost from channel to channel. The recurrence of these five divides at
+//! each step. But the cost is that of a beam which the weights hold like springs, and its free
+//! deflections obey a linear recurrence. So the front runs two of those, and turns them back into
+//! the five at each *checkpoint*. A weight is never added to the penalty, so none is lost beside a
 //! large `lam`.
 //!
 //! Back substitution stores no factors. Given `z` and `v`, the quadratic's gradient is the shear
-//! and the moment of a beam that the residuals load, and four running sums *march* along it.
-//! Marching amplifies rounding errors, so it starts afresh at each *checkpoint* of the front.
+//! and the moment of the beam that the residuals load, and four running sums *march* along it.
+//! Marching amplifies rounding errors, so it starts afresh at each checkpoint.
 
 use crate::simd::Vector;
 
-/// The most values in a front.
-pub const FRONT: usize = 10;
-pub type Checkpoint<V> = [V; FRONT - 1];
+pub type Front<V> = [V; 10];
+/// The coefficients of the cost, padded with zeros.
+pub type Checkpoint<V> = [V; 9];
 
 /// Level, slope and curvature, and the forces on them: shear, moment and a third.
 pub type Beam<V> = [V; 6];
 
 pub trait Order: Sync + 'static {
-    /// How many values of a front, after its leading denominator, make a checkpoint.
+    /// How many values of a checkpoint are in use.
     const KEPT: usize;
-    /// How many values of a front are in use.
-    const CARRIED: usize;
 
+    fn start<V: Vector>(checkpoint: Checkpoint<V>) -> Front<V>;
     /// Move on to the next channel and take in its value and weight.
-    fn advance<V: Vector>(front: &mut [V; FRONT], y: V, w: V);
+    fn advance<V: Vector>(front: &mut Front<V>, y: V, w: V);
+    fn checkpoint<V: Vector>(front: Front<V>) -> Checkpoint<V>;
     /// The level and its differences at the last channel of `near`, where it meets `far` coming
-    /// the other way. Both have the denominator 1. NaN if rounding leaves too few digits.
-    fn meet(near: [f64; FRONT], far: [f64; FRONT]) -> [f64; 3];
+    /// the other way. NaN if rounding leaves too few digits: `stiffest` is the largest `a` of any
+    /// checkpoint, times the square of the stride.
+    fn meet(near: Checkpoint<f64>, far: Checkpoint<f64>, stiffest: f64) -> [f64; 3];
     /// Set the forces from the level and its differences.
     fn resume<V: Vector>(beam: &mut Beam<V>, checkpoint: &Checkpoint<V>);
     /// Step back one channel, from one with this residual and weight.
     fn march<V: Vector>(beam: &mut Beam<V>, residual: V, w: V);
 }
 
+#[inline(always)]
+fn padded<V: Vector, const N: usize, const M: usize>(values: [V; N]) -> [V; M] {
+    let mut all = [values[0].splat(0.0); M];
+    for (to, value) in all.iter_mut().zip(&values) {
+        *to = *value;
+    }
+    all
+}
+
 pub struct First;
 
 impl Order for First {
     const KEPT: usize = 2;
-    const CARRIED: usize = 3;
+
+    /// The cost `a z^2 - 2 p z`, over the common denominator `scale`.
+    #[inline(always)]
+    fn start<V: Vector>([a, p, ..]: Checkpoint<V>) -> Front<V> {
+        padded([a.splat(1.0), a, p])
+    }
 
     #[inline(always)]
-    fn advance<V: Vector>([scale, a, p, ..]: &mut [V; FRONT], y: V, w: V) {
+    fn checkpoint<V: Vector>([scale, a, p, ..]: Front<V>) -> Checkpoint<V> {
+        let inverse = scale.splat(1.0) / scale;
+        padded([a * inverse, p * inverse])
+    }
+
+    #[inline(always)]
+    fn advance<V: Vector>([scale, a, p, ..]: &mut Front<V>, y: V, w: V) {
         *scale = *scale + *a;
         *a = a.plus(w, *scale);
         *p = p.plus(w * y, *scale);
     }
 
-    fn meet([_, a, p, ..]: [f64; FRONT], [_, far_a, far_p, ..]: [f64; FRONT]) -> [f64; 3] {
+    fn meet([a, p, ..]: Checkpoint<f64>, [far_a, far_p, ..]: Checkpoint<f64>, _: f64) -> [f64; 3] {
         let scale = 1.0 + far_a;
         [(p * scale + far_p) / (a * scale + far_a), 0.0, 0.0]
     }
@@ -76,42 +98,65 @@ pub struct Second;
 
 impl Order for Second {
     const KEPT: usize = 5;
-    const CARRIED: usize = 9;
 
-    /// `det = a c - b^2`, `level = c p - b q` and `slope = a q - b p`.
+    /// A deflection is a level, a slope, the shear `a z + b v`, the moment `b z + c v` and the work
+    /// of the load, `p z + q v`. One starts with the level 1, and the other with the slope 1.
     #[inline(always)]
-    fn advance<V: Vector>(front: &mut [V; FRONT], y: V, w: V) {
-        let [scale, a, b, c, p, q, det, level, slope, _] = front;
-        // Rewrite in the next level, z + v.
-        *c = c.minus(y.splat(2.0), *b) + *a;
-        *b = *b - *a;
-        *q = *q - *p;
-        *level = *level + *slope;
-        // Let the slope change, at the penalty's price.
-        *scale = *scale + *c;
-        *a = *a + *det;
-        *p = *p + *level;
-        // Add w (y - z)^2.
-        let wy = w * y;
-        *a = a.plus(w, *scale);
-        *det = det.plus(w, *c);
-        *p = p.plus(wy, *scale);
-        *level = level.plus(wy, *c);
-        *slope = slope.minus(wy, *b).plus(w, *q);
+    fn start<V: Vector>([a, b, c, p, q, ..]: Checkpoint<V>) -> Front<V> {
+        let (zero, one) = (a.splat(0.0), a.splat(1.0));
+        [one, zero, a, b, p, zero, one, b, c, q]
     }
 
-    fn meet(near: [f64; FRONT], far: [f64; FRONT]) -> [f64; 3] {
-        let [_, a, b, c, p, q, det, level, slope, _] = near;
-        let [_, fa, fb, fc, fp, fq, far_det, far_level, far_slope, _] = far;
+    #[inline(always)]
+    fn advance<V: Vector>(front: &mut Front<V>, y: V, w: V) {
+        let load = w * y;
+        for [z, v, shear, moment, work] in front.as_chunks_mut().0 {
+            *z = *z + *v;
+            *moment = *moment - *shear;
+            *v = *v + *moment;
+            *shear = shear.plus(w, *z);
+            *work = work.plus(load, *z);
+        }
+    }
+
+    /// Solve the definitions of the forces and the work, for both deflections, by Cramer's rule.
+    #[inline(always)]
+    fn checkpoint<V: Vector>(front: Front<V>) -> Checkpoint<V> {
+        let [
+            z1,
+            v1,
+            shear1,
+            moment1,
+            work1,
+            z2,
+            v2,
+            shear2,
+            moment2,
+            work2,
+        ] = front;
+        let inverse = z1.splat(1.0) / (z1 * v2).minus(z2, v1);
+        padded([
+            (shear1 * v2).minus(shear2, v1) * inverse,
+            (shear2 * z1).minus(shear1, z2) * inverse,
+            (moment2 * z1).minus(moment1, z2) * inverse,
+            (work1 * v2).minus(work2, v1) * inverse,
+            (work2 * z1).minus(work1, z2) * inverse,
+        ])
+    }
+
+    fn meet(near: Checkpoint<f64>, far: Checkpoint<f64>, stiffest: f64) -> [f64; 3] {
         // The far front has the level z + v and the slope -v.
-        let (fb, fc, fq) = (fa - fb, fc - 2.0 * fb + fa, fp - fq);
-        let (far_level, far_slope) = (far_level + far_slope, -far_slope);
-        let det = det + far_det + a * fc + fa * c - 2.0 * b * fb;
-        [
-            (level + far_level + (p * fc - fb * q) + (fp * c - b * fq)) / det,
-            (slope + far_slope + (a * fq - b * fp) + (fa * q - fb * p)) / det,
-            0.0,
-        ]
+        let [a, b, c, p, q, ..] = far;
+        let far = [a, a - b, a - 2.0 * b + c, p, p - q];
+        let [a, b, c, p, q] = std::array::from_fn(|j| near[j] + far[j]);
+        let second = c - b * b / a;
+        // A checkpoint rounds the stiffness against a slope to about epsilon times `stiffest`.
+        let v = if second > (LEAST_PIVOT * c).max(1e-5 * stiffest) {
+            (q - b * p / a) / second
+        } else {
+            f64::NAN
+        };
+        [(p - b * v) / a, v, 0.0]
     }
 
     #[inline(always)]
@@ -133,17 +178,26 @@ impl Order for Second {
 }
 
 /// The unknowns are `z`, `v` and the curvature `u = v[i] - v[i-1]`. The matrix has the rows
-/// `a b d`, `b c e` and `d e f`, and the right-hand side is `p q r`. A linear form would need 28
-/// values, so this front divides.
+/// `a b d`, `b c e` and `d e f`, and the right-hand side is `p q r`. This front is the cost
+/// itself, and divides at each channel.
 pub struct Third;
 
 impl Order for Third {
     const KEPT: usize = 9;
-    const CARRIED: usize = 10;
 
     #[inline(always)]
-    fn advance<V: Vector>(front: &mut [V; FRONT], y: V, w: V) {
-        let [_, a, b, c, d, e, f, p, q, r] = front;
+    fn start<V: Vector>(checkpoint: Checkpoint<V>) -> Front<V> {
+        padded(checkpoint)
+    }
+
+    #[inline(always)]
+    fn checkpoint<V: Vector>([cost @ .., _]: Front<V>) -> Checkpoint<V> {
+        cost
+    }
+
+    #[inline(always)]
+    fn advance<V: Vector>(front: &mut Front<V>, y: V, w: V) {
+        let [a, b, c, d, e, f, p, q, r, _] = front;
         // Rewrite in the next level, z + v.
         let turned = *b - *a;
         *c = *c - *b - turned;
@@ -165,9 +219,9 @@ impl Order for Third {
         *r = *r * k - *q;
     }
 
-    fn meet(near: [f64; FRONT], far: [f64; FRONT]) -> [f64; 3] {
+    fn meet(near: Checkpoint<f64>, far: Checkpoint<f64>, _: f64) -> [f64; 3] {
         // The far front has the level z + v, the slope -v, and the next channel's curvature.
-        let [_, a, b, c, d, e, f, p, q, r] = far;
+        let [a, b, c, d, e, f, p, q, r] = far;
         let k = 1.0 / (1.0 + f);
         let (a, b, c) = (a - d * d * k, b - d * e * k, c - e * e * k);
         let (p, q) = (p - d * r * k, q - e * r * k);
@@ -182,7 +236,7 @@ impl Order for Third {
             p - q,
             r * k,
         ];
-        let [a, b, c, d, e, f, p, q, r] = std::array::from_fn(|j| near[j + 1] + far[j]);
+        let [a, b, c, d, e, f, p, q, r] = std::array::from_fn(|j| near[j] + far[j]);
         let (second, link, load) = (c - b * b / a, e - b * d / a, q - b * p / a);
         let third = f - d * d / a - link * link / second;
         if !(second > LEAST_PIVOT * c && third > LEAST_PIVOT * f) {

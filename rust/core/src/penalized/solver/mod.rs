@@ -62,7 +62,7 @@ pub fn parts<'p, R: Weights>(problem: &Problem<'p>, layout: Layout) -> Parts<'p>
     }
 
     let choice = Choice::<R>(*problem, layout, PhantomData);
-    layout.path.with_vectors(layout.narrow, choice)
+    layout.breadth.with_vectors(layout.path, choice)
 }
 
 fn solver<'p, R: Weights, V: Vector>(

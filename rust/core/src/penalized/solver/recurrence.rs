@@ -2,11 +2,12 @@
 
 use std::array::from_fn;
 use std::marker::PhantomData;
+use std::mem::take;
 
 use super::super::problem::{Pace, Problem, TURN};
 use super::super::sheet::{PerLane, Sheet};
 use super::super::sweeps::{Fixed, Inputs, Point, Totals, Weights};
-use super::fronts::{FRONT, Order};
+use super::fronts::{Checkpoint, Order};
 use super::{Layout, Round, Solver, rescue};
 use crate::simd::{Aligned, MOST_LANES, Vector};
 
@@ -81,15 +82,13 @@ fn eliminate<O: Order, V: Vector>(
     stride: usize,
     checkpoints: &mut [f64],
 ) -> Middle {
-    let mut ends = [PerLane::default(); FRONT];
+    let mut largest = PerLane::default();
     zero.vectorize(
         #[inline(always)]
         || {
+            let mut prefetch = take(&mut sheet.prefetch);
             let ([y, w, ..], zero, width) = (sheet.arrays(), zero.part(), V::WIDTH);
-            let one = zero.splat(1.0);
-            let mut front = [zero; FRONT];
-            front[0] = one;
-            let mut fronts = [front; PARTS];
+            let mut fronts = [O::start([zero; _]); PARTS];
             let stretches = y.chunks(stride * width).zip(w.chunks(stride * width));
             for ((y, w), checkpoint) in stretches.zip(checkpoints.chunks_exact_mut(O::KEPT * width))
             {
@@ -99,6 +98,7 @@ fn eliminate<O: Order, V: Vector>(
                     .chunks_exact(width)
                     .zip(w.remainder().chunks_exact(width));
                 for (y, w) in y.zip(w) {
+                    prefetch.step();
                     each_part!(V, |part, lane| {
                         for row in 0..TURN {
                             let at = row * width + lane;
@@ -116,31 +116,31 @@ fn eliminate<O: Order, V: Vector>(
                     });
                 }
                 each_part!(V, |part, lane| {
-                    let front = &mut fronts[part];
-                    let inverse = one / std::mem::replace(&mut front[0], one);
-                    for value in &mut front[1..O::CARRIED] {
-                        *value = *value * inverse;
-                    }
+                    let cost = O::checkpoint(fronts[part]);
                     for k in 0..O::KEPT {
-                        front[k + 1].store(&mut checkpoint[k * width + lane..]);
+                        cost[k].store(&mut checkpoint[k * width + lane..]);
                     }
+                    fronts[part] = O::start(cost);
+                    let largest = &mut largest[lane..];
+                    cost[0].max(zero.load(largest)).store(largest);
                 });
             }
-            each_part!(V, |part, lane| {
-                for k in 0..O::CARRIED {
-                    fronts[part][k].store(&mut ends[k][lane..]);
-                }
-            });
+            sheet.prefetch = prefetch;
         },
     );
+    let last = &checkpoints[checkpoints.len() - O::KEPT * V::WIDTH..];
+    let end = |lane: usize| -> Checkpoint<f64> {
+        from_fn(|k| last.get(k * V::WIDTH + lane).copied().unwrap_or(0.0))
+    };
     let mut middle = [[0.0; MOST_LANES]; 3];
     #[allow(
         clippy::needless_range_loop,
         reason = "a lane is an index into every row"
     )]
     for lane in 0..V::WIDTH {
-        let [near, far] = [lane, lane ^ 1].map(|lane| from_fn(|k| ends[k][lane]));
-        [middle[0][lane], middle[1][lane], middle[2][lane]] = O::meet(near, far);
+        let stiffest = largest[lane].max(largest[lane ^ 1]) * (stride * stride) as f64;
+        [middle[0][lane], middle[1][lane], middle[2][lane]] =
+            O::meet(end(lane), end(lane ^ 1), stiffest);
     }
     middle
 }
@@ -159,6 +159,7 @@ fn substitute<R: Weights, O: Order, V: Vector>(
     zero.vectorize(
         #[inline(always)]
         || {
+            let mut prefetch = take(&mut sheet.prefetch);
             let ([y, w, z, extra], zero, width) = (sheet.arrays(), zero.part(), V::WIDTH);
             let mut points = [Point::new(zero, inputs, 0); PARTS];
             let mut beams = [[zero; 6]; PARTS];
@@ -178,7 +179,7 @@ fn substitute<R: Weights, O: Order, V: Vector>(
                 .rev()
             {
                 each_part!(V, |part, lane| {
-                    let mut checkpoint = [zero; FRONT - 1];
+                    let mut checkpoint = [zero; _];
                     for k in 0..O::KEPT {
                         checkpoint[k] = zero.load(&stored[k * width + lane..]);
                     }
@@ -191,6 +192,7 @@ fn substitute<R: Weights, O: Order, V: Vector>(
                         let turns = $y.rchunks_exact(size).zip($w.rchunks_exact_mut(size));
                         for ((y, w), z) in turns.zip($z.rchunks_exact_mut(size)) {
                             place -= size;
+                            prefetch.step();
                             each_part!(V, |part, lane| {
                                 let (at, beam) = (&mut points[part], &mut beams[part]);
                                 for row in (0..$rows).rev() {
@@ -214,6 +216,7 @@ fn substitute<R: Weights, O: Order, V: Vector>(
                 march!(1, y[..rest], w[..rest], z[..rest]);
             }
             each_part!(V, |part, lane| { points[part].store(&mut totals, lane) });
+            sheet.prefetch = prefetch;
         },
     );
     totals
