@@ -84,6 +84,15 @@ def test_steps_run_in_their_own_order_and_the_baseline_has_the_new_axis(specfloo
     assert_allclose(sf.read("out.npz").X, expected, rtol=0, atol=1e-10)
 
 
+def test_detectors_that_overlap_are_joined(specfloor):
+    turning = np.r_[np.arange(400.0, 700, 3), np.arange(670.0, 970, 3)]
+    sf.write("plate.npz", sf.Spectra(turning / 1000 + 0.1 * (np.arange(200) >= 100), turning))
+    specfloor("correct plate.npz -o out.npz -m none --splice")
+    out = sf.read("out.npz")
+    assert np.diff(out.x_axis).min() > 0
+    assert np.ptp(out.X - out.x_axis / 1000) < 1e-9
+
+
 def test_continuum_removal_stands_in_for_the_baseline(specfloor):
     expected = pp.ContinuumRemoval(AXIS).fit_transform(X)
     assert_allclose(corrected(specfloor, "--continuum-removal").X, expected, rtol=1e-12)

@@ -43,6 +43,15 @@ def test_each_row_of_a_pipe_is_answered_before_the_next_is_sent(fat_model, comma
         assert_allclose([each["spectrum"] for each in answers], sf.correct(NEW.X[:3], "asls"))
 
 
+def test_standard_input_and_output_may_be_files(fat_model):
+    sf.write("new.csv", NEW)
+    call = [sys.executable, "-m", "specfloor", "predict", "fat.specfloor", "-", "--json"]
+    with open("new.csv") as source, open("out.json", "w") as output:
+        subprocess.run(call, stdin=source, stdout=output, check=True)
+    found = [each["predicted"] for each in records(Path("out.json").read_text())]
+    assert_allclose(found, fat_model.predict(NEW))
+
+
 def test_json_has_null_for_no_prediction_and_the_id_of_the_model(specfloor, fat_model):
     X = NEW.X[:2].copy()
     X[1] = 0

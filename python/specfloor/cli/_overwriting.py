@@ -39,36 +39,35 @@ def check_outputs(
     Return the files that are not to be taken from a folder of `sources`: the outputs, and those
     in `also_read`.
     """
-    others = [Path(path).expanduser() for path in also_read if path]
-    names = [path for path in outputs if path]
+    names = [name for name in outputs if name]
     written = [(name, each) for name in names if name not in _STDOUT_NAMES for each in _files(name)]
-    left_out = [*others, *(path for _, path in written), Path(_STDOUT_FILE)]
-    files = [source for source in sources if source != STANDARD]
-    if STANDARD in sources:
-        others.append(Path("/dev/stdin"))
-    exists = [path for _, path in written if path.is_file()]
-    prints = any(name in _STDOUT_NAMES for name in names) and os.path.isfile(_STDOUT_FILE)
-    read = files_read(files, recursive=recursive, leave_out=left_out) if exists or prints else []
+    protected = [Path(path).expanduser() for path in also_read if path]
+    left_out = [*protected, *(path for _, path in written), Path(_STDOUT_FILE)]
+    replaced = [path for _, path in written if path.is_file()]
+    is_redirected = not set(names).isdisjoint(_STDOUT_NAMES) and os.path.isfile(_STDOUT_FILE)
 
-    if prints:  # As in `a.csv -o - >> a.csv`, which would read its own output without end.
-        for path in (*read, *others):
-            if same_file(path, _STDOUT_FILE):
-                raise ValueError(f"{path} is both the input and standard output. Write elsewhere.")
-    if in_place and len(files) == 1 and os.path.isfile(files[0]) and same_file(files[0], in_place):
-        _check_all_is_read(files[0], options)
-        own = [name for name, _ in written if name == in_place][:1]
-    else:
-        own = []
-    in_folders = files_read(files, recursive=recursive) if exists else []
-    for index, (name, path) in enumerate(written):
-        taken = [*others, *(earlier for _, earlier in written[:index])]
-        if not (name in own and names.count(name) == 1):
-            taken += read if path in exists else []
-            if _is_among(path, in_folders) and _holds_measurements(path, read, options):
-                taken.append(path)
-        if _is_among(path, taken):
+    if STANDARD in sources:
+        protected.append(Path("/dev/stdin"))
+    elif in_place and replaced and len(sources) == 1 and same_file(sources[0], in_place):
+        _check_all_is_read(sources[0], options)
+    elif sources and (replaced or is_redirected):
+        read = files_read(sources, recursive=recursive, leave_out=left_out)
+        in_folders = files_read(sources, recursive=recursive)
+        protected += read
+        protected += [
+            path
+            for path in replaced
+            if _is_among(path, in_folders) and _holds_measurements(path, read, options)
+        ]
+
+    for path in protected if is_redirected else ():
+        if same_file(path, _STDOUT_FILE):  # `a.csv -o - >> a.csv` would never end.
+            raise ValueError(f"{path} is both the input and standard output. Write elsewhere.")
+    for name, path in written:
+        if _is_among(path, protected):
             what = name if path == Path(name).expanduser() else f"{path}, which goes with {name},"
             raise ValueError(f"{what} is already a file of this command. Choose another name.")
+        protected.append(path)
     return left_out
 
 
@@ -82,7 +81,7 @@ def _files(name: str) -> list[Path]:
     return files_written(Path(name).expanduser())
 
 
-def _is_among(path: Path, paths: Iterable[Path]) -> bool:
+def _is_among(path: str | Path, paths: Iterable[Path]) -> bool:
     return any(same_file(path, other) for other in paths)
 
 

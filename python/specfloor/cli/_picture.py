@@ -11,7 +11,7 @@ from .._runtime import atomic_write, require
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-N_SPECTRA = 4
+N_SPECTRA = 3
 _FORMATS = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
 
@@ -25,7 +25,10 @@ def check_path(path: str, flag: str) -> None:
 def save_correction(path: str, spectra: Spectra, baselines: np.ndarray) -> None:
     from .. import plot
 
-    _save(path, plot.correction(spectra, baselines, figure=_figure(9, 7)))
+    files = spectra.meta.get("file", [])
+    numbered = [f"Spectrum {number + 1}" for number in range(len(spectra))]
+    labels = list(files) if len(set(files)) == len(spectra) else numbered
+    _save(path, plot.correction(spectra, baselines, labels=labels, figure=_figure(9, 7)))
 
 
 def save_image(path: str, pixels: Spectra, values: np.ndarray, label: str) -> None:

@@ -19,7 +19,7 @@ SUMMARY = "predict from a saved model, flag outliers, and warn of drift"
 EPILOG = """\
 The output has the input's labels, then:
   predicted         the prediction; for classes, its probability comes next
-  t2, q             the spectrum's distances within and from the principal components
+  t2, q             the spectrum's distances within and from a PLS model of the spectra
   outlier           True if the spectrum is too unlike the calibration's: do not trust it
   low, high         the interval that holds the reference value, as often as --coverage says
   leverage, spread  how unlike them it is where the model looks, and how far the members disagree

@@ -16,6 +16,7 @@ from ..baseline import METHODS
 from ..io import Block, is_ordered
 from . import _labels, _picture, _steps
 from ._models import check_input, open_steps
+from ._output import labels_at
 
 
 class Stage(Protocol):
@@ -103,8 +104,8 @@ class Baseline:
         _picture.save_correction(path, self._shown, fit.baseline)
 
     def _set_up(self, block: Block) -> None:
-        first = block._replace(X=block.X[: _picture.N_SPECTRA].copy())
-        self._shown = first.to_spectra(labels=False)
+        rows = np.arange(min(len(block.X), _picture.N_SPECTRA))
+        self._shown = block._replace(X=block.X[rows], meta=labels_at(block.meta, rows)).to_spectra()
         self.parameters["exclude"] = _steps.excluded(self._flags, block.positions)
         if is_ordered(block.positions):
             self.parameters["x_axis"] = block.x_axis

@@ -50,7 +50,13 @@ def add_arguments(parser: argparse.ArgumentParser, default_method: str) -> None:
     add("--despike-width", type=int, metavar="N", help="the most channels in a spike (default: 3)")
     add("--neighbours", action="store_true", help="despike by comparing along a map or a series")
     add("--denoise", action="store_true", help="keep the principal components above the noise")
-    add("--splice", nargs="+", type=float, metavar="AT", help="remove steps where detectors meet")
+    add(
+        "--splice",
+        nargs="*",
+        type=float,
+        metavar="AT",
+        help="join detectors that meet here, or that overlap",
+    )
     add("--splice-method", choices=("offset", "gain"), help="default: offset")
     add("--splice-window", type=int, metavar="N", help="channels on either side (default: 10)")
     add(
@@ -110,7 +116,7 @@ def check(arguments: argparse.Namespace) -> None:
             raise ValueError(f"{flag(name)} does nothing without {flag(step)}.")
     if is_given(arguments, "epo") and not arguments.groups:
         raise ValueError("--epo learns from replicates. Name their column with --groups.")
-    if is_given(arguments, "resample") and (arguments.despike or arguments.splice):
+    if is_given(arguments, "resample") and is_given(arguments, "despike", "splice"):
         warn(
             "the spectra are resampled as they are read, which blurs spikes and steps before they "
             "are removed. If the files share an axis, use --regrid instead."
@@ -148,9 +154,9 @@ def before_baseline(
         )
     if arguments.denoise:
         yield _step("Denoise")
-    if arguments.splice:
+    if arguments.splice is not None:
         options = {"method": arguments.splice_method, "window": arguments.splice_window}
-        yield _step("Splice", arguments.splice, **options, **counted)
+        yield _step("Splice", at=arguments.splice or None, **options, **counted)
     if arguments.absorbance:
         yield _step("Absorbance", arguments.absorbance)
     if arguments.regrid is not None:
