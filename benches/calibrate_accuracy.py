@@ -1,11 +1,11 @@
 """calibrate's error on held-out samples, beside plain and tuned PLS and beside its own claims.
 
-    python benches/calibrate_accuracy.py [--design] [--single] [--shuffle] [--response K] [FILE.npz ...]
+    python benches/calibrate_accuracy.py [--design] [--single] [--shuffle] [FILE.npz ...]
 
-A file holds X, either Y or labels, and perhaps groups. By default they are the eight public sets, in
-the folder that the tests use, that had no part in the design; --design takes those that had. The
-samples are assigned to four folds at random. Each is held out in turn
-(two of them, from 250 spectra up), and at most 400 of the other spectra train.
+A file holds X, either Y or labels, and perhaps groups. By default they are the eight public sets
+that had no part in the design, in the folder that the tests use; --design takes those that had.
+The samples are assigned to four folds at random. Each is held out in turn (two of them, from 250
+spectra up), and at most 400 of the other spectra train.
 
 Tuned PLS has the least RMSECV among up to 26 corrections and 20 components. For classes it is PLS
 on a column of 0 and 1 for each.

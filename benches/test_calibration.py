@@ -1,15 +1,13 @@
 """Calibration
 
 `search` is timed beside a loop over pybaselines and ikpls that gives the same curves. `calibrate`
-is timed with its outer loop, on one thread. Its growth is measured on simulated NIR spectra; the
-peak memory is that of its own arrays, without the input. The wait for Ctrl-C is the longest
-stretch of CPU time in which Python could not act on a signal.
+includes its nested cross-validation; unnamed spectra are simulated NIR. Peak memory leaves out the
+input.
 """
 
 import os
 import signal
 import time
-import timeit
 import tracemalloc
 from contextlib import contextmanager
 
@@ -51,34 +49,65 @@ def test_search_on_fish_oil(beside):
     beside(label, ours, {"pybaselines with ikpls": peer}, rounds=1)
 
 
-@pytest.fixture(scope="module")
-def fish_oil():
+def beside_the_release(beside, release, label, X, y, groups=None, **options):
+    """Time `calibrate` in both packages, and return our model and the release's."""
+    models = {}
+
+    def fit(package):
+        return lambda: models.update({package: package.calibrate(X, y, groups)})
+
+    for package in (sf, release):  # The first call imports scikit-learn.
+        package.calibrate(X[:8, :4], np.arange(8.0))
+    beside(label, fit(sf), {"the last release": fit(release)}, rounds=1, **options)
+    return models[sf], models[release]
+
+
+def test_a_small_set_beside_the_last_release(beside, record, release, tmp_path):
     data = load("fish_oil")
-    return data["X"], data["Y"][:, 0], data["groups"]
+    X, y, groups = data["X"], data["Y"][:, 0], data["groups"]
+    label = "calibrate, fish oil, 126 × 2263"
+    ours, theirs = beside_the_release(beside, release, label, X, y, groups)
+    np.testing.assert_allclose(ours.predict(X), theirs.predict(X), rtol=1e-6)
+    sf.save(tmp_path / "model", ours)
+    record("Model file, fish oil", (tmp_path / "model").stat().st_size / 1e6, "MB")
 
 
-def test_the_ensemble_beside_one_pipeline(beside, fish_oil):
-    sf.calibrate(fish_oil[0][:, ::200], *fish_oil[1:])
-    single = {"ensemble=False": lambda: sf.calibrate(*fish_oil, ensemble=False)}
-    beside("calibrate, fish oil, 126 × 2263", lambda: sf.calibrate(*fish_oil), single, rounds=1)
+@pytest.mark.parametrize("n_spectra", [400, 1000])
+def test_a_large_set_beside_the_last_release(beside, release, n_spectra):
+    data = sf.datasets.make_nir(n_spectra, 500, noise=0.01)
+    new = sf.datasets.make_nir(3000, 500, noise=0.01, random_state=1)
+    label, headline = f"calibrate, {n_spectra:,} × 500", n_spectra == 1000
+    models = beside_the_release(beside, release, label, data.X, data.y, headline=headline)
+    ours, theirs = (sf.evaluation.rmsep(new.y, each.predict(new.X)) for each in models)
+    assert ours < 1.02 * theirs
 
 
 def test_several_responses_beside_one_at_a_time(beside):
     X, Y = map(load("corn_mp5").get, ("X", "Y"))
-    alone = {"one response at a time": lambda: [sf.calibrate(X, y) for y in Y.T]}
-    beside("calibrate, corn, 80 × 700, 4 responses", lambda: sf.calibrate(X, Y), alone, rounds=1)
+    together, alone = [], []
+    beside(
+        "calibrate, corn, 4 responses",
+        lambda: together.append(sf.calibrate(X, Y)),
+        {"one at a time": lambda: alone.extend(sf.calibrate(X, y) for y in Y.T)},
+        rounds=1,
+    )
+    np.testing.assert_allclose(together[0].rmsep_, [each.rmsep_ for each in alone], rtol=1e-6)
 
 
-def test_the_size_and_the_speed_of_a_model(beside, record, fish_oil, tmp_path):
-    sf.save(tmp_path / "model", sf.calibrate(*fish_oil))
-    record("Model file, fish oil", (tmp_path / "model").stat().st_size / 1e6, "MB")
-    model, X = sf.load(tmp_path / "model"), np.resize(fish_oil[0], (1000, 2263))
-    predict = sf.predictor(model)
-    beside("predict, fish oil, 1,000 spectra", lambda: model.predict(X), {})
-    seconds = min(timeit.repeat(lambda: model.predict(X), number=1, repeat=3))
-    record(f"predict, fish oil, 1,000 spectra, on {os.cpu_count()} cores", seconds, "s")
-    beside("predict_interval, fish oil, 1,000 spectra", lambda: model.predict_interval(X), {})
-    beside("predictor, fish oil, one spectrum", lambda: predict(X[0]), {}, rounds=20)
+@pytest.mark.accuracy
+@pytest.mark.filterwarnings("ignore::specfloor.SpecfloorWarning")
+def test_noise_is_not_taken_for_signal(record):
+    rng = np.random.default_rng(0)
+    errors, accuracies = [], []
+    for _ in range(40):
+        errors.append(sf.calibrate(rng.normal(size=(8, 60)), rng.normal(size=8)).rmsep_)
+        labels = rng.permutation(["a", "b"] * 10)
+        accuracies.append(sf.calibrate(rng.normal(size=(20, 60)), labels).accuracy_)
+    error = np.sqrt(np.mean(np.square(errors)))
+    record("`rmsep_` of 8 unit noise values", error)
+    record("`accuracy_` of 20 random labels", np.mean(accuracies))
+    assert error > 1
+    assert np.mean(accuracies) < 0.53
 
 
 @contextmanager
@@ -95,18 +124,18 @@ def moments_open_to_signals():
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.memory
 @pytest.mark.parametrize("n_spectra", SIZES)
-def test_growth_with_the_number_of_spectra(beside, record, n_spectra):
+def test_memory_and_the_wait_for_ctrl_c(record, n_spectra):
     data = sf.datasets.make_nir(n_spectra, 500, noise=0.01)
-    new = sf.datasets.make_nir(3000, 500, noise=0.01, random_state=1)
-    label, models = f"calibrate, {n_spectra:,} × 500", []
-    calibrate = sf.calibrate  # imports scikit-learn, which is not to be measured
+    label = f"calibrate, {n_spectra:,} × 500"
+    sf.calibrate(data.X[:8, :4], data.y[:8])  # The imports are not to be measured.
     tracemalloc.start()
     try:
         with moments_open_to_signals() as moments:
-            beside(label, lambda: models.append(calibrate(data.X, data.y)), {}, rounds=1)
-        record(f"{label}, longest wait for Ctrl-C", np.diff(moments).max(), "s")
+            model = sf.calibrate(data.X, data.y)
+        record(f"{label}, wait for Ctrl-C", np.diff(moments).max(), "s")
         record(f"{label}, peak memory", tracemalloc.get_traced_memory()[1] / 1e6, "MB")
     finally:
         tracemalloc.stop()
-    record(f"{label}, error on new spectra", sf.evaluation.rmsep(new.y, models[0].predict(new.X)))
+    assert model.rmsep_ < model.raw_rmsep_

@@ -198,6 +198,11 @@ def test_a_frozen_step_is_not_refitted_and_is_saved(tmp_path):
     assert_allclose(sf.load(tmp_path / "model").transform(OLD), emsc.transform(OLD))
 
 
+def test_a_crop_without_an_axis_says_that_it_counts_channels():
+    with pytest.warns(sf.SpecfloorWarning, match="counts channels"):
+        sf.calibrate(OLD.X, OLD.meta["fat"], OLD.meta["sample"], before=Crop(3, 30), using=PLS())
+
+
 def test_the_labels_of_a_frame_reach_the_steps():
     frame = pd.DataFrame(OLD.X, columns=[f"{x:.1f} nm" for x in OLD.x_axis])
     found, expected = (

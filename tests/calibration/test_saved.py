@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 
 import specfloor as sf
 from mixtures import mixtures
-from model_samples import members_of
+from model_samples import edit_json, members_of
 from specfloor.preprocessing import SavGol
 
 X, Y = mixtures(60, 19)
@@ -45,6 +45,17 @@ def test_the_data_are_kept_unless_they_are_declined(several, reloaded):
 def test_spectra_that_responses_share_are_stored_once(several, tmp_path):
     sf.save(tmp_path / "model", several)
     assert sum(X.tobytes() in each for each in members_of(tmp_path / "model").values()) == 1
+
+
+def test_a_shared_array_cannot_be_named_as_another_kind(several, tmp_path):
+    def reshape(document):
+        training = document["model"]["params"]["models_"]["items"][1]["params"]["_training"]
+        training["params"]["X"]["shape"].reverse()
+
+    sf.save(tmp_path / "model", several)
+    edit_json(tmp_path / "model", reshape)
+    with pytest.raises(ValueError, match="named twice"):
+        sf.load(tmp_path / "model")
 
 
 def test_the_kept_data_are_a_copy():

@@ -10,13 +10,14 @@ from pathlib import Path
 
 import numpy as np
 import sklearn
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 import specfloor as sf
 from model_samples import DATA, ESTIMATORS, NEW, SPLITTERS, WATER, X, Y, fit, outputs
 from specfloor.io._model._format import current_version
-from specfloor.preprocessing import EMSC, SPBC, BaselineCorrection
+from specfloor.preprocessing import EMSC, SPBC, BaselineCorrection, Crop, Despike
 from specfloor.regression import PLS
 
 FOLDER = Path(__file__).with_name(f"models_v{current_version()}")
@@ -37,6 +38,15 @@ def models():
     moved = sf.transfer(sf.calibrate(X, Y, ensemble=False), primary=X, secondary=1.1 * X + 0.2)
     yield "Calibration_transferred", moved
     yield "Calibration_several", sf.calibrate(X, np.column_stack([Y, WATER]))
+    spectra = sf.Spectra(X, DATA.x_axis, {"water": WATER}, x_unit="nm", y_unit="absorbance")
+    steps = {"before": [Despike(), FrozenEstimator(Crop(1400, 1900).fit(spectra))]}
+    steps |= {"using": [SPBC(), PLS()], "metadata": {"analyte": "water"}}
+    yield "Calibration_before_using", sf.calibrate(spectra, Y, **steps)
+    plain = sf.calibrate(spectra, Y, using=PLS())
+    yield "Calibration_refitted", plain.update(NEW, DATA.y[24:] + 0.1)
+    sloped = plain.update(NEW, 2 * DATA.y[24:], method="slope")
+    yield "Calibration_without_data", sloped
+    yield "Recipe_bias_slope", sloped.pipeline_
 
     with sklearn.config_context(enable_metadata_routing=True):
         step = SPBC().set_fit_request(analyte="water").set_transform_request(analyte="water")
@@ -54,8 +64,12 @@ if __name__ == "__main__":
     known = json.loads(index.read_text()) if index.exists() else known
     for name, model in models():
         if name not in known["outputs"]:
-            sf.save(FOLDER / f"{name}.specfloor", model)
+            sf.save(FOLDER / f"{name}.specfloor", model, data=not name.endswith("without_data"))
             found = outputs(model, np.array(known["spectra"]))
+            if hasattr(model, "predict_interval"):
+                found["predict_interval"] = np.array(
+                    model.predict_interval(np.array(known["spectra"]))
+                )
             known["outputs"][name] = {method: each.tolist() for method, each in found.items()}
             print("added", name)
     # A line for each model, so that a diff shows which were added.

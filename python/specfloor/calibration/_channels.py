@@ -55,8 +55,8 @@ class Channels(FittedChannels):
         """Put a matrix on these channels, with the `meta` and the map shape of `like`."""
         meta, map_shape = (like.meta, like.map_shape) if isinstance(like, Spectra) else (None, None)
         axis = self.positions if self.x_axis is None else self.x_axis
-        units = {"x_unit": self.x_unit, "y_unit": self.y_unit}
-        return Spectra(values, axis, meta, map_shape=map_shape, **units)
+        x_unit, y_unit = self.x_unit, self.y_unit
+        return Spectra(values, axis, meta, x_unit=x_unit, y_unit=y_unit, map_shape=map_shape)
 
 
 def as_matrix(X: Any) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base import SpectraEstimator
 from .._data import Floats, Spectra, find_axis
-from .._runtime import muted, warn
+from .._runtime import warn
 from .._validation import check_finite, name_rows
 from ._assess import assess
 from ._blanks import find_blanks
@@ -103,8 +103,7 @@ def _fit_fixed(
         needed[response.rows] = True
     spectra = raw
     if steps and needed.any():
-        with muted():
-            steps = chained(unfitted(steps)).fit(raw[needed.argmax()]).steps
+        steps = chained(unfitted(steps)).fit(raw[needed.argmax()]).steps
         spectra = transformed(steps, raw)
         spectra = spectra.replace(X=np.asarray(spectra.X, dtype=np.float64))
     failed = needed & ~np.isfinite(spectra.X).all(axis=1)

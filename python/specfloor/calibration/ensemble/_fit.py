@@ -85,7 +85,7 @@ def _blend(candidates: list[Candidate], selected: Selected, data: Samples, suppo
         assert member is not None
         members.setdefault(candidates[k].correction, []).append(replace(member, votes=votes))
     return Blend(
-        [Branch(key.label, selected.steps[key], own) for key, own in members.items()],
+        [Branch(key.label, [*selected.steps[key]], own) for key, own in members.items()],
         data.X[support],
         data.weights[support],
         data.groups[support],

@@ -81,7 +81,7 @@ class TrainingEvidence:
         border = np.arange(n_test, rows.shape[1])
         whole_forms = bordered[..., border, border]
         bordered[..., border, border] *= 2
-        factor = np.linalg.cholesky(bordered)
+        factor = _cholesky(bordered)
         forms = whole_forms - (factor[..., n_test:, :n_test] ** 2).sum(axis=3)
         # No eigenvalue exceeds 1, which bounds what rounding can take from a form.
         forms = np.maximum(forms, (self._y**2).sum(axis=0) / (1 + PENALTIES[tried, None]))
@@ -89,7 +89,7 @@ class TrainingEvidence:
         if count := len(self._test_contrasts):
             rows = kernels.within.vectors[:, self._test_contrasts]
             within = _weighted_products(rows, kernels.within_inverses[:, tried])
-            determinants -= _log_determinants(np.linalg.cholesky(within), count)
+            determinants -= _log_determinants(_cholesky(within), count)
         curves = self._curves(forms, determinants)
         curves = curves @ _interpolation(curves.shape[1])
         return PENALTIES[kernels.first_tried + curves.argmax(axis=1)], curves.max(axis=1)
@@ -104,6 +104,10 @@ def _weighted_products(rows: Floats, weights: Floats) -> Floats:
     n_matrices, size, length = rows.shape
     weighted = (weights[:, :, None] * rows[:, None]).reshape(n_matrices, -1, length)
     return (weighted @ rows.swapaxes(1, 2)).reshape(n_matrices, -1, size, size)
+
+
+def _cholesky(stack: Floats) -> Floats:
+    return np.linalg.cholesky(stack).astype(np.float64, copy=False)
 
 
 def _log_determinants(factors: Floats, size: int) -> Floats:

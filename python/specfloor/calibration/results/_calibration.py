@@ -52,7 +52,8 @@ class Calibration(FittedCalibration, Model):
         - ``weight``: its `sample_weight`
         - ``new``: after an `update`, whether it came with that
     alternatives_ : dict of columns
-        The models tried on all the samples (on a subsample, if there are many), by rising RMSECV:
+        The models tried on all the samples by rising RMSECV. Of a large set, an ensemble lists
+        those that passed its first round, with their errors on a subsample:
 
         - ``correction``, ``regression``: "none" with "PLS" is plain PLS
         - ``rmsecv``: optimistic, as the least of many is often luck; quote `rmsep_`
