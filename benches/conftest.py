@@ -11,6 +11,7 @@ import os
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from figures import UNTIMED, describe, store
@@ -31,8 +32,11 @@ def _seconds(function):
 
 
 def _best_times(functions, rounds):
-    """Rounds alternate between the functions, so that a slow spell hits all alike."""
-    with threadpool_limits(1):
+    """Rounds alternate between the functions, so that a slow spell hits all alike.
+
+    All run on one thread, unless a call asks for more.
+    """
+    with threadpool_limits(1), mock.patch.dict(os.environ, SPECFLOOR_NUM_THREADS="1"):
         times = [[_seconds(function) for function in functions] for _ in range(rounds)]
     return [min(each) for each in zip(*times, strict=True)]
 

@@ -1,11 +1,8 @@
 """Preprocessing steps
 
-`fit_transform` of simulated spectra of 1000 channels, on one thread. The results agree with the
-peers' within 1e-9 of their range, with two exceptions. No peer has `Despike`, so it stands beside
-the median filter that is commonly used instead. `Transfer` chooses its ridge, window or rank by
-cross-validation, whereas chemotools fits the one that it is given, so the test only checks that
-both reduce the instruments' difference tenfold. A plain copy is `X.copy()`, which like every step
-allocates its result. The fish oil spectra fit in the cache, where a copy is much cheaper.
+`fit_transform` of simulated spectra of 1000 channels, on one thread, equal within 1e-9. `Despike`
+stands beside the usual median filter. Our `Transfer` cross-validates; both reduce the instruments'
+difference tenfold.
 """
 
 import os
@@ -17,7 +14,6 @@ from scipy.ndimage import median_filter
 from scipy.signal import savgol_filter
 from scipy.spatial import ConvexHull
 
-from real_data import load
 from specfloor import preprocessing as pp
 from specfloor.datasets import make_nir, make_raman
 
@@ -72,13 +68,8 @@ def test_savgol(at_equal_results, batch):
     [("SNV", pp.SNV()), ("SavGol, window 15", pp.SavGol(15, 2, 1))],
     ids=["snv", "savgol"],
 )
-@pytest.mark.parametrize("spectra", ["simulated", "fish oil"])
-def test_over_a_plain_copy(beside, record, batch, label, step, spectra):
-    if spectra == "fish oil":
-        batch = load("fish_oil")["X"].astype(np.float64)
-    label = f"{label}, {spectra}, {len(batch):,} × {batch.shape[1]}"
-    ratios = beside(label, lambda: step.fit_transform(batch), {"a plain copy": batch.copy}, 7)
-    record(f"{label}, over a plain copy", 1 / ratios["a plain copy"], "times")
+def test_over_a_plain_copy(cost, batch, label, step):
+    cost(label, lambda: step.fit_transform(batch), "a plain copy", batch.copy, rounds=7)
 
 
 @pytest.mark.parametrize(
@@ -166,7 +157,7 @@ def test_epo(beside, batch):
 def test_transfer(beside, batch, ours, peer):
     secondary, standards = 0.9 * np.c_[batch[:, 1:], batch[:, -1]], slice(0, 30, 2)
     beside(
-        f"Transfer, {ours.method}: fit to 15 standards, ours with cross-validation",
+        f"Transfer, {ours.method}, fit to 15 standards",
         lambda: ours.fit(secondary[standards], batch[standards]),
         {"chemotools": lambda: peer.fit(secondary[standards], X_source=batch[standards])},
         rounds=2,
@@ -175,7 +166,7 @@ def test_transfer(beside, batch, ours, peer):
         left = np.linalg.norm(step.transform(secondary) - batch)
         assert left < np.linalg.norm(secondary - batch) / 10
     beside(
-        f"Transfer, {ours.method}: transform {len(batch):,} spectra",
+        f"Transfer, {ours.method}, {len(batch):,} spectra",
         lambda: ours.transform(secondary),
         {"chemotools": lambda: peer.transform(secondary)},
     )

@@ -46,3 +46,12 @@ def test_threads_give_the_serial_result():
     with joblib.parallel_config(backend="threading", n_jobs=2):
         spread = JOBS["search"]()
     np.testing.assert_allclose(spread, JOBS["search"](), rtol=1e-9)
+
+
+def test_a_saved_model_predicts_on_the_workers(client, tmp_path):
+    da = pytest.importorskip("dask.array")
+    sf.save(tmp_path / "model", model := MODELS["asls"].fit(DATA.X, DATA.y))
+    with distributed.get_task_stream(client) as stream:
+        found = sf.predictor(tmp_path / "model")(da.from_array(DATA.X, (3, -1))).compute()
+    assert stream.data
+    np.testing.assert_array_equal(found, model.predict(DATA.X))

@@ -1,6 +1,7 @@
 """The ensembles, once fitted, and the predictions that are withheld from failed readings."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._model import FittedClassifier, FittedModel
 FEWEST_CHANNELS = 5
 
 
+@lru_cache(maxsize=32)
 def screen(channels: int, *, incomplete: bool) -> Operation:
     """Return the operation that turns blank spectra into NaN, and `incomplete` ones if asked."""
     return prepare("screen", channels, blank=channels >= FEWEST_CHANNELS, incomplete=incomplete)

@@ -97,8 +97,10 @@ class CompiledChain:
             if self.result is not None:
                 found = self.compiled_result(False).predict(Unwrapped(ramp))
             else:
-                columns = [each for name, each in self.table(ramp).items() if name != "probability"]
-                found = columns[0] if len(columns) == 1 else np.stack(columns, axis=1)
+                with _without_names():
+                    outputs = self._program(spares_gaps=True).run(Unwrapped(ramp))[0]
+                    own = self._ends_in_ours
+                    found = self.last._predictions(outputs) if own else self._by_other(outputs)[0]
         # A spectrum without a class gets None.
         return found.shape[1:], found.dtype if found.dtype.kind == "f" else np.dtype(object)
 

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 # A vector with less than this fraction of its length outside the span of others adds nothing but
 # rounding error. float32 rounds at a third of it.
 COLLINEAR = 1e-7
+_FILLING_PASSES = 10
 
 
 def orthonormalize(vectors: NDArray) -> tuple[NDArray, NDArray, NDArray]:
@@ -54,10 +55,21 @@ def fill_gaps(X: NDArray) -> tuple[NDArray, NDArray]:
     sums = X.sum(axis=0, dtype=np.float64, where=is_present)
     mean = np.interp(channels, channels[is_measured], sums[is_measured] / counts[is_measured])
     filled, is_present = X[has_any], is_present[has_any]
-    for row in np.flatnonzero(~is_present.all(axis=1)):
-        present = is_present[row]
-        centred = mean - mean[present].mean()
-        values, known = filled[row, present].astype(np.float64), centred[present]
-        slope = values @ known / (known @ known or np.inf)
-        filled[row, ~present] = values.mean() + slope * centred[~present]
+    rows = np.flatnonzero(~is_present.all(axis=1))
+    present = is_present[rows].astype(np.float64)
+    values, sizes = np.where(is_present[rows], filled[rows], 0.0), present.sum(axis=1)
+    levels = values.sum(axis=1, dtype=np.float64) / sizes
+    # The first mean has such steps itself, and each pass shrinks them.
+    for _ in range(_FILLING_PASSES):
+        shape = mean - mean.mean()
+        centres = present @ shape / sizes
+        variation = present @ shape**2 - sizes * centres**2
+        is_varied = variation > COLLINEAR * (shape @ shape)
+        slopes = (values @ shape - sizes * levels * centres) / np.where(
+            is_varied, variation, np.inf
+        )
+        offsets = levels - slopes * centres
+        guesses = offsets.sum() - offsets @ present + shape * (slopes.sum() - slopes @ present)
+        mean = (sums + guesses) / len(filled)
+    filled[rows] = np.where(is_present[rows], values, offsets[:, None] + slopes[:, None] * shape)
     return filled, is_measured

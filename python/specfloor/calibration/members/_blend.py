@@ -59,13 +59,13 @@ class Blend:
             correction, support = _operations(branch.steps), Results([], spectra)
             for members in _alike(branch.members):
                 view, path = members[0].view, list(correction)
-                width, start = channels, view.start
+                width, origin = channels, 0
                 if view.scaling == "SNV":
-                    width, start = view.stop - view.start, 0
+                    width, origin = view.stop - view.start, view.start
                     if width < channels:
                         path.append(select(channels, np.arange(view.start, view.stop)))
                     path.append(standard_normal_variate(width))
-                last = members[0].operation(members, width, start, partial(support.after, path))
+                last = members[0].operation(members, width, origin, partial(support.after, path))
                 paths.append(folded([*path, last]))
                 groups.append(members)
         tree, order = side_by_side(channels, paths)
@@ -84,7 +84,10 @@ def _alike(members: list[Member]) -> Iterable[list[Member]]:
     groups: dict[Hashable, list[Member]] = {}
     for member in members:
         factors = None if member.factors is None else member.factors.tobytes()
-        groups.setdefault((type(member), member.view, factors), []).append(member)
+        is_scaled = member.view.scaling == "SNV" or factors is not None
+        groups.setdefault((type(member), member.view if is_scaled else None, factors), []).append(
+            member
+        )
     return groups.values()
 
 

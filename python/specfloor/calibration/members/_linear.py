@@ -27,13 +27,17 @@ class LinearMember(Member):
         cls,
         members: "Sequence[LinearMember]",
         channels: int,
-        start: int,
+        origin: int,
         support: Callable[[], Floats],
     ) -> Operation:
-        coefficients = np.hstack([member.coef for member in members]).T
-        padding = (0, 0), (start, channels - start - coefficients.shape[1])
-        intercepts = np.hstack([member.intercept for member in members])
-        return linear(np.pad(coefficients, padding), intercepts)
+        coefficients = [
+            np.pad(
+                each.coef.T,
+                [(0, 0), (each.view.start - origin, origin + channels - each.view.stop)],
+            )
+            for each in members
+        ]
+        return linear(np.vstack(coefficients), np.hstack([each.intercept for each in members]))
 
     def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:
         slopes = self.coef if self.factors is None else self.coef / self.factors[:, None]

@@ -32,23 +32,27 @@ class MaternMember(Member):
         cls,
         members: "Sequence[MaternMember]",
         channels: int,
-        start: int,
+        origin: int,
         support: Callable[[], Floats],
     ) -> Operation:
-        view = members[0].view
-        return prepare(
+        regions = np.array([(each.view.start, each.view.stop) for each in members]) - origin
+        factors = members[0].factors
+        if factors is not None:
+            factors = np.pad(factors, (regions[0, 0], channels - regions[0, 1]))
+        operation = prepare(
             "kernel",
             channels,
             shape="matern",
             support=support(),
             mean=None,
-            start=start,
-            stop=start + view.stop - view.start,
-            factors=members[0].factors,
+            factors=factors,
+            regions=regions,
             squared_widths=np.array([member.squared_width for member in members]),
             coefficients=np.hstack([member.coef for member in members]).T,
             intercepts=np.hstack([member.intercept for member in members]),
         )
+        # Without its settings, so that the memory of this support serves for the next.
+        return Operation(operation.core)
 
     def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:
         known = spectra.values[support]

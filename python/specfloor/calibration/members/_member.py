@@ -42,12 +42,13 @@ class Member(ABC):
     @classmethod
     @abstractmethod
     def operation(
-        cls, members: Sequence[Any], channels: int, start: int, support: Callable[[], Floats]
+        cls, members: Sequence[Any], channels: int, origin: int, support: Callable[[], Floats]
     ) -> Operation:
         """Return the operation that gives the columns of `members`, of this kind, in turn.
 
-        They have one view and the same factors. The view's values begin at `start` in rows of so
-        many `channels`, and `support` returns the support spectra as such rows.
+        It takes rows of so many `channels`, from the channel `origin` of the corrected spectra on,
+        and `support` returns the support spectra as such rows. Members that scale their view all
+        have the same one, and the same factors.
         """
 
     @abstractmethod

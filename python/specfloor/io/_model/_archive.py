@@ -8,6 +8,7 @@ import os
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _FREE_CONTAINERS, _BYTES_A_CONTAINER = 50_000, 64
 # Room for MAX_MEMBERS entries in the zip's directory.
 _MAX_DIRECTORY_BYTES = 12 * 2**20
 _NPY_HEADER_BYTES = 1024
+_READ_BYTES = 2**18
 _LEAST_MEMBER_BYTES = 200
 
 _FORMAT = "specfloor model"
@@ -150,15 +152,20 @@ class Archive:
         with self._zip.open(entry) as member:
             if npy.read_magic(member) != (1, 0):
                 raise damaged(f"{name} is not a .npy file of version 1.0")
-            found_shape, _, found = npy.read_array_header_1_0(member)
+            length = member.read(2)
+            header = length + member.read(int.from_bytes(length, "little"))
+            found_shape, is_fortran, found = _parsed(header)
             if found.kind not in ARRAY_KINDS or not found.itemsize:
                 raise damaged(f"{name} holds {found} values, and no pickle is ever loaded")
             if (found.str, list(found_shape)) != (dtype, shape):
                 raise damaged(f"{name} is {found.str} {found_shape}, and should be {dtype} {shape}")
             if member.tell() + math.prod(found_shape) * found.itemsize != entry.file_size:
                 raise damaged(f"the length of {name} does not fit its shape {found_shape}")
-        with self._zip.open(entry) as member:  # Reading to the end checks the CRC.
-            array = npy.read_array(member, allow_pickle=False)
+            array = np.empty(found_shape, found, "F" if is_fortran else "C")
+            raw = array.reshape(-1, order="A").view(np.uint8)
+            for start in range(0, len(raw), _READ_BYTES):  # Reading to the end checks the CRC.
+                piece = raw[start : start + _READ_BYTES]
+                piece[:] = np.frombuffer(member.read(len(piece)), np.uint8, len(piece))
         if is_shared(array):
             self._shared[name] = array
         return array
@@ -171,6 +178,12 @@ class Archive:
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise damaged(f"{name} is neither stored nor deflated")
         return entry
+
+
+@lru_cache(maxsize=64)
+def _parsed(header: bytes) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """Parse the header of a .npy. That takes longer than reading most, and many are alike."""
+    return npy.read_array_header_1_0(io.BytesIO(header))
 
 
 class _File(io.BufferedReader):

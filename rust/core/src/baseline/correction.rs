@@ -6,8 +6,8 @@ use crate::memory;
 use crate::settings::KeptSettings;
 
 /// A method sets itself up for each block, and its lanes run empty at the block's end. So a block
-/// is large, though small enough for the last level of the cache.
-const BLOCK_VALUES: usize = 1 << 20;
+/// is large, though small enough to stay in the cache.
+const BLOCK_VALUES: usize = 1 << 18;
 const BLOCK_ROWS: [usize; 2] = [16, 1024];
 
 /// How the baseline is taken out of a spectrum.

@@ -1,6 +1,10 @@
-//! Kernel regressions that share their support spectra, and so their distances.
+//! Kernel regressions on regions of the same support spectra.
+//!
+//! A squared distance is a sum over channels. So the regions are cut wherever one of them begins or
+//! ends, and the distance on each segment is worked out once for all that cover it.
 
 use std::f64::consts::LOG2_E;
+use std::ops::Range;
 
 use super::support::{DEPTH, Support};
 use crate::batch::{Context, Operation, Running, Trouble};
@@ -22,6 +26,7 @@ enum Shape {
 }
 
 struct Regression {
+    segments: Range<usize>,
     squared_width: f64,
     /// A vector over the support for each column.
     coefficients: Vectors,
@@ -31,7 +36,7 @@ struct Regression {
 /// Gives the columns of each regression in turn.
 pub struct KernelRegressions {
     channels: usize,
-    support: Support,
+    segments: Vec<Support>,
     shape: Shape,
     regressions: Vec<Regression>,
     columns: usize,
@@ -39,10 +44,38 @@ pub struct KernelRegressions {
 
 impl KernelRegressions {
     pub fn new(channels: usize, settings: &Settings) -> Result<Self> {
-        let support = Support::new(channels, settings)?;
-        let widths = settings.array("squared_widths")?;
-        let mut coefficients = settings.rows("coefficients", support.count)?;
-        let columns = coefficients.len() / widths.len().max(1);
+        let regions = settings.counts("regions")?;
+        let regions = regions.as_chunks::<2>().0;
+        if regions.is_empty()
+            || regions
+                .iter()
+                .any(|&[start, stop]| start >= stop || stop > channels)
+        {
+            return Err(Error::Invalid("a region lies beyond the channels".into()));
+        }
+        let mut cuts = regions.as_flattened().to_vec();
+        cuts.sort_unstable();
+        cuts.dedup();
+        let is_covered = |at: &Range<usize>| {
+            regions
+                .iter()
+                .any(|&[start, stop]| (start..stop).contains(&at.start))
+        };
+        let spans: Vec<_> = cuts
+            .windows(2)
+            .map(|ends| ends[0]..ends[1])
+            .filter(is_covered)
+            .collect();
+        let segments = spans
+            .iter()
+            .map(|span| Support::new(channels, span.clone(), settings));
+        let segments = segments.collect::<Result<Vec<_>>>()?;
+        let (count, widths) = (
+            segments[0].count,
+            settings.vector("squared_widths", regions.len())?,
+        );
+        let mut coefficients = settings.rows("coefficients", count)?;
+        let columns = coefficients.len() / widths.len();
         if coefficients.len() != columns * widths.len() {
             return Err(Error::Invalid(
                 "the regressions differ in their columns".into(),
@@ -51,18 +84,19 @@ impl KernelRegressions {
         let intercepts = settings
             .vector("intercepts", coefficients.len())?
             .chunks(columns);
-        let regressions = widths
-            .iter()
-            .zip(intercepts)
-            .map(|(&squared_width, intercepts)| Regression {
+        let segment_at = |channel| spans.partition_point(|span| span.start < channel);
+        let regressions = (regions.iter().zip(widths).zip(intercepts)).map(
+            |((&[start, stop], &squared_width), intercepts)| Regression {
+                segments: segment_at(start)..segment_at(stop),
                 squared_width,
-                coefficients: Vectors::new(support.count, coefficients.by_ref().take(columns)),
+                coefficients: Vectors::new(count, coefficients.by_ref().take(columns)),
                 intercepts: memory::copy(intercepts),
-            });
+            },
+        );
         Ok(Self {
             channels,
             regressions: regressions.collect(),
-            support,
+            segments,
             shape: match settings.text("shape")? {
                 "matern" => Shape::Matern,
                 "gaussian" => Shape::GaussianLessOne,
@@ -72,72 +106,76 @@ impl KernelRegressions {
         })
     }
 
+    /// Turn one spectrum's squared distances into its `kernel`, and that into its columns.
     #[inline(always)]
-    fn predict<V: Vector>(&self, zero: V, distances: &[f64], kernel: &mut [f64], out: &mut [f64]) {
-        let one = zero.splat(1.0);
-        for (regression, out) in self
-            .regressions
-            .iter()
-            .zip(out.chunks_exact_mut(self.columns))
-        {
-            let pieces = distances
-                .chunks_exact(V::WIDTH)
-                .zip(kernel.chunks_exact_mut(V::WIDTH));
-            for (squared, to) in pieces {
-                let squared = zero.load(squared);
-                let value = match self.shape {
-                    Shape::Matern => {
-                        let r = (squared * zero.splat(3.0 / regression.squared_width)).sqrt();
-                        let (power, excess) = decay(r);
-                        (one + r) * power.plus(power, excess)
-                    }
-                    Shape::GaussianLessOne => {
-                        let (power, excess) =
-                            decay(squared * zero.splat(1.0 / regression.squared_width));
-                        (power - one).plus(power, excess)
-                    }
-                };
-                value.store(to);
-            }
-            regression
-                .coefficients
-                .products(zero, [kernel], out.as_chunks_mut().0);
-            for (to, intercept) in out.iter_mut().zip(&regression.intercepts) {
-                *to += intercept;
-            }
+    fn predict<V: Vector>(
+        &self,
+        zero: V,
+        regression: &Regression,
+        kernel: &mut [f64],
+        out: &mut [f64],
+    ) {
+        let (one, width) = (zero.splat(1.0), regression.squared_width);
+        for piece in kernel.chunks_exact_mut(V::WIDTH) {
+            let squared = zero.load(piece);
+            let value = match self.shape {
+                Shape::Matern => {
+                    let r = (squared * zero.splat(3.0 / width)).sqrt();
+                    let (power, excess) = decay(r);
+                    (one + r) * power.plus(power, excess)
+                }
+                Shape::GaussianLessOne => {
+                    let (power, excess) = decay(squared * zero.splat(1.0 / width));
+                    (power - one).plus(power, excess)
+                }
+            };
+            value.store(piece);
+        }
+        regression
+            .coefficients
+            .products(zero, [kernel], out.as_chunks_mut().0);
+        for (to, intercept) in out.iter_mut().zip(&regression.intercepts) {
+            *to += intercept;
         }
     }
 
     #[inline(always)]
     fn apply<V: Vector>(&self, zero: V, spectra: &[f64], out: &mut [f64], context: &mut Context) {
-        let (n, m, padded) = (self.channels, self.outputs(), self.support.padded());
+        let (n, m, padded) = (self.channels, self.outputs(), self.segments[0].padded());
         let rows = (spectra.len() / n).min(BLOCK_ROWS);
-        let mut room = context.lend(rows * (DEPTH + padded + 1) + padded);
+        let mut room = context.lend(rows * (DEPTH + self.segments.len() * padded + 1) + padded);
         let (tile, rest) = room.split_at_mut(rows * DEPTH);
-        let (distances, rest) = rest.split_at_mut(rows * padded);
+        let (distances, rest) = rest.split_at_mut(self.segments.len() * rows * padded);
         let (kernel, lengths) = rest.split_at_mut(padded);
-        for (block, (spectra, out)) in spectra
-            .chunks(rows * n)
-            .zip(out.chunks_mut(rows * m))
-            .enumerate()
-        {
+        let blocks = spectra.chunks(rows * n).zip(out.chunks_mut(rows * m));
+        for (block, (spectra, out)) in blocks.enumerate() {
             let count = spectra.len() / n;
             let (tile, lengths) = (&mut tile.as_chunks_mut().0[..count], &mut lengths[..count]);
-            self.support.distances(
-                zero,
-                spectra,
-                tile,
-                lengths,
-                &mut distances[..count * padded],
-            );
+            for (segment, to) in self
+                .segments
+                .iter()
+                .zip(distances.chunks_mut(rows * padded))
+            {
+                segment.distances(zero, spectra, tile, lengths, &mut to[..count * padded]);
+            }
             for (r, out) in out.chunks_exact_mut(m).enumerate() {
-                if lengths[r].is_finite() {
-                    self.predict(zero, &distances[r * padded..][..padded], kernel, out);
-                    continue;
+                let mut all_finite = true;
+                for (regression, out) in self.regressions.iter().zip(out.chunks_mut(self.columns)) {
+                    kernel.fill(0.0);
+                    for segment in regression.segments.clone() {
+                        let part = &distances[(segment * rows + r) * padded..];
+                        for (sum, squared) in kernel.iter_mut().zip(part) {
+                            *sum += squared;
+                        }
+                    }
+                    all_finite &= kernel[0].is_finite();
+                    self.predict(zero, regression, kernel, out);
                 }
-                out.fill(f64::NAN);
-                if !is_complete(&spectra[r * n..][..n]) {
-                    context.note(block * rows + r, Trouble::Incomplete);
+                if !all_finite {
+                    out.fill(f64::NAN);
+                    if !is_complete(&spectra[r * n..][..n]) {
+                        context.note(block * rows + r, Trouble::Incomplete);
+                    }
                 }
             }
         }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::settings::Settings;
 use crate::simd::{Aligned, MOST_LANES, Vector};
 use crate::steps::squares;
-use crate::{Error, Result, memory};
+use crate::{Result, memory};
 
 /// The support spectra in a panel.
 const PANEL: usize = MOST_LANES;
@@ -30,22 +30,20 @@ pub struct Support {
 }
 
 impl Support {
-    pub fn new(channels: usize, settings: &Settings) -> Result<Self> {
-        let region = settings.count("start")?..settings.count("stop")?;
-        if region.is_empty() || region.end > channels {
-            return Err(Error::Invalid("the region lies beyond the channels".into()));
-        }
+    /// The support within a `region`, which is not empty and lies within the channels.
+    pub fn new(channels: usize, region: Range<usize>, settings: &Settings) -> Result<Self> {
         let spectra = settings
             .rows("support", channels)?
             .map(|row| &row[region.clone()]);
         let (width, count) = (region.len(), spectra.len());
-        let factors = settings.optional_vector("factors", width)?;
-        let factors = factors.map_or_else(|| memory::filled(1.0, width), memory::copy);
+        let in_region = |name| {
+            let values = settings.optional_vector(name, channels)?;
+            Ok(values.map(|values| &values[region.clone()]))
+        };
+        let factors =
+            in_region("factors")?.map_or_else(|| memory::filled(1.0, width), memory::copy);
         // If a mean is given, the support is centred on it already.
-        let (given, mut own_mean) = (
-            settings.optional_vector("mean", width)?,
-            memory::zeros(width),
-        );
+        let (given, mut own_mean) = (in_region("mean")?, memory::zeros(width));
         if given.is_none() {
             for spectrum in spectra.clone() {
                 for (sum, y) in own_mean.iter_mut().zip(spectrum) {
@@ -82,9 +80,9 @@ impl Support {
             }
         }
         Ok(Self {
+            mean: given.map_or(own_mean, memory::copy),
             region,
             factors,
-            mean: given.map_or(own_mean, memory::copy),
             panels,
             squares: sums,
             count,
@@ -96,8 +94,8 @@ impl Support {
         self.squares.len()
     }
 
-    /// Write a row of `distances` for each of `rows`, and its own sum of squares to `lengths`.
-    /// `tile` is scratch space with a line for each row.
+    /// Write a row of `distances` for each of `rows`, with NaN for one that has a missing value.
+    /// `tile` and `lengths` are scratch space, with a place for each row.
     #[inline(always)]
     pub fn distances<V: Vector>(
         &self,
@@ -138,7 +136,8 @@ impl Support {
         }
         for (row, length) in distances.chunks_exact_mut(padded).zip(lengths) {
             for (value, square) in row.iter_mut().zip(&self.squares) {
-                *value = (*length - 2.0 * *value + square).max(0.0);
+                let squared = *length - 2.0 * *value + square;
+                *value = if squared < 0.0 { 0.0 } else { squared };
             }
         }
     }

@@ -78,7 +78,7 @@ impl Filter {
             }
             // Only the widest unit holds eight lanes in one register.
             _ if V::Part::WIDTH >= 8 && inner.len() >= 64 => {
-                correlate::<V, 8>(zero, values, &self.kernel, inner)
+                correlate::<V, 8>(zero, values, &self.kernel, inner);
             }
             _ => correlate::<V, 4>(zero, values, &self.kernel, inner),
         }

@@ -79,8 +79,7 @@ impl Vectors {
             for r in 0..R {
                 rows[r] = &spectra[r].as_chunks::<MOST_LANES>().0[..whole];
             }
-            for i in 0..whole {
-                let Some(group) = groups.next() else { break };
+            for (i, group) in (0..whole).zip(&mut groups) {
                 for r in 0..R {
                     add_products(zero, &rows[r][i], group, &mut sums[r]);
                 }
