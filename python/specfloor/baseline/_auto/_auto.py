@@ -118,7 +118,7 @@ def shared_lam(
     >>> import specfloor as sf
     >>> data = sf.datasets.make_raman(20)
     >>> fit = sf.baseline.auto(data.X, lam=shared_lam(data.X))
-    >>> bool(np.sqrt(np.mean((fit.baseline - data.baseline) ** 2)) < 0.02)
+    >>> bool(np.sqrt(np.mean((fit.baseline - data.baseline) ** 2)) < 0.01)
     True
     """
     spectra = unwrap(X)

@@ -61,7 +61,7 @@ impl Ladder {
         let costs: PerRung = from_fn(|rung| {
             // Where the spectrum has no opinion, a stiff baseline does the least harm.
             let flexibility = self.step * (RUNGS - 1 - rung) as f64;
-            evidence.cost(rung) + flexibility * (4.85 + 1.36 * flexibility)
+            evidence.cost(rung) + flexibility * (1.4 + 2.9 * flexibility)
         });
         let least = costs.into_iter().fold(f64::INFINITY, f64::min);
         let (mut total, mut sum) = (0.0, 0.0);
@@ -133,11 +133,11 @@ impl Evidence {
         let (step, next_step) = (self.steps[rung], self.steps[(rung + 1).min(RUNGS - 1)]);
         let (noise, overshoot) = (self.variance, self.overshoots[rung]);
         // An estimate of the fit's squared error, which is small only if all its parts are.
-        let error = step + 0.01 * next_step + 0.2 * overshoot + 1e-3 * noise;
+        let error = step + 0.15 * next_step + 0.2 * overshoot + 1e-3 * noise;
         2.5 * ln_rms(error)
-            + 8.6 * ln_rms(error + 0.03 * self.signal.powi(2))
-            + 1.1 * ln_rms(overshoot + 0.1 * noise)
-            - 2.5 * ln_rms(self.squares[rung] + noise)
-            - 20.0 * (self.contacts[rung] + 0.18).ln()
+            + 8.3 * ln_rms(error + 0.03 * self.signal.powi(2))
+            + 0.85 * ln_rms(overshoot + 0.1 * noise)
+            - 2.0 * ln_rms(self.squares[rung] + noise)
+            - 20.3 * (self.contacts[rung] + 0.18).ln()
     }
 }
