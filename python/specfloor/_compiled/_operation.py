@@ -124,7 +124,7 @@ def select(channels: int, kept: ArrayLike) -> Operation:
     return prepare("select", channels, kept=np.asarray(kept))
 
 
-def linear(coefficients: ArrayLike, intercepts: ArrayLike = 0.0) -> Operation:
+def linear(coefficients: ArrayLike, intercepts: Floats | float = 0.0) -> Operation:
     """Return the linear regression with these rows of `coefficients`."""
     matrix = np.atleast_2d(np.asarray(coefficients, np.float64))
     affine = Affine(matrix, np.zeros(len(matrix)) + intercepts)
@@ -165,7 +165,11 @@ def baseline(prepared: Prepared, channels: int, *, divide: bool = False) -> Oper
     if job.kernel is not None or any(map(callable, job.settings.values())):
         return in_python(prepared.correct)
     removal = "divide by above" if divide else "subtract above" if job.down else "subtract below"
-    common = {"exclude": job.exclude, "weights": prepared.weights, "removal": removal}
+    common: dict[str, Any] = {
+        "exclude": job.exclude,
+        "weights": prepared.weights,
+        "removal": removal,
+    }
 
     def report(rows: Rows, codes: Rows, n_spectra: int) -> None:
         is_status = codes < min(Trouble)

@@ -24,7 +24,7 @@ def screen(channels: int, *, incomplete: bool) -> Operation:
 def withhold(values: Floats, blank: Mask | None = None, gaps: Mask | None = None) -> Floats:
     """Put NaN throughout the rows of `values` that are not finite, and warn of them."""
     if not (is_finite := np.isfinite(values)).all():
-        lacking = ~is_finite.all(axis=1)
+        lacking = ~np.asarray(is_finite.all(axis=1))
         values[lacking] = np.nan
         warn_of_withheld(lacking, blank, gaps)
     return values
@@ -65,7 +65,7 @@ class FittedEnsemble(FittedModel):
 
     def _judged(self, outputs: Floats, notes: Notes | None, *, strict: bool = False) -> Floats:
         super()._judged(outputs, notes, strict=strict)
-        return withhold(outputs, notes and notes.having(Trouble.BLANK, -1))
+        return withhold(outputs, None if notes is None else notes.having(Trouble.BLANK, -1))
 
 
 class FittedEnsembleClassifier(FittedEnsemble, FittedClassifier):

@@ -38,7 +38,8 @@ class CompiledChain:
         self.links = [link.step for link in links_of(model)]
         last = self.links[-1] if self.links else None
         self.predicts = isinstance(last, FittedModel | FittedResult) or hasattr(last, "predict")
-        self.steps, self.last = (self.links[:-1], last) if self.predicts else (self.links, None)
+        self.steps = self.links[:-1] if self.predicts else self.links
+        self.last: Any = last if self.predicts else None
         self.result = last if isinstance(last, FittedResult) and is_ours(last) else None
         self._ends_in_ours = isinstance(last, FittedModel) and is_ours(last)
         self._is_recipe = isinstance(model, FittedRecipe)

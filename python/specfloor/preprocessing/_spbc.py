@@ -61,8 +61,10 @@ class SPBC(FittedSPBC, SpectraTransformer):
     >>> data = sf.datasets.make_nir(30)
     >>> X, water = data.X, data.concentrations[:, 1]
     >>> step = sf.preprocessing.SPBC().fit(X[:29], analyte=water[:29])
-    >>> step.transform(X[29:], analyte=water[29:]).shape, step.transform(X[29:]).shape
-    ((1, 700), (1, 700))
+    >>> known, estimated = step.transform(X[29:], analyte=water[29:]), step.transform(X[29:])
+    >>> other = step.transform(X[29:], analyte=water[29:] + 0.1)
+    >>> bool(abs(estimated - known).max() < abs(other - known).max() / 3)
+    True
     """
 
     _saved = saved("weights_", "shapes_", "analyte_models_", "n_iter_", "_penalty", "_scheme")
