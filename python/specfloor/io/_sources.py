@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
@@ -108,10 +109,15 @@ def _is_pattern(path: Path) -> bool:
     return re.search(r"[*?]|\[.+\]", str(path)) is not None and not os.path.lexists(path)
 
 
-def _natural(path: Path) -> tuple[list[list[str | int]], str]:
+def _natural(path: Path) -> tuple[list[tuple[str | int, ...]], str]:
     """Order "run2" before "run10"."""
-    names = (re.split(r"([0-9]+)", name.lower()) for name in path.parts)
-    return [[int(p) if at % 2 else p for at, p in enumerate(name)] for name in names], str(path)
+    return list(map(_words_and_numbers, path.parts)), str(path)
+
+
+@lru_cache(maxsize=64)  # The folders come again with each file.
+def _words_and_numbers(name: str) -> tuple[str | int, ...]:
+    parts = re.split(r"([0-9]+)", name.lower())
+    return tuple(int(part) if at % 2 else part for at, part in enumerate(parts))
 
 
 def _is_visible(path: Path) -> bool:

@@ -123,6 +123,8 @@ def narrow_table(preview: Preview) -> np.ndarray:
 def _numeric_columns(preview: Preview) -> np.ndarray:
     """Return which columns hold numbers. One that is empty from its name down holds nothing."""
     rows = preview.spread(max(3, min(15, 20_000 // preview.width)))
+    if (preview.rows["numbers"][rows] == preview.width).all():
+        return np.ones(preview.width, bool)
     cells = [preview.cells(row)[: preview.width] for row in rows]
     # A line of units may stand between the names and the numbers.
     above = map(preview.cells, range(max(0, preview.typical[0] - 2), preview.typical[0]))

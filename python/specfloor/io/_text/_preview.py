@@ -72,7 +72,7 @@ class Preview:
 
     def numbers(self, row: int, columns: slice = slice(None)) -> np.ndarray:
         """Return the row's numbers, with NaN for any other cell."""
-        return np.array([self.dialect.number(cell) for cell in self.cells(row)[columns]], float)
+        return np.array(list(map(self.dialect.number, self.cells(row)[columns])), float)
 
     def fitting(
         self, is_number: np.ndarray, above: int | None = None
@@ -90,12 +90,17 @@ class Preview:
 
     def spread(self, count: int) -> np.ndarray:
         """Return up to `count` typical rows from all over the preview."""
-        return self.typical[np.unique(np.linspace(0, len(self.typical) - 1, count).astype(int))]
+        if len(self.typical) <= count:
+            return self.typical
+        return self.typical[np.arange(count) * (len(self.typical) - 1) // max(count - 1, 1)]
 
     def filled_columns(self, columns: Iterable[int]) -> Iterator[str]:
         """Name those of `columns` that are not empty."""
-        rows = [self.cells(row) for row in self.spread(64)]
-        return (f"column {at + 1}" for at in columns if any(any(row[at : at + 1]) for row in rows))
+        rows: list[list[str]] = []
+        for at in columns:
+            rows = rows or [self.cells(row) for row in self.spread(64)]
+            if any(any(row[at : at + 1]) for row in rows):
+                yield f"column {at + 1}"
 
     def scaled(self, count: int) -> float:
         """Estimate how many rows the file has, if the preview has `count`."""
