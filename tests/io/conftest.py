@@ -22,5 +22,5 @@ def small_blocks(monkeypatch):
     """Make a file of a few kilobytes span many chunks and blocks."""
     monkeypatch.setattr("specfloor.io._decode.CHUNK_BYTES", 97)
     monkeypatch.setattr("specfloor.io._blocks.BLOCK_VALUES", 90)
-    monkeypatch.setattr("specfloor.io._text._preview._PREVIEW_BYTES", 2000)
+    monkeypatch.setattr("specfloor.io._text._preview.PREVIEW_BYTES", 2000)
     monkeypatch.setattr("specfloor.io._text._column_blocks.SPOOL_BYTES", 1000)

@@ -15,7 +15,7 @@ from ._operation import (
     prepare,
     select,
 )
-from ._program import Notes, Program, block_rows, folded, missing_values, rounded
+from ._program import Notes, Program, block_rows, folded, missing_values, rounded, run_alone
 from ._resampling import band_coverage, resample, resampling, unmeasured
 from ._spacing import Overlap, find_overlaps, joined_channels, stretches
 from ._tree import Results, side_by_side
@@ -46,6 +46,7 @@ __all__ = [
     "resample",
     "resampling",
     "rounded",
+    "run_alone",
     "select",
     "side_by_side",
     "stretches",

@@ -97,7 +97,8 @@ def prepare(name: str, channels: int, **settings: Any) -> Operation:
     """Prepare the core's operation `name` for rows of so many `channels`. Arrays are copied."""
     for key, value in settings.items():
         if isinstance(value, np.ndarray):
-            settings[key] = np.require(value, np.float64, ["C", "A"]).reshape(-1)
+            flat = value.astype(np.float64, copy=False).ravel()
+            settings[key] = flat if flat.flags.aligned else flat.copy()
         elif isinstance(value, np.generic):
             settings[key] = value.item()
     return Operation(_core.Operation(name, channels, settings), settings={"name": name, **settings})
@@ -126,10 +127,12 @@ def select(channels: int, kept: ArrayLike) -> Operation:
 
 def linear(coefficients: ArrayLike, intercepts: Floats | float = 0.0) -> Operation:
     """Return the linear regression with these rows of `coefficients`."""
-    matrix = np.atleast_2d(np.asarray(coefficients, np.float64))
-    affine = Affine(matrix, np.zeros(len(matrix)) + intercepts)
-    operation = prepare("linear", matrix.shape[1], **affine._asdict())
-    operation.affine = affine
+    matrix = np.asarray(coefficients, np.float64)
+    matrix = matrix if matrix.ndim == 2 else matrix.reshape(1, -1)
+    constants = np.empty(len(matrix))
+    constants[:] = intercepts
+    operation = prepare("linear", matrix.shape[1], coefficients=matrix, intercepts=constants)
+    operation.affine = Affine(matrix, constants)
     return operation
 
 

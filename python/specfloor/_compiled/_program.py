@@ -105,13 +105,10 @@ class Program:
         values = spectra.values
         rounds = values.dtype.char == "f" and not self._widen
         operations, stages = self._linked.get(rounds) or self._link(rounds)
-        count = math.prod(values.shape[:-1])
-        threads = 1 if values.size < _VALUES_FOR_THREADS else thread_count(self._threads or threads)
+        count, threads = math.prod(values.shape[:-1]), _threads(values, self._threads or threads)
         core = stages[0].core if len(stages) == 1 else None
         if core is not None and spectra.mask is None and not is_lazy(values) and fits_core(values):
-            out = np.empty((count, core.outputs), dtype)
-            found = core.apply(values, out, threads)
-            entries = None if found is None else found.astype(np.intp).reshape(-1, 3)
+            out, entries = _at_once(core, values, count, dtype, threads)
         else:
             blocks = self.blocks(spectra, threads)
             out, entries = _in_blocks(stages, blocks, count, rounds, dtype, threads)
@@ -130,6 +127,17 @@ class Program:
         operations = folded(self._given) if self._fold and not rounds else self._given
         self._linked[rounds] = operations, list(_stages(operations, rounds))
         return self._linked[rounds]
+
+
+def run_alone(
+    operation: Operation, X: NDArray[Any], dtype: Any
+) -> tuple[NDArray[Any], Notes | None]:
+    """Run one operation on a matrix. For a few spectra, linking a `Program` would cost more."""
+    if (core := operation.core) is None or not fits_core(X):
+        return Program([operation]).run(Unwrapped(X), dtype)
+    numbered = _core.Operation.chain(core.channels, [core], "numbered")
+    out, entries = _at_once(numbered, X, len(X), dtype, _threads(X, operation.threads))
+    return out, None if entries is None else Notes([operation], len(X), entries)
 
 
 def folded(operations: list[Operation]) -> list[Operation]:
@@ -159,6 +167,18 @@ def rounded(operation: Operation) -> Operation:
     assert core is not None
     both = chain(core.channels, [operation, prepare("float32", core.outputs)])
     return replace(operation, core=both.core, settings=None, affine=None, fold=None)
+
+
+def _threads(values: Any, wanted: int | None) -> int:
+    return 1 if values.size < _VALUES_FOR_THREADS else thread_count(wanted)
+
+
+def _at_once(
+    core: _core.Operation, values: NDArray[Any], count: int, dtype: Any, threads: int
+) -> tuple[NDArray[Any], Rows | None]:
+    out = np.empty((count, core.outputs), dtype)
+    found = core.apply(values, out, threads)
+    return out, None if found is None else found.astype(np.intp).reshape(-1, 3)
 
 
 def _in_blocks(

@@ -57,7 +57,9 @@ class Description:
         return list(self.labels) if all(isinstance(each, str) for each in self.labels) else None
 
     def replace(self, **changes: Any) -> "Description":
-        return Description(**{**vars(self), **changes})
+        changed = object.__new__(Description)  # A frozen class's constructor is slow.
+        vars(changed).update(vars(self), **changes)
+        return changed
 
     def rescaled(self, change: Change) -> "Description":
         """Return the description without the stored gains and offsets that `change` makes void."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._data import Description, is_instance
-from ._described import Described
+from ._described import Described, Fitted
 from ._step import FittedStep
 
 
@@ -39,6 +39,8 @@ def links_of(model: Any, name: str = "", frozen: bool = False) -> list[Link]:
     """Return the steps of `model`, through any Pipeline and FrozenEstimator, or else itself."""
     if model is None or isinstance(model, str):  # "passthrough"
         return []
+    if isinstance(model, Fitted):
+        return [Link(name, model, frozen or not hasattr(model, "fit"))]
     if is_instance(model, "sklearn.frozen", "FrozenEstimator"):
         return links_of(model.estimator, name, True)
     if not is_pipeline(model):

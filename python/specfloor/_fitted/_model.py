@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compiled import Notes, Operation, Program, Trouble
-from .._data import Floats, Unwrapped
+from .._compiled import Notes, Operation, Trouble, run_alone
+from .._data import Floats
 from .._runtime import name_rows
 from ._described import Fitted
 
@@ -49,7 +49,7 @@ class FittedModel(Fitted):
         return outputs
 
     def _outputs(self, X: Floats) -> Floats:
-        return self._judged(*Program([self._operation()]).run(Unwrapped(X)))
+        return self._judged(*run_alone(self._operation(), X, np.float64))
 
     def _predict(self, X: Floats) -> NDArray[Any]:
         """Predict from a matrix that is known to have the fitted channels."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compiled import Operation, Program, Trouble
+from .._compiled import Operation, Trouble, run_alone
 from .._data import Change, Description, only_count
 from ._described import Fitted
 
@@ -56,7 +56,10 @@ class FittedStep(Fitted):
         operation = self._operation()
         if operation is None:
             raise NotImplementedError(f"{type(self).__name__} has no _operation and no _apply.")
-        return Program([operation]).transform(X, strict=True)
+        out, notes = run_alone(operation, X, X.dtype.char)
+        if notes is not None:
+            notes.warn(strict=True)
+        return out
 
     def _transform_block(self, X: NDArray[Any]) -> NDArray[Any]:
         """Transform a float matrix that is known to have the fitted channels."""

@@ -13,12 +13,14 @@ from .._runtime import muted
 from ._blocks import Block, Column, as_text, block_rows, join
 from ._labels import guarded, no_place_for_nul, typed
 from ._options import ReadOptions
-from ._text import ColumnLayout, RowLayout, first_rows, layout_of
+from ._text import ColumnLayout, RowLayout, layout_of
 from ._text._axis import is_counter, is_ordered, overlap_note, stray_count
+from ._text._preview import PREVIEW_BYTES, PREVIEW_LINES
 from ._text._signpost import Signpost
 
 # Text of this size stays in the cache, and in memory that is mapped already.
 _VALUES_A_WRITE = 1 << 14
+_VALUES_A_TRIAL = 1 << 11
 _PLAINLY_AN_AXIS = 16
 _NO_VALUES = np.empty((1, 0))
 # The reader takes a quote that does not close within this many bytes for an ordinary character.
@@ -80,9 +82,7 @@ def _rows_need_signposts(header: TablePart, block: Block) -> bool:
         and not is_counter(x_axis)
     ):
         return False
-    count = min(len(block.X), first_rows(len(x_axis)))
-    top = TablePart([cells[:count] for cells in labels], block.X[:count])
-    found = _as_read([header, top], len(block.X) / count / (block.done or 1))
+    found = _as_read([header], TablePart(labels, block.X), block.done or 1)
     return not (
         isinstance(found, RowLayout)
         and (found.start, found.channels) == (1, slice(len(labels), len(labels) + len(x_axis)))
@@ -97,10 +97,7 @@ def _columns_need_signposts(head: list[TablePart], whole: Block) -> bool:
         return overlap_note(x_axis) is None
     if not head and len(whole.X) == 1 and len(x_axis) >= _PLAINLY_AN_AXIS:
         return stray_count(x_axis) > 0
-    count = min(len(x_axis), first_rows(len(whole.X)))
-    found = _as_read(
-        [*head, TablePart([x_axis[:count]], whole.X[:, :count].T)], len(x_axis) / count
-    )
+    found = _as_read(head, TablePart([x_axis], whole.X.T), 1)
     return not (
         isinstance(found, ColumnLayout)
         and (found.start, found.axis, found.is_long) == (len(head), 0, False)
@@ -108,10 +105,22 @@ def _columns_need_signposts(head: list[TablePart], whole: Block) -> bool:
     )
 
 
-def _as_read(top: list[TablePart], times: float) -> RowLayout | ColumnLayout | None:
-    """Return the layout that is found beyond doubt in a table `times` as long as its `top`."""
-    write_text(text := BytesIO(), top, ",", ".")
-    size = int(times * text.tell())
+def _as_read(
+    head: list[TablePart], body: TablePart, fraction: float
+) -> RowLayout | ColumnLayout | None:
+    """Return the layout that is found beyond doubt in a table, of which `body` is a `fraction`.
+
+    Only as many rows are written as the reader looks at.
+    """
+    write_text(text := BytesIO(), head, ",", ".")
+    count, n_rows, is_covered = 0, len(body.values), False
+    step = max(PREVIEW_LINES + 2, _VALUES_A_TRIAL // body.values.shape[1])
+    while count < n_rows and not is_covered:
+        is_covered = text.tell() > PREVIEW_BYTES  # The reader takes some lines beyond that.
+        rows = slice(count, count := min(count + step, n_rows))
+        part = TablePart([cells[rows] for cells in body.labels], body.values[rows])
+        write_text(text, [part], ",", ".")
+    size = int(text.tell() * n_rows / count / fraction)
     text.seek(0)
     with suppress(ValueError), muted():
         layout = layout_of(text, "", size, ReadOptions())

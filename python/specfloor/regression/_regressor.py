@@ -6,7 +6,6 @@ from sklearn.base import RegressorMixin
 from .._base import SpectraEstimator
 from .._data import Floats, meta_column
 from .._fitted import FittedModel
-from .._validation import check_new
 
 
 class Regressor(RegressorMixin, FittedModel, SpectraEstimator):
@@ -14,7 +13,7 @@ class Regressor(RegressorMixin, FittedModel, SpectraEstimator):
 
     def predict(self, X: ArrayLike) -> Floats:
         """Predict the responses of the spectra `X`."""
-        return self._predict(check_new(self, X))
+        return self._predict(self._matrix(X))  # The operation finds missing values as it goes.
 
     def score(
         self, X: ArrayLike, y: ArrayLike | str, sample_weight: ArrayLike | str | None = None

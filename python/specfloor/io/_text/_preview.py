@@ -14,8 +14,8 @@ from .._options import ReadOptions
 from ._dialect import best_dialect, commonest, survey
 
 # The preview is this many bytes and this many lines more, to reach past long headers and wide rows.
-_PREVIEW_BYTES = 1 << 18
-_PREVIEW_LINES = 20
+PREVIEW_BYTES = 1 << 18
+PREVIEW_LINES = 20
 THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -37,7 +37,7 @@ class Preview:
         self.head = b""
         for chunk in self._later:
             self.head += chunk
-            end = _decode.end_of_lines(self.head, _PREVIEW_LINES, _PREVIEW_BYTES)
+            end = _decode.end_of_lines(self.head, PREVIEW_LINES, PREVIEW_BYTES)
             if end < len(self.head) or end > 2 * _decode.LONGEST_LINE:
                 break
         self.options = options
@@ -53,7 +53,7 @@ class Preview:
         self._survey()
 
     def _survey(self) -> None:
-        self.text = self.head[: _decode.end_of_lines(self.head, _PREVIEW_LINES, _PREVIEW_BYTES)]
+        self.text = self.head[: _decode.end_of_lines(self.head, PREVIEW_LINES, PREVIEW_BYTES)]
         self.is_whole = len(self.text) == len(self.head)
         self.dialect, self.rows = best_dialect(self.text, self.options)
 
