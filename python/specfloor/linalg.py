@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._batch import Job, Status, check_penalty
-from ._data import Unwrapped, as_floats, check_weights, unwrap
+from ._data import Unwrapped, as_floats, as_ndarray, check_weights, unwrap
 from ._runtime import check_bool, name_spectra, thread_count
 
 __all__ = ["cholesky_banded", "solve_banded_spd", "solve_tridiagonal", "whittaker"]
@@ -59,7 +59,7 @@ def whittaker(
     """
     job = Job("eilers", check_penalty(lam, diff_order), None, thread_count(threads))
     spectra = unwrap(X)
-    spectra.values = np.asarray(spectra.values)
+    spectra.values = as_ndarray(spectra.values)
     shape = spectra.values.shape
     smooth = np.empty(shape, spectra.result_dtype)
     _, status = job.run(
@@ -203,7 +203,7 @@ def _right_hand_sides(B: ArrayLike, n: int) -> tuple[Unwrapped, NDArray[np.float
             f"B has shape {given.values.shape}, but the matrix has {n} rows. Right-hand sides lie "
             "along the last axis; if yours are columns, pass B.T."
         )
-    rows = np.array(given.values, np.float64, order="C")
+    rows = np.array(as_ndarray(given.values), np.float64, order="C")
     if given.mask is not None:
         rows[given.mask] = np.nan
     return given, _finite("B", rows)

@@ -12,7 +12,7 @@ def specfloor(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     # A few spectra a block, so that every test crosses the edges of blocks.
     monkeypatch.setattr("specfloor.io._decode.CHUNK_BYTES", 9000)
-    monkeypatch.setattr("specfloor.io._text._preview._PREVIEW_BYTES", 1)
+    monkeypatch.setattr("specfloor.io._text._preview.PREVIEW_BYTES", 1)
 
     def run(command, code=0):
         found = main(command.split())

@@ -6,6 +6,7 @@ import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
 from sklearn.base import clone
+from sklearn.dummy import DummyRegressor
 from sklearn.linear_model import Ridge
 from sklearn.pipeline import make_pipeline
 
@@ -156,3 +157,9 @@ def test_supervised_corrections_take_the_name_of_a_column():
     assert_array_equal(named, given)
     named, given = (sf.baseline.spbc(SPECTRA, a).baseline for a in ("water", META["water"]))
     assert_array_equal(named, given)
+
+
+def test_a_recipe_of_another_librarys_model_alone_refuses_the_response_as_a_channel():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 4)), columns=[1, 2, 3, "fat"])
+    with pytest.raises(ValueError, match="both the response and a column"):
+        sf.Recipe([DummyRegressor()]).fit(table, table["fat"])

@@ -10,7 +10,7 @@ from .._fitted import (
     parts_of,
     saved,
 )
-from ._estimator import SpectraEstimator, plain
+from ._estimator import SpectraEstimator
 from ._pipeline_shim import upstream
 from ._step import Step
 
@@ -24,7 +24,6 @@ __all__ = [
     "expected_input",
     "links_of",
     "parts_of",
-    "plain",
     "saved",
     "upstream",
 ]

@@ -14,8 +14,7 @@ from .._data import (
     check_companions,
     check_vector,
     describe,
-    is_instance,
-    unwrap,
+    plain,
 )
 from .._fitted import Fitted, saved
 from .._runtime import warn
@@ -105,15 +104,3 @@ class SpectraEstimator(Fitted, BaseEstimator):
         self._keep(x_unit_in_=found.x_unit, y_unit_in_=found.y_unit)
         self._keep(_lost_in=found.lost_in if axis is None else None)
         check_companions(X, self.x_axis_in_, vars(self))
-
-
-def plain(X: Any) -> Any:
-    """Return `X` in a form whose numbers scikit-learn reads rightly."""
-    if isinstance(X, Spectra):
-        return X.X
-    # It drops a mask, and would use the numbers beneath it. A Series is one spectrum.
-    if is_instance(X, "pandas", "Series") or (np.ma.isMaskedArray(X) and X.ndim == 2):
-        return unwrap(X).rows()
-    if isinstance(X, np.ndarray) and not X.dtype.isnative:
-        return X.astype(X.dtype.newbyteorder("="))
-    return X

@@ -19,18 +19,20 @@ from ._containers import (
     channel_labels,
     channel_positions,
     describe,
+    plain,
     rewrap,
     unwrap,
 )
 from ._description import LOST_IN, Change, Description
 from ._error_grid import choose_method, error_grid
 from ._labels import label_numbers, only_count
-from ._libraries import is_frame, is_instance, is_lazy
+from ._libraries import as_ndarray, is_frame, is_instance, is_lazy
 from ._orientation import check_orientation
 from ._per_spectrum import meta_column
 from ._region import Region
 from ._spectra import Spectra
 from ._tables import Table, describe_error, describe_params, to_frame, to_text
+from ._to_spectra import to_spectra
 from ._types import Axis, Floats, Mask, Rows
 from ._units import same_unit, unit_name, x_unit_in, y_unit_in
 
@@ -48,6 +50,7 @@ __all__ = [
     "Unwrapped",
     "as_axis",
     "as_floats",
+    "as_ndarray",
     "channel_labels",
     "channel_positions",
     "check_axis",
@@ -75,10 +78,12 @@ __all__ = [
     "legendre_rows",
     "meta_column",
     "only_count",
+    "plain",
     "rewrap",
     "row_blocks",
     "same_unit",
     "to_frame",
+    "to_spectra",
     "to_text",
     "unit_name",
     "unwrap",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._description import Description
 from ._labels import label_numbers, only_count
-from ._libraries import is_instance, is_lazy
+from ._libraries import as_ndarray, is_instance, is_lazy, is_masked
 from ._spectra import Spectra
 from ._types import Axis
 
@@ -36,11 +36,9 @@ class Unwrapped:
 
     def rows(self) -> NDArray[Any]:
         """Return the spectra in memory as the rows of a float matrix, with NaN where masked."""
-        values = np.asanyarray(self.values)
-        mask = np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else self.mask
-        values = np.asarray(values, self.result_dtype)
-        if mask is not None:
-            values = np.where(mask, values.dtype.type(np.nan), values)
+        values = np.asarray(as_ndarray(self.values), self.result_dtype)
+        if self.mask is not None:
+            values = np.where(self.mask, values.dtype.type(np.nan), values)
         return values if values.ndim == 2 else values.reshape(-1, values.shape[-1])
 
 
@@ -61,7 +59,7 @@ def unwrap(X: Any, name: str = "X") -> Unwrapped:
         return Unwrapped(_from_polars(X, name), wrap=wrap)
     if is_instance(X, "xarray", "DataArray"):
         return Unwrapped(unwrap(X.data, name).values, wrap=wrap)
-    if isinstance(X, list | tuple) and any(is_instance(x, "numpy.ma", "MaskedArray") for x in X):
+    if is_masked(X):
         return unwrap(np.ma.array(X), name)
     try:
         values = np.asarray(X)
@@ -74,6 +72,22 @@ def unwrap(X: Any, name: str = "X") -> Unwrapped:
         remedy = "For a file use sf.read(path), and for a sparse matrix its toarray()."
         raise TypeError(f"{name} must be an array of numbers, not a {type(X).__name__}. {remedy}")
     return Unwrapped(_real(values, name))
+
+
+def plain(X: Any) -> Any:
+    """Return `X` in a form whose numbers scikit-learn's checks read rightly.
+
+    They would drop a mask, and use the numbers beneath it. A frame is left to them, for its names.
+    """
+    if isinstance(X, Spectra):
+        return X.X
+    if is_instance(X, "pandas", "Series"):  # One spectrum.
+        return unwrap(X).rows()
+    if is_masked(X) or is_lazy(X) or is_instance(X, "xarray", "DataArray"):
+        X = as_ndarray(X)
+    if isinstance(X, np.ndarray) and not X.dtype.isnative:
+        return X.astype(X.dtype.newbyteorder("="))
+    return X
 
 
 def rewrap(X: Any, values: Any, description: Description | None = None) -> Any:
@@ -236,5 +250,5 @@ def as_floats(value: ArrayLike, name: str) -> NDArray[np.float64]:
     if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.ndim and value.flags.carray:
         return value
     given = unwrap(value, name)
-    values = np.require(np.asarray(given.values), _FLOAT64, ["C", "A"])
+    values = np.require(as_ndarray(given.values), _FLOAT64, ["C", "A"])
     return values if given.mask is None else np.where(given.mask, np.nan, values)

@@ -14,6 +14,7 @@ from ._axis import describe_axis
 from ._columns import blanks_like, codes_of, group_means, group_summary, missing_in, stacked
 from ._description import LOST_IN, Description
 from ._join import joined
+from ._libraries import as_ndarray
 from ._region import Region
 from ._units import convert_axis, same_unit, unit_name
 
@@ -404,11 +405,8 @@ def _check_map_shape(map_shape: Any, n_spectra: int) -> tuple[int, ...]:
 
 
 def _real(name: str, values: Any) -> np.ndarray:
-    array = np.asarray(values)
+    array = as_ndarray(values)
     if array.dtype.kind not in "fiub":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}.")
     single = array.dtype.kind == "f" and array.dtype.itemsize == 4
-    array = array.astype(np.float32 if single else np.float64, copy=False)
-    if isinstance(values, np.ma.MaskedArray):
-        return np.where(values.mask, array.dtype.type(np.nan), array)
-    return array
+    return array.astype(np.float32 if single else np.float64, copy=False)

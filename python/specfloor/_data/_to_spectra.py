@@ -1,4 +1,4 @@
-"""Whatever holds spectra, as the `Spectra` that is written."""
+"""Whatever holds spectra, as a `Spectra` with its labels in `meta`."""
 
 import re
 from collections import Counter
@@ -7,18 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._data import (
-    Spectra,
-    as_axis,
-    channel_positions,
-    describe,
-    is_instance,
-    label_numbers,
-    unwrap,
-)
+from ._axis import as_axis
+from ._containers import channel_positions, describe, unwrap
+from ._labels import label_numbers
+from ._libraries import is_instance
+from ._spectra import Spectra
 
 
-def as_spectra(given: Any) -> tuple[Spectra, bool]:
+def to_spectra(given: Any) -> tuple[Spectra, bool]:
     """Return the spectra with their labels, and whether they have an axis."""
     if isinstance(given, Spectra):
         return given, True

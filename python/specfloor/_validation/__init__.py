@@ -27,7 +27,6 @@ from ._folds import (
 )
 from ._leaks import check_not_a_channel
 from ._left_out import (
-    diagonal_blocks,
     drop_mean,
     group_blocks,
     left_out_residuals,
@@ -38,7 +37,6 @@ from ._left_out import (
 from ._replicates import few_folds, replicate_codes
 from ._weights import (
     Weighted,
-    check_sample_weight,
     merge_repeats,
     tuning_codes,
     weighted_folds,
@@ -60,11 +58,9 @@ __all__ = [
     "check_new",
     "check_not_a_channel",
     "check_same_length",
-    "check_sample_weight",
     "check_training",
     "class_codes",
     "class_folds",
-    "diagonal_blocks",
     "drop_mean",
     "few_folds",
     "fit_sharpness",

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_array, column_or_1d
 
-from .._base import SpectraEstimator, plain
-from .._data import Floats, is_instance, meta_column
+from .._base import SpectraEstimator
+from .._data import Floats, as_ndarray, is_instance, meta_column, plain
 from .._runtime import name_rows
 from ._leaks import check_not_a_channel
 
@@ -136,13 +136,11 @@ def is_identifier(value: Any) -> bool:
 
 def as_numbers(values: Any, name: str) -> Any:
     """Return `values` with NaN for None, pandas.NA and what is masked. Text is refused."""
-    if isinstance(values, np.ma.MaskedArray):
-        values = np.ma.filled(
-            values.astype(float if values.dtype.kind in "fiub" else object), np.nan
-        )
+    if isinstance(values, np.ma.MaskedArray) and values.dtype.kind not in "fiub":
+        values = values.astype(object)
     if is_instance(values, "scipy.sparse", "spmatrix"):
         return values
-    array = np.asarray(values)
+    array = as_ndarray(values)
     if array.dtype.kind not in "OUS":
         return array
     numbers = np.empty(array.shape)

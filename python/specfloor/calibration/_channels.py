@@ -13,6 +13,7 @@ from .._data import (
     Unwrapped,
     describe,
     find_axis,
+    plain,
     unwrap,
 )
 from .._fitted import FittedChannels, column_names
@@ -61,9 +62,12 @@ class Channels(FittedChannels):
 
 def as_matrix(X: Any) -> Floats:
     """Return any container of spectra, or of one, as a float matrix with NaN for what is masked."""
-    values = X.X if isinstance(X, Spectra) else X
-    if np.ma.isMaskedArray(values):
-        values = np.ma.filled(values.astype(np.float64), np.nan)
-    if len(np.shape(values)) == 1:
+    values = plain(X)
+    if len(shape := np.shape(values)) > 2:
+        raise ValueError(
+            f"X has shape {shape}, but must have one spectrum in each row. Pass X.reshape(-1, "
+            f"{shape[-1]}); specfloor.predictor(model) takes a cube as it is."
+        )
+    if len(shape) == 1:
         values = np.asarray(values)[None]
     return check_array(values, dtype=np.float64, order="C", ensure_all_finite=False, input_name="X")

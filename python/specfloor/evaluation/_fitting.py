@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
 
-from .._data import Spectra, is_frame, is_instance, meta_column, unwrap
+from .._data import Spectra, as_ndarray, is_frame, is_instance, meta_column, unwrap
 from .._validation import (
     Floats,
     Rows,
@@ -25,7 +25,7 @@ def as_rows(
     """Return everything ready to be cut by rows. `X` is otherwise left for the estimator."""
     given_y = meta_column(X, y, "y")
     per_sample = {name: meta_column(X, values, name) for name, values in per_sample.items()}
-    X = X if is_labelled(X) else np.asanyarray(X)
+    X = X if is_labelled(X) else as_ndarray(X)
     if len(X.shape) != 2:
         raise ValueError(f"X has shape {X.shape}, but it must hold one spectrum in each row.")
     y = as_responses(given_y, multi_output=multi_output)

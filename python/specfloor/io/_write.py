@@ -5,10 +5,9 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from .._data import Spectra
+from .._data import Spectra, to_spectra
 from .._runtime import atomic_write, check_choice, suggest
 from ._blocks import About, Block, split
-from ._containers import as_spectra
 from ._formats import ENVI, FORMATS, function
 from ._formats._companions import header_of
 from ._formats._envi_writer import envi_data_paths
@@ -65,7 +64,7 @@ def write(
     """
     if isinstance(spectra, str | Path):
         raise TypeError("The path comes first: write(path, spectra).")
-    whole, has_axis = as_spectra(spectra)
+    whole, has_axis = to_spectra(spectra)
     x_axis = whole.x_axis if has_axis else None
     about = About(whole.x_unit, whole.y_unit, whole.map_shape, whole.info)
     write_blocks(path, split(whole.X, x_axis, whole.meta, about), layout, separator, decimal)

@@ -317,8 +317,10 @@ class Recipe(FittedRecipe, Pipeline):
 
     def _training_input(self, X: Any, y: Any) -> tuple[Unwrapped, Description]:
         spectra, arriving = _opened(X)
-        if y is not None and len(links_of(self)) > 1 and _last_has("predict")(self):
-            # The model will see only what the steps make of such a channel.
+        links = links_of(self)
+        checks_itself = len(links) == 1 and isinstance(links[0].step, Described)
+        if y is not None and not checks_itself and _last_has("predict")(self):
+            # The model will see only what the steps make of such a channel, or is another's.
             is_at_hand = spectra.values.ndim == 2 and not is_lazy(spectra.values)
             check_not_a_channel(X, y, spectra.values if is_at_hand else None)
         if arriving.x_axis is None and not isinstance(X, Spectra):

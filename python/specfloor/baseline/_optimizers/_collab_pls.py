@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._data import Floats, check_orientation, find_axis, unwrap
+from ..._data import Floats, as_ndarray, check_orientation, find_axis, is_lazy, unwrap
 from ..._runtime import check_bool
 from .._driver import METHODS, BaselineFit, documented
 from .._parameters import PeakDirection
@@ -103,6 +103,8 @@ def _mean(values: Any) -> Floats:
         with np.errstate(all="ignore"):
             if np.isfinite(mean := values.mean(axis=rows, dtype=np.float64)).all():
                 return mean
+    if is_lazy(values):  # Its blocks may be masked.
+        values = values.map_blocks(as_ndarray, meta=np.empty((0,) * values.ndim))
     finite = np.isfinite(values)
     total = np.where(finite, values, 0).sum(axis=rows, dtype=np.float64)
     sums, counts = np.asarray(np.stack([total, finite.sum(axis=rows)]))
