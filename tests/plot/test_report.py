@@ -194,7 +194,12 @@ def test_the_page_calls_its_error_cross_validated_and_says_where_the_model_came_
     found = written(model, tmp_path)
     assert "RMSEP" not in found.text
     origin = model.id_, model.provenance_["date"], model.provenance_["inputs_hash"]
-    for words in (*origin, "cross-validated error", "1700 nm, in absorbance", "Crop("):
+    for words in (
+        *origin,
+        "cross-validated error",
+        "1700 nm, in absorbance",
+        "Crop(low=1120, high=1680)",
+    ):
         assert words in found.text
     assert {"Spectral axis (nm)", "Measured (absorbance)"} <= set(found.figure_texts())
 

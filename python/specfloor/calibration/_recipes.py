@@ -1,5 +1,7 @@
 """Checks the steps that the user gives as `before` and `using`."""
 
+import inspect
+import re
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from typing import Any, TypeAlias
@@ -85,7 +87,17 @@ def unfitted(steps: NamedSteps) -> NamedSteps:
 
 
 def describe_steps(steps: NamedSteps) -> str:
-    return ", then ".join(" ".join(repr(step).split()) for _, step in steps) or "none"
+    return ", then ".join(_as_call(step) for _, step in steps) or "none"
+
+
+def _as_call(step: BaseEstimator) -> str:
+    """Return the step's repr on one line, with plain arguments in the order of its signature."""
+    text = " ".join(repr(step).split())
+    if not (plain := re.fullmatch(r"(\w+)\((\w+=[^,()]+(?:, \w+=[^,()]+)+)\)", text)):
+        return text
+    order = {name: k for k, name in enumerate(inspect.signature(type(step)).parameters)}
+    given = sorted(plain[2].split(", "), key=lambda each: order.get(each.split("=")[0], len(order)))
+    return f"{plain[1]}({', '.join(given)})"
 
 
 def _flattened(given: Steps, argument: str) -> NamedSteps:

@@ -60,7 +60,9 @@ def _ensemble(model: Any) -> Iterator[Html]:
         ]
         for k, weight in enumerate(members["weight"])
     ]
-    header = ["Correction", "Region", "Kernel", "RMSECV alone", "Weight"]
+    unit = model._channels.x_unit
+    region = f"Region ({unit})" if unit and model.x_axis_ is not None else "Region"
+    header = ["Correction", region, "Kernel", "RMSECV alone", "Weight"]
     yield table(header, rows[:_HEAVIEST], numbers=[3, 4])
     if rest := rows[_HEAVIEST:]:
         summary = (

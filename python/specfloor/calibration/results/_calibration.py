@@ -159,6 +159,6 @@ class Calibration(FittedCalibration, Model):
         plain = "" if np.isnan(self.raw_rmsep_) else f" (PLS on raw spectra: {self.raw_rmsep_:.4g})"
         return (
             f"{self._heading()}\n"
-            f"  RMSEP       {self.rmsep_:.4g}{plain}\n"
+            f"  RMSEP       {self.rmsep_:.4g} by cross-validation{plain}\n"
             f"  R2 {self.r2_:.4f}, RPD {self.rpd_:.3g}, bias {self.bias_:.2g}, {self._suspects()}"
         )

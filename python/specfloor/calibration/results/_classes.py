@@ -79,7 +79,7 @@ class ClassCalibration(FittedClassCalibration, Model):
     def __repr__(self) -> str:
         return (
             f"{self._heading()}\n"
-            f"  accuracy    {self.accuracy_:.1%} "
+            f"  accuracy    {self.accuracy_:.1%} by cross-validation "
             f"(PLS-DA on raw spectra: {self.raw_accuracy_:.1%})\n"
             f"  {len(self.classes_)} classes, balanced accuracy {self.balanced_accuracy_:.1%}, "
             f"{self._suspects()}"

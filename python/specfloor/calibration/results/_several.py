@@ -102,4 +102,6 @@ class MultiCalibration(FittedMultiCalibration, Result, Mapping[str, Calibration]
     def __repr__(self) -> str:
         lines = to_text(self._summary(), range(len(self))).splitlines()
         lines += [f"{name} was not fitted. {reason}" for name, reason in self.skipped_.items()]
-        return "\n  ".join([f"Calibration of {len(self.targets_)} responses", *lines])
+        return "\n  ".join(
+            [f"Calibration of {len(self.targets_)} responses, with cross-validated errors", *lines]
+        )
