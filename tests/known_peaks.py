@@ -56,9 +56,8 @@ def _raman(rng, fwhm, noise):
     x = np.arange(1200.0)
     centres = _apart(rng, 14, len(x), 1.2 * fwhm)
     widths = fwhm * rng.uniform(0.7, 1.4, len(centres))
-    squared = (2 * (x - centres[:, None]) / widths[:, None]) ** 2
-    fraction = rng.uniform(0.3, 1, (len(centres), 1))
-    signal = _heights(rng, centres) @ (fraction / (1 + squared) + (1 - fraction) * 2**-squared)
+    fractions = rng.uniform(0.3, 1, len(centres))
+    signal = profiles(x, centres, _heights(rng, centres), widths, fractions).sum(axis=0)
     return signal + rng.normal(0, noise, len(x)), centres, widths
 
 

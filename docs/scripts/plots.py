@@ -21,8 +21,12 @@ calibration = sf.calibrate(X, y, x_axis=x_axis, target="analyte")
 corrected = sf.correct(X, "auto")
 stepwise = sf.selection.Stepwise().fit(corrected, y)
 genetic = sf.selection.GeneticPLS(progress=False).fit(corrected, y)
+spectra = sf.Spectra(corrected, x_axis, {"analyte": y})
+fit = sf.peaks.fit(spectra, [1578, 1604, 1658], region=(1520, 1710), baseline="linear")
 drawings = {
     "spectra": ((X[:3], sf.baseline.arpls(X[:3])), {"x_axis": x_axis}),
+    "scores": ((spectra,), {"color_by": "analyte"}),
+    "peaks": ((spectra, fit), {}),
     "rmsecv": ((found,), {}),
     "grid": ((found, "asls"), {}),
     "loadings": ((sf.evaluation.gemanova(found, "asls"),), {}),
@@ -34,7 +38,7 @@ drawings = {
     "selected": (({"stepwise": stepwise, "genetic": genetic}, X), {"x_axis": x_axis}),
 }
 
-figure, axes = plt.subplots(5, 2, figsize=(10, 14), layout="constrained")
+figure, axes = plt.subplots(6, 2, figsize=(10, 17), layout="constrained")
 for ax, (name, (arguments, options)) in zip(axes.flat, drawings.items(), strict=True):
     getattr(sf.plot, name)(*arguments, **options, ax=ax)
     ax.set_title(name, loc="left", family="monospace", weight="bold")

@@ -103,7 +103,7 @@ def test_lone_peaks_among_zeros_are_all_found():
     ids=["step", "dip", "decay", "constant"],
 )
 def test_what_is_no_peak_is_not_listed(y):
-    assert find(noisy(y, 0.002 * np.ptp(y)))["position"].size == 0
+    assert find(noisy(y, 0.002 * np.ptp(y), 100))["position"].size < 10
 
 
 def test_gaps_make_no_peaks_and_hide_none():
@@ -131,3 +131,16 @@ def test_the_known_bands_of_fish_oil_are_its_highest_peaks():
 def test_a_cosmic_ray_hides_no_peak(spike):
     table = find(noisy(THREE + spike * (CHANNELS == 1300)))
     assert_allclose(table["position"], [*POSITION, 1300], atol=1)
+
+
+def test_noise_on_a_long_tail_is_no_peak():
+    X = noisy(peaks_at([700], [1], [20], fraction=1), 0.002, 100)
+    assert 100 <= len(find(X)["position"]) < 110
+
+
+def test_the_bands_of_raw_fish_oil_do_not_include_the_fluorescence():
+    with np.load(real_data.shared_path("data/fish_oil.npz")) as data:
+        table = find(data["X"][:12], x_axis=data["x_axis"])
+        tallest = np.ptp(data["X"][:12, (data["x_axis"] > 1600) & (data["x_axis"] < 1700)], axis=1)
+    weak = (table["position"] > 700) & (table["position"] < 1200)
+    assert (table["height"][weak] < 0.5 * tallest[table["spectrum"][weak]]).all()

@@ -16,6 +16,8 @@ use crate::window::{Convolver, Kernel};
 const RIDER: f64 = 4.0;
 /// A rider below this fraction of the peak whose summit it is on is part of that peak's shape.
 const LEAST_RIDER: f64 = 0.03;
+/// The same for one that is only a few times narrower, as the tip of a lopsided peak is.
+const LEAST_TIP: f64 = 0.35;
 
 #[derive(Clone, Copy)]
 pub struct Peak {
@@ -58,13 +60,17 @@ impl Ruler {
             self.measure_groups(x, signal, found);
         }
 
-        let (count, mut numbers) = (found.len(), 0..);
-        found.retain(|maximum| {
-            numbers
-                .next()
-                .is_some_and(|k| !self.skim_if_rider(x, signal, k, maximum))
-        });
-        if found.len() < count {
+        // Without its riders a group may reach further, and so raise other peaks.
+        loop {
+            let (count, mut numbers) = (found.len(), 0..);
+            found.retain(|maximum| {
+                numbers
+                    .next()
+                    .is_some_and(|k| !self.skim_if_rider(x, signal, k, maximum))
+            });
+            if found.len() == count {
+                break;
+            }
             self.measure_groups(x, signal, found);
         }
         self.peaks.make_room(found.len());
@@ -113,7 +119,14 @@ impl Ruler {
             .iter()
             .find(|other| other.sigma > 2.0 * own.sigma && distance(other) < 0.5)
             .copied();
-        if twin.is_some_and(|other| own.height < LEAST_RIDER * other.height) {
+        let least = |other: Outline| {
+            if other.sigma > 1.5 * RIDER * own.sigma {
+                LEAST_RIDER
+            } else {
+                LEAST_TIP
+            }
+        };
+        if twin.is_some_and(|other| own.height < least(other) * other.height) {
             return true;
         }
         let is_raised = self.measured[k].is_some_and(|peak| peak.height > RIDER * own.height);
@@ -125,7 +138,9 @@ impl Ruler {
             && let Some(peak) = self.measure_one(x, signal, own)
         {
             // A tangent that cuts off far more than the wavelet saw has cut into a larger peak.
-            if peak.height > 2.5 * own.height {
+            let is_still_raised =
+                self.measured[k].is_some_and(|whole| whole.height > RIDER * peak.height);
+            if peak.height > 2.5 * own.height && !is_still_raised {
                 return twin.is_some();
             }
             self.peaks.append_one(peak);

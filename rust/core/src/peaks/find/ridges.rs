@@ -28,8 +28,8 @@ impl Ridges {
     ) -> &mut Vec<Maximum> {
         let n = values.len();
         self.best.clear();
-        for level in (0..transform.levels(n)).take_while(|_| !should_stop()) {
-            transform.maxima(signal, values, level, &mut self.maxima);
+        for level in (0..transform.load(values)).take_while(|_| !should_stop()) {
+            transform.maxima(signal, level, &mut self.maxima);
             self.risen.clear();
             for maximum in &self.maxima {
                 let reach = 1.7 * maximum.scale + 1.0;

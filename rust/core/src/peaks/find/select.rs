@@ -11,7 +11,7 @@ use crate::memory;
 /// channels, as Rice's formula has it for the maxima of a Gaussian process.
 const RATE: f64 = 0.05;
 /// The false peaks that are allowed at each scale of a spectrum with no others.
-const ALONE: f64 = 0.004;
+const ALONE: f64 = 0.0025;
 /// Those that each similar peak adds to the allowance.
 const FOR_EACH_SIMILAR: f64 = 0.18;
 /// The deviations of the logarithms of scale and of significance, within which peaks are similar.

@@ -94,28 +94,35 @@ impl Transform {
         }
     }
 
-    /// The number of scales for `n` channels. The last is beyond the coarsest, to catch background.
-    pub fn levels(&self, n: usize) -> usize {
-        self.scales
-            .partition_point(|each| each.scale <= SQRT_2 * coarsest_scale(n))
+    /// Take a spectrum, and return its number of scales. The last is beyond the coarsest, to catch
+    /// background.
+    pub fn load(&mut self, y: &[f64]) -> usize {
+        let n = y.len();
+        let levels = self
+            .scales
+            .partition_point(|each| each.scale <= SQRT_2 * coarsest_scale(n));
+        let margin = self.scales[levels - 1].hat_weights.len() / 2;
+        // Mirrored through a point, an end would carry its last channel's noise along with it.
+        let forth_and_back = || y.iter().chain(y.iter().rev()).copied().cycle();
+        self.padded.refill(
+            forth_and_back()
+                .skip(2 * n - margin % (2 * n))
+                .take(n + 2 * margin),
+        );
+        levels
     }
 
     /// Put the maxima of the scale number `level` into `found`, from left to right.
-    pub fn maxima(&mut self, signal: &Signal, y: &[f64], level: usize, found: &mut Vec<Maximum>) {
-        let (n, filters) = (y.len(), &mut self.scales[level]);
+    pub fn maxima(&mut self, signal: &Signal, level: usize, found: &mut Vec<Maximum>) {
+        let (n, filters) = (signal.values.len(), &mut self.scales[level]);
         let half = filters.hat_weights.len() / 2;
-        // Mirrored through a point, an end would carry its last channel's noise along with it.
-        self.padded.refill((0..n + 2 * half).map(|k| {
-            let i = if k < half { half - 1 - k } else { k - half };
-            let i = if i < 2 * n { i } else { i % (2 * n) };
-            y[i.min(2 * n - 1 - i)]
-        }));
+        let padded = &self.padded[(self.padded.len() - n) / 2 - half..][..n + 2 * half];
         for (kernel, out) in [
             (&mut filters.hat, &mut self.response),
             (&mut filters.bell, &mut self.matched),
         ] {
             out.resize_to(n, 0.0);
-            self.convolver.correlate(&self.padded, kernel, out);
+            self.convolver.correlate(padded, kernel, out);
         }
         let bell_gain = signal.noise.gain(&filters.bell_weights);
         let level = Level {
@@ -268,12 +275,23 @@ impl Level<'_> {
         let mut score = (self.response[i] - self.hump(i)) / deviation;
         if let Some(floor) = self.floor {
             // A known floor makes the matched filter the better test. It cannot tell a peak from a
-            // neighbour's tail, so it may only amend the score, and not at all on a plateau.
-            let above = (self.matched[i] - floor.median) / (floor.gain * noise.deviation[i]);
-            let matched = (above - floor.offset) / excess;
-            if matched < 1.2 * score + 5.0 {
-                score = matched.max(score - 1.0).min(score + 1.2);
-            }
+            // neighbour's tail, so it may only amend the score, and gets no credit for a level that
+            // the channels beside it have too.
+            let above = |level: f64| {
+                ((level - floor.median) / (floor.gain * noise.deviation[i]) - floor.offset) / excess
+            };
+            let [left, right] = means_beside(
+                self.matched,
+                i,
+                1.5 * self.scale + 1.0,
+                6.0 * self.scale + 2.0,
+            );
+            let (matched, beside) = (above(self.matched[i]), above(left.midpoint(right)));
+            let most = (matched - (beside - 0.3).max(0.0))
+                .max(score)
+                .min(score + 1.2);
+            let most = if beside > 3.0 { score } else { most };
+            score = matched.max(score - 1.0).min(most);
         }
         // Counts have a longer tail than a normal distribution: Bennett's (1962) bound.
         let jump = noise.jump(i) * self.weights[self.weights.len() / 2] / deviation;
@@ -287,14 +305,7 @@ impl Level<'_> {
     /// The response of a hump beneath channel `i`, which shows on both sides. That of other peaks
     /// averages out.
     fn hump(&self, i: usize) -> f64 {
-        let (near, far) = ((3.0 * self.scale) as usize, (10.0 * self.scale) as usize);
-        let n = self.response.len();
-        let sides = [
-            i.saturating_sub(far)..i.saturating_sub(near),
-            n.min(i + near)..n.min(i + far),
-        ];
-        let [left, right] =
-            sides.map(|side| self.response[side.clone()].iter().sum::<f64>() / side.len() as f64);
+        let [left, right] = means_beside(self.response, i, 3.0 * self.scale, 10.0 * self.scale);
         // A side that is beyond an end is NaN, which `min` and `max` pass over.
         left.min(right).max(0.0)
     }
@@ -305,6 +316,16 @@ impl Level<'_> {
         let near = &self.matched[i.saturating_sub(reach)..self.matched.len().min(i + reach + 1)];
         near.windows(3).any(|y| y[1] > y[0] && y[1] >= y[2])
     }
+}
+
+/// The means of `values` from `near` to `far` channels before and after channel `i`.
+fn means_beside(values: &[f64], i: usize, near: f64, far: f64) -> [f64; 2] {
+    let (near, far, n) = (near as usize, far as usize, values.len());
+    let sides = [
+        i.saturating_sub(far)..i.saturating_sub(near),
+        n.min(i + 1 + near)..n.min(i + 1 + far),
+    ];
+    sides.map(|side| values[side.clone()].iter().sum::<f64>() / side.len() as f64)
 }
 
 fn flank<'a>(top: f64, outwards: impl Iterator<Item = &'a f64>) -> Flank {
