@@ -112,3 +112,11 @@ def test_the_cartilage_map_loses_its_noise_and_nothing_else():
     assert removed.std() > 20
     assert abs(np.mean(removed[:, 1:] * removed[:, :-1])) < 0.05 * removed.var()
     assert abs(np.mean(removed[1:] * removed[:-1])) < 0.05 * removed.var()
+
+
+def test_blank_pixels_stay_blank_and_do_not_pass_for_quiet_ones():
+    X = np.zeros((600, 200))
+    X[::10] = (CLEAN + WHITE)[::10]
+    result = Denoise().fit_transform(X)
+    assert not result[1::10].any()
+    assert (result - CLEAN)[::10].std() < 0.4 * WHITE.std()

@@ -1,7 +1,7 @@
 """Spectra, their axis, and the way in and out of every container."""
 
 from ._axis import as_axis, check_same_axis, describe_axis, is_same_axis
-from ._blocks import row_blocks
+from ._blocks import is_constant, row_blocks
 from ._channels import (
     check_axis,
     check_companions,
@@ -69,6 +69,7 @@ __all__ = [
     "describe_params",
     "error_grid",
     "find_axis",
+    "is_constant",
     "is_frame",
     "is_instance",
     "is_lazy",

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ._containers import Unwrapped
 from ._libraries import is_lazy
-from ._types import Rows
+from ._types import Mask, Rows
 
 _BLOCK_VALUES = 2**20
 
@@ -48,3 +48,8 @@ def _chunks(values: Any, least_rows: int) -> Iterator[tuple[Rows, NDArray[Any]]]
         chunk = values[tuple(slice(*corner) for corner in corners)].compute()
         for rows, block in row_blocks(Unwrapped(chunk), least_rows=least_rows):
             yield numbers[rows], block
+
+
+def is_constant(block: NDArray[Any]) -> Mask:
+    """Tell which rows have one value throughout, gaps aside, as the masked pixels of a map do."""
+    return np.fmin.reduce(block, axis=1) == np.fmax.reduce(block, axis=1)

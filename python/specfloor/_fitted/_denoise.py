@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data import Floats, Mask
+from .._data import Floats, Mask, is_constant
 from ._step import FittedStep
 
 WINDOWS = (2, 6, 18, 54)
@@ -31,6 +31,7 @@ class FittedDenoise(FittedStep):
             missing = ~np.isfinite(block)
             residuals = self._residuals(block, missing | np.isnan(self.mean_))
             residuals[_stands_out(by_own_noise(residuals), self._limits)] = 0
+            residuals[is_constant(block)] = 0
             block -= residuals * self.noise_
             block[missing] = np.nan
             out[start : start + step] = block

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from .._data import Floats, Unwrapped, row_blocks
+from .._data import Floats, Unwrapped, is_constant, row_blocks
 
 _MOST_SAMPLED = 512
 
@@ -27,8 +27,11 @@ class Scatter:
     """Some of the spectra, from throughout, centred."""
 
     @classmethod
-    def of(cls, spectra: Unwrapped) -> "Scatter":
-        """Read the spectra once. Gaps are interpolated, and a spectrum with no value is skipped."""
+    def of(cls, spectra: Unwrapped, skip_constant: bool = False) -> "Scatter":
+        """Read the spectra once. Gaps are interpolated, and a spectrum with no value is skipped.
+
+        So is one with a single value throughout, if `skip_constant` and there are others.
+        """
         *stack, n_channels = spectra.values.shape
         total = math.prod(stack)
         # An even step could fall in with the columns of a map.
@@ -41,9 +44,11 @@ class Scatter:
         for rows, values in row_blocks(spectra, least_rows=256):
             present = np.isfinite(values)
             usable = present.any(axis=1)
+            if skip_constant:
+                usable &= ~is_constant(values)
             if not usable.any():
                 continue
-            is_seen |= present.any(axis=0)
+            is_seen |= present[usable].any(axis=0)
             block = bridged(np.ascontiguousarray(values[usable], np.float64))
             # Products about a point near the mean lose no digits when they are centred.
             origin = block.mean(axis=0) if origin is None else origin
@@ -57,6 +62,8 @@ class Scatter:
                 kept.append(block)
             else:
                 products += block.T @ block
+        if origin is None and skip_constant:
+            return cls.of(spectra)
         if origin is None:
             raise ValueError(f"X has shape {spectra.values.shape}, and no value that is finite.")
         shift = np.where(is_seen, sums / count, np.nan)

@@ -120,6 +120,7 @@ def image(
     beyond = int((numbers < colours["vmin"]).any()) + 2 * int((numbers > colours["vmax"]).any())
     beside = ax.inset_axes((1.03, 0, 0.04, 1))
     bar = ax.figure.colorbar(drawn, cax=beside, extend=("neither", "min", "max", "both")[beyond])
+    bar.formatter.set_useOffset(False)  # type: ignore[attr-defined]
     bar.set_label(title, **LITERAL)
     return ax
 

@@ -29,8 +29,8 @@ class Denoise(FittedDenoise, PassesGaps):
     measured. So a band that only a few pixels have is kept if it stands out of their own noise,
     and so is a cosmic ray: despike first. A band that is both rare and below the noise may be lost.
 
-    Missing values stay missing. `fit` reads a memory map or a Dask array a block at a time, and
-    keeps a matrix of channels by channels.
+    Missing values stay missing, and blank pixels blank. `fit` reads a memory map or a Dask array a
+    block at a time, and keeps a matrix of channels by channels.
 
     Parameters
     ----------
@@ -92,7 +92,7 @@ class Denoise(FittedDenoise, PassesGaps):
     def _learn_from(self, spectra: Unwrapped) -> None:
         if self.n_components is not None:
             check_int("n_components", self.n_components, 1)
-        scatter = Scatter.of(spectra)
+        scatter = Scatter.of(spectra, skip_constant=True)
         if (self.n_components or 0) > scatter.rank:
             raise ValueError(
                 f"n_components={self.n_components} is too many: these spectra (n_samples="

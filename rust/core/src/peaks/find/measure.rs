@@ -16,8 +16,6 @@ use crate::window::{Convolver, Kernel};
 const RIDER: f64 = 4.0;
 /// A rider below this fraction of the peak whose summit it is on is part of that peak's shape.
 const LEAST_RIDER: f64 = 0.03;
-/// The same for one that is only a few times narrower, as the tip of a lopsided peak is.
-const LEAST_TIP: f64 = 0.35;
 
 #[derive(Clone, Copy)]
 pub struct Peak {
@@ -119,14 +117,7 @@ impl Ruler {
             .iter()
             .find(|other| other.sigma > 2.0 * own.sigma && distance(other) < 0.5)
             .copied();
-        let least = |other: Outline| {
-            if other.sigma > 1.5 * RIDER * own.sigma {
-                LEAST_RIDER
-            } else {
-                LEAST_TIP
-            }
-        };
-        if twin.is_some_and(|other| own.height < least(other) * other.height) {
+        if twin.is_some_and(|other| own.height < LEAST_RIDER * other.height) {
             return true;
         }
         let is_raised = self.measured[k].is_some_and(|peak| peak.height > RIDER * own.height);
