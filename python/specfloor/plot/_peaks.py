@@ -130,4 +130,5 @@ def _draw_fit(ax: Axes, x: Floats, y: Floats, fit: Any, spectrum: int) -> None:
         ax.axhline(level, color=GREY, linewidth=0.5)
         ax.plot(x, level + residuals, color=GREY, linewidth=0.8, **named("residuals, shifted"))
     has_converged = fit.converged.flat[spectrum]
-    legend(ax, title=None if has_converged else "not converged", title_fontsize="small")
+    title = None if has_converged else "not converged"
+    legend(ax, title=title, title_fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
