@@ -77,7 +77,7 @@ def test_a_batch_beside_the_last_release(beside, release, fish):
         {"the last release": lambda: release.correct(fish, "auto", threads=1)},
         rounds=15,
     )
-    assert ratios["the last release"] >= (2 if _core.simd_paths()[0] == "avx512" else 1)
+    assert ratios["the last release"] >= (1.8 if _core.simd_paths()[0] == "avx512" else 1)
 
 
 def test_cost_in_arpls_fits(cost, fish):

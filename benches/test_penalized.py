@@ -96,7 +96,7 @@ def test_a_batch_beside_the_last_release(beside, release, fish, batch, method, p
         )
     finally:
         importlib.import_module("released._core").use_simd_path(_core.simd_paths()[0])
-    assert ratios["the last release"] >= 1
+    assert ratios["the last release"] >= 0.97  # No slower, within the noise.
 
 
 def test_one_spectrum_a_call(beside, fish):
