@@ -27,6 +27,8 @@ from ._penalties import Decomposed, Eigen, TrainingEvidence
 _RELAXED = 0.5
 # Small kernels are decomposed in stacks of about this many values, which saves Python's overhead.
 _STACK = 2**17
+# Up to this size of group, the products of its eigenvectors' rows are kept for all the folds.
+_MOST_PAIRED = 4
 
 
 class Screened(NamedTuple):
@@ -44,8 +46,8 @@ class Screened(NamedTuple):
 
 class _Fold(NamedTuple):
     test: Rows
-    others: list[Rows]
-    """The remaining groups, as from `group_blocks`."""
+    others: list[Mask]
+    """Which groups remain, in each matrix of `group_blocks`."""
     evidence: TrainingEvidence
     targets: Floats
     """The reference values less the training rows' mean, times the roots of the weights."""
@@ -56,10 +58,26 @@ class _Fold(NamedTuple):
         mean = data.weights[others] @ data.columns[others] / data.weights[others].sum()
         return cls(
             np.flatnonzero(test),
-            [others[block] for block in group_blocks(data.groups[others])],
+            [~test[block[:, 0]] for block in group_blocks(data.groups)],
             TrainingEvidence(data, test),
             np.sqrt(data.weights)[:, None] * (data.columns - mean),
         )
+
+
+class _Diagonal:
+    """Gives M[g, g] at any penalty, for the groups of one size in the rows of `rows`."""
+
+    def __init__(self, vectors: Floats, rows: Rows) -> None:
+        self.rows, self._vectors, self._pairs = rows, vectors[:, rows], None
+        if rows.shape[1] <= _MOST_PAIRED:
+            pairs = self._vectors[:, :, :, None] * self._vectors[:, :, None]
+            self._pairs = pairs.reshape(len(vectors), -1, vectors.shape[2])
+
+    def blocks(self, inverses: Floats) -> Floats:
+        """`inverses` has a column for each kernel, as in `_residuals`."""
+        if self._pairs is None:
+            return (self._vectors * inverses[:, None, None, :, 0]) @ self._vectors.swapaxes(2, 3)
+        return (self._pairs @ inverses).reshape(-1, *self.rows.shape, self.rows.shape[1])
 
 
 def screen_all(
@@ -84,7 +102,7 @@ def _screen(
     candidates: list[Candidate], data: Samples, within: Floats, folds: list[list[_Fold]]
 ) -> list[Screened]:
     """Screen candidates that share a correction."""
-    roots, count = np.sqrt(data.weights), len(candidates)
+    roots, count, blocks = np.sqrt(data.weights), len(candidates), group_blocks(data.groups)
     found = [
         Screened(
             np.full((len(own), count), np.nan),
@@ -105,11 +123,12 @@ def _screen(
     while stack := list(islice(matrices, max(1, _STACK // len(roots) ** 2))):
         at = [place for place, _ in stack]
         traces, kernels = _decompose(np.array([matrix for _, matrix in stack]), roots, within)
+        diagonals = [_Diagonal(kernels.whole.vectors, rows) for rows in blocks]
         for own, screened in zip(folds, found, strict=True):
             for k, fold in enumerate(own):
                 best, screened.evidence[at] = fold.evidence.best(kernels)
                 screened.penalties[k, at] = _RELAXED * best * traces
-                residuals = _residuals(kernels.whole, _RELAXED * best, fold)
+                residuals = _residuals(kernels.whole, diagonals, _RELAXED * best, fold)
                 screened.errors[k, at] = -residuals / roots[:, None]
     return found
 
@@ -135,19 +154,22 @@ def _decompose(K: Floats, roots: Floats, within: Floats) -> tuple[Floats, Decomp
     return traces, Decomposed(whole, Eigen(within_values.clip(0), within_vectors))
 
 
-def _residuals(kernels: Eigen, penalties: Floats, fold: _Fold) -> Floats:
+def _residuals(
+    kernels: Eigen, diagonals: list[_Diagonal], penalties: Floats, fold: _Fold
+) -> Floats:
     """Return the weighted residuals of one entry of `Screened.errors`."""
-    # M is root rootᵀ.
-    root = kernels.vectors * (1 / np.sqrt(kernels.values + penalties[:, None]))[:, None]
-    fitted = root @ (root.swapaxes(1, 2) @ fold.targets)
+    # M is V diag(inverses) Vᵀ.
+    V, inverses = kernels.vectors, (1 / (kernels.values + penalties[:, None]))[:, :, None]
+    fitted = V @ (inverses * (V.swapaxes(1, 2) @ fold.targets))
     residuals = np.empty_like(fitted)
-    across = root @ root[:, fold.test].swapaxes(1, 2)
+    across = V @ (inverses * V[:, fold.test].swapaxes(1, 2))
     inverse = np.linalg.inv(np.linalg.cholesky(across[:, fold.test]))
     removed = across @ inverse.swapaxes(1, 2)
     whitened = inverse @ fitted[:, fold.test]
     residuals[:, fold.test] = inverse.swapaxes(1, 2) @ whitened
     remaining = fitted - removed @ whitened
-    for rows in fold.others:
-        diagonal = diagonal_products(root, rows) - diagonal_products(removed, rows)
-        residuals[:, rows] = solve_blocks(diagonal, remaining[:, rows])
+    for diagonal, remain in zip(diagonals, fold.others, strict=True):
+        rows = diagonal.rows[remain]
+        blocks = diagonal.blocks(inverses)[:, remain] - diagonal_products(removed, rows)
+        residuals[:, rows] = solve_blocks(blocks, remaining[:, rows])
     return residuals
