@@ -11,6 +11,7 @@ from .._base import Step
 from .._data import Floats
 from ..preprocessing import EMSC, MSC, SNV, BaselineCorrection, Detrend, Recipe, SavGol
 from ._blanks import FEWEST_CHANNELS
+from ._steps import InnerRecipe
 
 THEN = ", then "
 _FEWEST_TO_FILTER = 20
@@ -51,7 +52,7 @@ class Correction:
         first = recipe[0]
         if isinstance(first, EMSC | MSC) and weights is not None and np.ptp(weights):
             first.set_params(reference=weights @ X / weights.sum())
-        corrected = recipe.fit_transform(X)
+        corrected = InnerRecipe(recipe.steps).fit_transform(X)
         return list(recipe.steps), corrected
 
 

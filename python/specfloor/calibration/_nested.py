@@ -16,7 +16,7 @@ from ._outcome import NamedSteps, Outcome
 from ._recipes import describe_steps, unfitted
 from ._runner import Runner
 from ._samples import Samples
-from ._steps import chained, outputs, transformed
+from ._steps import InnerRecipe, chained, outputs, transformed
 from .single import describe_regression
 
 Classes = NDArray[Any] | None
@@ -88,7 +88,7 @@ def _fit(
         *corrections, (_, model) = recipe.fit(problem.spectra, y, **options).steps[len(before) :]
         labels = describe_steps(corrections), describe_regression(model, len(y))
         return Outcome(list(recipe.steps), *labels, np.empty(0), np.empty(0), {}, [])
-    corrected = recipe.fit_transform(problem.spectra, y, **options)
+    corrected = InnerRecipe(recipe.steps).fit_transform(problem.spectra, y, **options)
     check_finite("What before gives", corrected.X, "Leave out the spectra that it fails on.")
     values = np.asarray(corrected.X, dtype=np.float64)
     outcome = method(replace(data, X=values), problem.classes, find_axis(corrected), run)

@@ -14,6 +14,13 @@ from ..preprocessing import Recipe
 from ._outcome import NamedSteps
 
 
+class InnerRecipe(Recipe):
+    """Gives back the container that it got, whatever output the user asks of scikit-learn."""
+
+    def _output_library(self) -> str:
+        return "default"
+
+
 def chained(steps: Iterable[tuple[str, BaseEstimator]]) -> Recipe:
     """Return a Recipe of `steps`, in which a name that comes again gets a number."""
     named: dict[str, BaseEstimator] = {}
@@ -33,7 +40,7 @@ def transformed(steps: NamedSteps, spectra: Spectra) -> Spectra:
         if not (is_ours(step) or get_tags(step).input_tags.allow_nan):
             spectra, incomplete = _completed(spectra)
             failed |= incomplete
-        spectra = Recipe([step]).transform(spectra)
+        spectra = InnerRecipe([step]).transform(spectra)
     if failed.any():
         spectra = spectra.replace(X=np.where(failed[:, None], np.nan, spectra.X))
     return spectra

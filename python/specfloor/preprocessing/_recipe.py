@@ -355,15 +355,18 @@ class Recipe(FittedRecipe, Pipeline):
                 "channels. If it does, give it feature_names_out='one-to-one', or derive it from "
                 "sklearn.base.OneToOneFeatureMixin."
             )
-        last = next((link.step for link in links_of(self)[-1:]), None)
-        # scikit-learn keeps the choice of `set_output` on the steps.
-        chosen = getattr(last, "_sklearn_output_config", {})
-        library = chosen.get("transform", get_config()["transform_output"])
+        library = self._output_library()
         is_table = values.ndim == 2 and not is_lazy(values)
         if library != "default" and is_table and not type(X).__module__.startswith(library):
             frame = require(library, "files", f"set_output(transform={library!r})").DataFrame
             X = frame(index=range(len(values))) if library == "pandas" else frame()
         return rewrap(X, values, leaving)
+
+    def _output_library(self) -> str:
+        """Return the choice of `set_output`, which scikit-learn keeps on the steps."""
+        last = next((link.step for link in links_of(self)[-1:]), None)
+        chosen = getattr(last, "_sklearn_output_config", {})
+        return chosen.get("transform", get_config()["transform_output"])
 
     def _for_each(self, method: str, X: Any, params: dict[str, Any]) -> Any:
         """Return the last step's `method`, which gives a row for each spectrum."""
