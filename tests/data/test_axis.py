@@ -90,3 +90,14 @@ def test_numbers_that_count_are_compared_only_with_themselves():
     check_same_axis(None, AXIS)
     with pytest.raises(ValueError, match="runs the other way"):
         check_same_axis(counted[::-1], counted)
+
+
+@pytest.mark.parametrize(
+    "function", [sf.correct, sf.Recipe([sf.preprocessing.SNV()]).fit_transform]
+)
+def test_a_raster_with_its_bands_first_brings_a_warning(function):
+    cube = sf.datasets.make_raman(400, 20).X.reshape(20, 20, 20)
+    raster = pytest.importorskip("xarray").DataArray(cube, dims=["band", "y", "x"])
+    with pytest.warns(sf.SpecfloorWarning) as caught:
+        function(raster)
+    assert "transpose(..., 'band')" in str(caught[0].message)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._description import Description
 from ._labels import label_numbers, only_count
 from ._libraries import as_ndarray, is_instance, is_lazy, is_masked
+from ._orientation import check_dimensions
 from ._spectra import Spectra
 from ._types import Axis
 
@@ -58,6 +59,7 @@ def unwrap(X: Any, name: str = "X") -> Unwrapped:
     if is_instance(X, "polars", "DataFrame"):
         return Unwrapped(_from_polars(X, name), wrap=wrap)
     if is_instance(X, "xarray", "DataArray"):
+        check_dimensions(X.dims, name)
         return Unwrapped(unwrap(X.data, name).values, wrap=wrap)
     if is_masked(X):
         return unwrap(np.ma.array(X), name)

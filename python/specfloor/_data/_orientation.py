@@ -1,5 +1,7 @@
-"""Catches a table whose spectra run down its columns."""
+"""Catches spectra that do not run along the last axis."""
 
+import re
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,18 @@ from .._runtime import warn
 # By chance, 8 values are in order once in 20,000 times.
 _FEWEST_ROWS = 8
 _MOST_COLUMNS = 16
+_SPECTRAL = re.compile(r"(?i)(bands?|wave_?(length|number)s?|raman_?shift|wl)")
+_SPATIAL = re.compile(r"(?i)([xyz]|lon(gitude)?|lat(itude)?|samples?|pixels?|lines?|col(umn)?s?)")
+
+
+def check_dimensions(dims: Sequence[Hashable], name: str) -> None:
+    """Warn if the names of the dimensions put the channels first, as those of a raster do."""
+    spectral = [dim for dim in dims[:-1] if _SPECTRAL.fullmatch(str(dim))]
+    if spectral and _SPATIAL.fullmatch(str(dims[-1])):
+        warn(
+            f"The last dimension of {name}, {dims[-1]!r}, is taken as the channels. If they run "
+            f"along {spectral[0]!r}, pass {name}.transpose(..., {spectral[0]!r})."
+        )
 
 
 def check_orientation(values: Any, name: str = "X") -> None:
