@@ -1,5 +1,7 @@
 import csv
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -169,3 +171,34 @@ def test_any_saved_regressor_predicts_and_says_that_it_knows_no_axis(specfloor):
 def test_a_file_that_is_no_model_is_refused(specfloor):
     sf.write("new.csv", sf.Spectra(NEW.X, NEW.x_axis))
     assert "specfloor: error: new.csv" in specfloor("predict new.csv new.csv", 1).err
+
+
+@pytest.mark.parametrize("compare", [{"neighbours": True}, {"replicates": "sample"}], ids=repr)
+@pytest.mark.parametrize("is_calibration", [True, False])
+def test_a_step_that_compares_spectra_sees_them_all(specfloor, compare, is_calibration):
+    steps = [sf.preprocessing.Despike(**compare), sf.regression.PLS(3)]
+    known = sf.Spectra(DATA.X, DATA.x_axis, LABELS)
+    if is_calibration:
+        model = sf.calibrate(known, "fat", before=steps[:1], using=steps[1])
+    else:
+        model = sf.Recipe(steps).fit(known, "fat")
+    sf.save("fat.specfloor", model)
+    # The first rows share a line, which is kept; one other has it alone, as a cosmic ray.
+    X = NEW.X.copy()
+    X[:24, 30] += 5
+    X[50, 30] += 5
+    spectra = sf.Spectra(X, NEW.x_axis, {"sample": np.arange(60) // 3})
+    sf.write("new.csv", spectra)
+    found = numbers(table(specfloor("predict fat.specfloor new.csv").out)["predicted"])
+    assert_allclose(found, model.predict(spectra))
+    alone = sf.preprocessing.Despike().fit_transform(X)
+    assert not np.allclose(found, getattr(model, "pipeline_", model)[-1].predict(alone))
+
+
+def test_such_a_step_refuses_a_pipe(specfloor):
+    steps = [sf.preprocessing.Despike(neighbours=True), sf.regression.PLS(3)]
+    sf.save("fat.specfloor", sf.Recipe(steps).fit(DATA.X, DATA.y))
+    command = [sys.executable, "-m", "specfloor", "predict", "fat.specfloor", "-"]
+    done = subprocess.run(command, input="1,2\n", capture_output=True, text=True, check=False)
+    assert done.returncode
+    assert "cannot answer a pipe row by row" in done.stderr

@@ -128,11 +128,11 @@ class CompiledChain:
         with _without_names():
             return self._program(spares_gaps=True).transform(X)
 
-    def table(self, X: NDArray[Any]) -> Table:
+    def table(self, X: NDArray[Any], like: Any = None) -> Table:
         """Return the columns of a model that is no calibration, with NaN where there is none."""
         blank = None
         with _without_names():
-            outputs, notes = self._program(spares_gaps=True).run(Unwrapped(X))
+            outputs, notes = self._program(spares_gaps=True, like=like).run(Unwrapped(X))
             if self._ends_in_ours:
                 predicted, lacking = self.last._predictions(outputs), _lacks(outputs)
                 is_classifier = isinstance(self.last, FittedClassifier)
@@ -156,17 +156,17 @@ class CompiledChain:
             return predicted, None
         return predicted, sparing_gaps(self.last, self.last.predict_proba)(X)
 
-    def _program(self, *, spares_gaps: bool) -> Program:
-        """Return the steps, and the model if it is ours."""
+    def _program(self, *, spares_gaps: bool, like: Any = None) -> Program:
+        """Return the steps, and the model if it is ours. `like` is as for `compiled_result`."""
         spares_gaps = spares_gaps and not self.is_all_ours
-        if spares_gaps not in self._programs:
-            operations = [compiled_step(step, spares_gaps=spares_gaps) for step in self.steps]
-            if self._ends_in_ours:
-                operations.append(self.last._operation())
-            # A Recipe folds, and a Pipeline cannot: each gets the bits of its own predict.
-            program = Program(operations or [in_python(as_array)], fold=self._is_recipe)
-            self._programs[spares_gaps] = program
-        return self._programs[spares_gaps]
+        if like is None and spares_gaps in self._programs:
+            return self._programs[spares_gaps]
+        operations = [compiled_step(step, like, spares_gaps=spares_gaps) for step in self.steps]
+        if self._ends_in_ours:
+            operations.append(self.last._operation())
+        # A Recipe folds, and a Pipeline cannot: each gets the bits of its own predict.
+        program = Program(operations or [in_python(as_array)], fold=self._is_recipe)
+        return self._programs.setdefault(spares_gaps, program) if like is None else program
 
 
 def _lacks(values: NDArray[Any]) -> NDArray[np.bool_]:

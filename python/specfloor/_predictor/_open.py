@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data import Axis, Description, Table, Unwrapped, label_numbers
+from .._data import Axis, Description, Spectra, Table, Unwrapped, label_numbers
 from .._fitted import Described, describe_after, expected_input, stored_name
 from .._monitoring import Drift, Subsample
 from ..io import load, load_fitted
@@ -18,15 +18,18 @@ class DriftWatch:
 
     def __init__(self, chain: CompiledChain) -> None:
         self._chain, self._sample = chain, Subsample()
+        self._like: Spectra | None = None
 
-    def add(self, X: NDArray[Any]) -> None:
+    def add(self, X: NDArray[Any], like: Spectra | None) -> None:
         self._sample.add(X)
+        if like is not None:  # X is then the whole batch.
+            self._like = like if len(like) == len(self._sample.rows) else like[self._sample.rows]
 
     def result(self) -> Drift | None:
         """Judge the spectra so far, if any of them could be predicted."""
         if not len(self._sample.spectra):
             return None
-        drift = self._chain.compiled_result(False).drift(self._sample.spectra)
+        drift = self._chain.compiled_result(False, self._like).drift(self._sample.spectra)
         return drift if drift.n else None
 
 
@@ -39,6 +42,8 @@ class OpenModel:
         The name of its class.
     can_predict : bool
         If not, it transforms.
+    compares_spectra : bool
+        Whether a step looks at neighbours or replicates, so that `table` needs the whole batch.
     input : Description
         What new spectra must be like.
     id : str or None
@@ -51,7 +56,7 @@ class OpenModel:
     def __init__(self, chain: CompiledChain) -> None:
         self._chain, self.input = chain, expected_of(chain)
         self.kind, self.can_predict = stored_name(chain.model), chain.predicts
-        result = chain.result
+        self.compares_spectra, result = chain.compares_spectra, chain.result
         self.id = None if result is None else result._provenance.id
         self.targets = [] if result is None else result._targets
         self.classes = getattr(chain.last, "classes_", None) if result is None else result._classes
@@ -86,14 +91,21 @@ class OpenModel:
         return self._chain.transform(X)
 
     def table(
-        self, X: NDArray[Any], coverage: float = 0.9, drift: DriftWatch | None = None
+        self,
+        X: NDArray[Any],
+        coverage: float = 0.9,
+        drift: DriftWatch | None = None,
+        like: Spectra | None = None,
     ) -> Table:
-        """Return the predictions, and a calibration's intervals and flags. Gaps are no error."""
+        """Return the predictions, and a calibration's intervals and flags. Gaps are no error.
+
+        If the model `compares_spectra`, `like` holds the labels and the map shape of `X`.
+        """
         if self._chain.result is None:
-            return self._chain.table(X)
+            return self._chain.table(X, like)
         if drift is not None:
-            drift.add(X)
-        compiled = self._chain.compiled_result(X.dtype.char == "f")
+            drift.add(X, like)
+        compiled = self._chain.compiled_result(X.dtype.char == "f", like)
         return compiled.table(Unwrapped(X), coverage, lenient=True)
 
     def drift_watch(self) -> DriftWatch | None:

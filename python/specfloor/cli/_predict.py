@@ -8,7 +8,7 @@ import numpy as np
 
 from .._predictor import OpenModel, open_model
 from .._runtime import check_float, warn
-from ..io import Block, as_text
+from ..io import Block, as_text, join
 from . import _output
 from ._block_warnings import BlockWarnings
 from ._input import Input, add_input
@@ -67,7 +67,13 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.id and model.id is None:
         raise ValueError(f"--id: only a calibration has an id, and this is a {model.kind}.")
     job = _Job(model, arguments, source.is_live)
-    _output.write(arguments, job.tables(source.blocks(partial(check_input, model))))
+    if model.compares_spectra and source.is_live:
+        raise ValueError(
+            f"{arguments.model} despikes by comparing neighbours or replicates, so it cannot "
+            "answer a pipe row by row. Give it the spectra as a file."
+        )
+    blocks = source.blocks(partial(check_input, model))
+    _output.write(arguments, job.tables([join(blocks)] if model.compares_spectra else blocks))
     job.finish()
     _output.summarize(arguments, f"Predicted from {counted(job.warnings.n_spectra)}.")
     return FLAGGED if arguments.fail_on_outlier and job.n_flagged else source.exit_code
@@ -86,8 +92,9 @@ class _Job:
         for index, block in enumerate(blocks):
             if index == 0:
                 check_input(self._model, block)
+            like = block.to_spectra() if self._model.compares_spectra else None
             with self.warnings.about(len(block.X)):
-                results = self._model.table(block.X, self._arguments.coverage, drift=self._drift)
+                results = self._model.table(block.X, self._arguments.coverage, self._drift, like)
             if self._arguments.fail_on_outlier and "outlier" not in results:
                 raise ValueError(
                     f"--fail-on-outlier: only a calibration flags spectra, and this is a "
