@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._data import Spectra, check_axis
+from .._data import Spectra, as_ndarray, check_axis
 from .._runtime import require
 
 if TYPE_CHECKING:
@@ -116,4 +116,4 @@ def colour_scale(ax: Axes, values: NDArray[np.float64], name: Any) -> NDArray[An
 
 def floats(values: Any) -> NDArray[np.float64]:
     """Return an array with NaN for masked values."""
-    return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+    return np.asarray(as_ndarray(values), np.float64)

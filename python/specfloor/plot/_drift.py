@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._data import Rows, Spectra, is_instance, meta_column
+from .._data import Rows, Spectra, as_ndarray, is_instance, meta_column
 from .._runtime import check_int
 from ._axes import ALERT, GREY, LITERAL, axes, label, legend, named
 
@@ -119,4 +119,4 @@ def _batches(values: NDArray[Any], window: int | None) -> list[Rows]:
 def _take(X: Any, rows: Rows) -> Any:
     if is_instance(X, "pandas", "DataFrame"):
         return X.iloc[rows]
-    return X[rows] if isinstance(X, Spectra) or hasattr(X, "shape") else np.asarray(X)[rows]
+    return X[rows] if isinstance(X, Spectra) or hasattr(X, "shape") else as_ndarray(X)[rows]
