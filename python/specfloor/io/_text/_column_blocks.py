@@ -10,7 +10,15 @@ from .._blocks import Block, Column, block_rows
 from .._labels import from_text
 from .._scratch import scratch_file
 from .._unread import note_unread
-from ._axis import FEW, axis_length, check_stackable, is_ordered, overlap_note, remedy_for_turn, repeat_note
+from ._axis import (
+    FEW,
+    axis_length,
+    check_stackable,
+    is_ordered,
+    overlap_note,
+    remedy_for_turn,
+    repeat_note,
+)
 from ._body import ParsedRows, count_numbers, table_rows
 from ._column_head import ColumnHead
 from ._column_roles import own_axes
