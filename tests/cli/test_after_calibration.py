@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.frozen import FrozenEstimator
 
 import specfloor as sf
 from real_data import shared_path
@@ -44,6 +45,18 @@ def test_the_flags_steps_are_part_of_the_model(specfloor):
     x_axis = NEW.crop(1200, 2300).x_axis
     baseline = pp.BaselineCorrection("asls", lam=100, exclude=np.abs(x_axis - 1550) <= 50)
     before = [pp.Crop(1200, 2300), pp.Despike(), baseline, pp.SNV()]
+    expected = sf.calibrate(NEW, "fat", before=before, using=sf.regression.PLS())
+    assert_allclose(predictions(specfloor, "a.specfloor plate.csv"), expected.predict(NEW))
+
+
+@pytest.mark.parametrize("is_fitted", [True, False])
+def test_saved_steps_can_be_part_of_the_model(specfloor, is_fitted):
+
+    sf.write("plate.csv", NEW)
+    step = pp.MSC().fit(NEW[:3]) if is_fitted else pp.MSC()
+    sf.save("msc.specfloor", step)
+    specfloor("calibrate plate.csv --target fat --apply msc.specfloor --using pls -o a.specfloor")
+    before = [FrozenEstimator(step) if is_fitted else step]
     expected = sf.calibrate(NEW, "fat", before=before, using=sf.regression.PLS())
     assert_allclose(predictions(specfloor, "a.specfloor plate.csv"), expected.predict(NEW))
 

@@ -108,14 +108,28 @@ def test_a_saved_pipeline_is_applied_as_it_was_fitted(specfloor):
     assert "412" in specfloor("correct plate.csv -o out.csv --apply steps.specfloor", 1).err
 
 
-def test_units_follow_the_steps_and_an_unfitted_pipeline_is_refused(specfloor):
+def test_units_follow_saved_steps(specfloor):
     spectra = sf.Spectra(X, AXIS, x_unit="nm", y_unit="reflectance")
     sf.write("plate.npz", spectra)
     sf.save("crop.specfloor", pp.Crop(600, 1200).fit(spectra))
     specfloor("correct plate.npz -o out.npz --apply crop.specfloor")
     assert (sf.read("out.npz").x_unit, sf.read("out.npz").y_unit) == ("nm", "reflectance")
-    sf.save("unfitted.specfloor", make_pipeline(pp.MSC()))
-    assert "fitted" in specfloor("correct plate.npz -o out.npz --apply unfitted.specfloor", 1).err
+
+
+@pytest.mark.parametrize("last", [pp.SNV(), pp.MSC()], ids=repr)
+def test_an_unfitted_pipeline_is_fitted_to_the_whole_input(specfloor, last):
+    steps = make_pipeline(pp.Crop(600, 1200), last)
+    sf.save("steps.specfloor", steps)
+    printed = specfloor("correct plate.csv -o out.csv --apply steps.specfloor")
+    assert_allclose(sf.read("out.csv").X, steps.fit_transform(sf.Spectra(X, AXIS)), rtol=1e-10)
+    assert ("learns from the input" in printed.err) == isinstance(last, pp.MSC)
+
+
+def test_a_saved_step_that_compares_replicates_sees_them_all(specfloor):
+    step = pp.Despike(replicates="sample").fit(sf.read("plate.csv"))
+    sf.save("step.specfloor", step)
+    expected = step.transform(sf.read("plate.csv"))
+    assert_allclose(corrected(specfloor, "--apply step.specfloor").X, expected, rtol=1e-12)
 
 
 def test_a_value_that_a_step_cannot_take_is_named_and_the_gap_does_not_spread(specfloor):

@@ -17,7 +17,7 @@ from ._block_warnings import BlockWarnings
 from ._input import Input, add_input
 from ._messages import counted, flag, say
 from ._overlap import one_ahead
-from ._stages import Baseline, Cropping, FlaggedSteps, SavedSteps, Stage
+from ._stages import Baseline, Cropping, FlaggedSteps, LoadedSteps, Stage, saved_steps
 
 SUMMARY = "subtract a baseline from each spectrum; also despike, splice, resample or smooth"
 EPILOG = f"""\
@@ -31,7 +31,6 @@ examples:
 
 {_methods.table()}"""
 _AFTER_THE_BASELINE = ("continuum_removal", "emsc", "savgol", "snv", "normalize", "epo")
-# The steps of these flags learn from the spectra, or compare them.
 _NEED_ALL_SPECTRA = ("groups", "neighbours", "denoise", "emsc")
 _SAMPLED_FOR_LAM = 1000
 
@@ -66,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
     if baseline and arguments.shared_lam:
         baseline.parameters["lam"] = _shared_lam(source, arguments, threads)
 
-    blocks = _blocks(source, arguments)
+    blocks = _blocks(source, arguments, before)
     first = next(blocks)
     warnings = BlockWarnings(at_once=source.is_live)
     # A row from a pipe is answered before the next is waited for.
@@ -121,12 +120,15 @@ def _check(arguments: argparse.Namespace) -> None:
 def _before_baseline(arguments: argparse.Namespace) -> list[Stage]:
     steps = partial(_steps.before_baseline, arguments, replicates=arguments.groups)
     cropping = [Cropping(arguments.crop)] if arguments.crop else []
-    return [*cropping, FlaggedSteps(steps, arguments.groups), *map(SavedSteps, arguments.apply)]
+    return [*cropping, FlaggedSteps(steps, arguments.groups), *map(saved_steps, arguments.apply)]
 
 
-def _blocks(source: Input, arguments: argparse.Namespace) -> Iterator[Block]:
-    blocks = source.blocks()
-    return iter([join(blocks)]) if _steps.is_given(arguments, *_NEED_ALL_SPECTRA) else blocks
+def _blocks(source: Input, arguments: argparse.Namespace, stages: list[Stage]) -> Iterator[Block]:
+    """Yield the input; as one block, if a step learns from the spectra or compares them."""
+    needs_all = _steps.is_given(arguments, *_NEED_ALL_SPECTRA) or any(
+        isinstance(stage, LoadedSteps) and stage.needs_all for stage in stages
+    )
+    return iter([join(source.blocks())]) if needs_all else source.blocks()
 
 
 def _corrected(
@@ -149,8 +151,8 @@ def _shared_lam(source: Input, arguments: argparse.Namespace, threads: int) -> f
     generator = np.random.default_rng(0)
     sample, keys = None, np.empty(0)
     with muted():
-        blocks = _blocks(source, arguments)
-        for block in _corrected(blocks, _before_baseline(arguments), BlockWarnings()):
+        stages = _before_baseline(arguments)
+        for block in _corrected(_blocks(source, arguments, stages), stages, BlockWarnings()):
             # The spectra with the smallest random keys are a uniform sample of any number.
             keys = np.r_[keys, generator.random(len(block.X))]
             kept = np.argsort(keys)[:_SAMPLED_FOR_LAM]

@@ -14,15 +14,31 @@ from . import _labels
 
 if TYPE_CHECKING:
     from ..calibration import Result
+    from ..preprocessing import Recipe
 
 _REMEDY = "Export the spectra as the model's were, or Resample them with --resample-to."
 
 
-def open_steps(path: str) -> OpenModel:
-    model = open_model(path)
-    if model.can_predict:
+def open_steps(path: str) -> OpenModel | None:
+    """Open the steps of --apply, or return None if they have to be fitted or to compare spectra."""
+    try:
+        model = open_model(path)
+    except ValueError:
+        return None  # If the file is damaged rather than unfitted, `load_steps` says so.
+    return None if model.can_predict or model.compares_spectra else model
+
+
+def load_steps(path: str) -> "Recipe":
+    """Return the steps of --apply as a recipe, which keeps them as they are if they are fitted."""
+    from sklearn.frozen import FrozenEstimator
+
+    from ..preprocessing import Recipe
+
+    steps = io.load(path)
+    if hasattr(steps, "predict"):
         raise ValueError(f"--apply {path}: this model predicts. Use `specfloor predict`.")
-    return model
+    is_fitted = Recipe([steps]).__sklearn_is_fitted__()
+    return Recipe([FrozenEstimator(steps) if is_fitted else steps])
 
 
 def load_calibration(path: str) -> "Result":

@@ -11,11 +11,12 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._data import Axis, Description, Spectra
+from .._predictor import OpenModel
 from .._runtime import muted, warn
 from ..baseline import METHODS
 from ..io import Block, is_ordered
 from . import _labels, _picture, _steps
-from ._models import check_input, open_steps
+from ._models import check_input, load_steps, open_steps
 from ._output import labels_at
 
 
@@ -66,10 +67,37 @@ class FlaggedSteps:
         return _after(block, result.X, result)
 
 
-class SavedSteps:
+def saved_steps(path: str) -> Stage:
+    model = open_steps(path)
+    return LoadedSteps(path) if model is None else CompiledSteps(model)
+
+
+class LoadedSteps:
+    """Saved steps that compare spectra, or that are fitted to the input."""
+
     def __init__(self, path: str) -> None:
-        self._model = open_steps(path)
-        self.names = [self._model.kind]
+        self.names = [path]
+        self._recipe = load_steps(path)
+        self.needs_all = self._recipe._learns or self._recipe._needs_neighbours
+        self._is_set_up = False
+
+    def __call__(self, block: Block) -> Block:
+        spectra = block.to_spectra(labels=self.needs_all)
+        if not self._is_set_up:
+            if self._recipe._learns:
+                warn(
+                    f"{self.names[0]} was saved before it was fitted, so it learns from the input."
+                )
+            self._recipe.fit(spectra)
+            self._is_set_up = True
+        result = self._recipe.transform(spectra)
+        return _after(block, result.X, result)
+
+
+class CompiledSteps:
+    def __init__(self, model: OpenModel) -> None:
+        self._model = model
+        self.names = [model.kind]
         self._is_checked = False
 
     def __call__(self, block: Block) -> Block:

@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import io
-from .._data import Axis, Description, Mask, Region, Spectra, describe_axis, only_count
-from .._runtime import warn
+from .._data import Axis, Mask, Region, Spectra, describe_axis, only_count
+from .._runtime import muted, warn
 from . import _methods
 from ._input import EvenAxis
 from ._messages import flag
-from ._models import open_steps
+from ._models import load_steps
 
 if TYPE_CHECKING:
     from sklearn.base import BaseEstimator
@@ -187,7 +186,7 @@ def after_baseline(arguments: argparse.Namespace, x_axis: Axis) -> Iterator["Bas
 
 def whole_recipe(arguments: argparse.Namespace, spectra: Spectra) -> "Recipe | None":
     """Return all the steps as one unfitted recipe for `spectra`, or None if there are none."""
-    from sklearn.frozen import FrozenEstimator
+    from sklearn.base import clone
 
     from ..preprocessing import Recipe
 
@@ -200,13 +199,11 @@ def whole_recipe(arguments: argparse.Namespace, spectra: Spectra) -> "Recipe | N
         steps.append(_step("Crop", *sorted(arguments.crop), x_axis=counted))
         x_axis = x_axis[channels_in(x_axis, arguments.crop, "--crop")]
     steps += before_baseline(arguments, x_axis)
-    x_axis = x_axis if arguments.regrid is None else arguments.regrid
-    for path in arguments.apply:
-        leaving = open_steps(path).describe(Description(len(x_axis), x_axis))
-        x_axis = (
-            np.arange(float(leaving.n_channels or 0)) if leaving.x_axis is None else leaving.x_axis
-        )
-        steps.append(FrozenEstimator(io.load(path)))
+    steps += map(load_steps, arguments.apply)
+    if steps and (arguments.exclude or arguments.savgol_on_axis):
+        # These two are given the axis that the steps so far leave.
+        with muted():
+            x_axis = clone(Recipe(steps)).fit_transform(spectra).x_axis
     if method != _methods.NONE:
         # A parameter may be None, which `_step` would take for one that was not given.
         step = _step("BaselineCorrection", method, exclude=excluded(arguments, x_axis))
