@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.base import clone
+from sklearn.pipeline import Pipeline
 
 import specfloor as sf
 from mixtures import mixtures
@@ -36,7 +37,8 @@ def test_scatter_is_dealt_with_and_the_error_holds_on_new_spectra(model):
 
 
 def test_pipeline_is_plain_and_refits_to_the_same_model(model):
-    assert type(model.pipeline_) is sf.Recipe
+    assert type(model.pipeline_) is Pipeline
+    assert type(model.pipeline_[:-1].transform(sf.Spectra(NEW.X, NEW.x_axis))) is np.ndarray
     refitted = clone(model.pipeline_).fit(NIR.X, NIR.y)
     np.testing.assert_allclose(refitted.predict(NEW.X), model.predict(NEW.X), rtol=1e-9)
     np.testing.assert_array_equal(

@@ -1,4 +1,4 @@
-"""Files of every format version must open for good. If a test here fails, see docs/development.md."""
+"""Files of every format version must open for good. If one fails, see docs/development.md."""
 
 import json
 from pathlib import Path

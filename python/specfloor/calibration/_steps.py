@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 from sklearn.base import BaseEstimator, is_classifier
+from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
 from .._compiled import Program
@@ -31,6 +32,15 @@ def chained(steps: Iterable[tuple[str, BaseEstimator]]) -> Recipe:
             unique = f"{name}{count}"
         named[unique] = step
     return Recipe(list(named.items()))
+
+
+def chained_like(model: object, steps: Iterable[tuple[str, BaseEstimator]]) -> Pipeline:
+    """Return `steps` as a Recipe if `model` is one, and else as scikit-learn's own Pipeline.
+
+    Their transforms return different containers, so each caller keeps the kind that it had.
+    """
+    recipe = chained(steps)
+    return recipe if isinstance(model, Recipe) else Pipeline(recipe.steps)
 
 
 def transformed(steps: NamedSteps, spectra: Spectra) -> Spectra:

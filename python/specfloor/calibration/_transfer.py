@@ -31,7 +31,7 @@ from ._monitor import with_room_for_transfer
 from ._names import input_names
 from ._provenance import record
 from ._standards import paired_by_name, replicate_groups
-from ._steps import chained
+from ._steps import chained_like
 from .results import Model, MultiCalibration, Result, TransferredCalibration
 
 _Model = TypeVar("_Model", bound=Model)
@@ -59,7 +59,7 @@ def transfer(
     method: str = ...,
     groups: ArrayLike | str | None = ...,
     **options: Any,
-) -> Recipe: ...
+) -> Pipeline: ...
 def transfer(
     model: Result | BaseEstimator,
     *,
@@ -68,7 +68,7 @@ def transfer(
     method: str = "auto",
     groups: ArrayLike | str | None = None,
     **options: Any,
-) -> TransferredCalibration | Recipe:
+) -> TransferredCalibration | Pipeline:
     """Calibration transfer: turn a fitted model into one for a second instrument.
 
     It fits a `specfloor.preprocessing.Transfer` to standards that were measured on both, and puts
@@ -90,7 +90,7 @@ def transfer(
 
     Returns
     -------
-    TransferredCalibration or Recipe
+    TransferredCalibration or Pipeline
         The former for a calibration. It also knows the error that the transfer adds, and widens
         its intervals by that.
 
@@ -123,7 +123,7 @@ def transfer(
     if not isinstance(model, Result):
         model = deepcopy(model)
         steps = model.steps if isinstance(model, Pipeline) else Recipe([model]).steps
-        return chained([("transfer", step), *steps])
+        return chained_like(model, [("transfer", step), *steps])
 
     codes = group_codes(labels, len(spectra))
     n_standards = int(codes.max()) + 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._data import Spectra
 from .._runtime import atomic_write, require
+from ..io import as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,9 +26,9 @@ def check_path(path: str, flag: str) -> None:
 def save_correction(path: str, spectra: Spectra, baselines: np.ndarray) -> None:
     from .. import plot
 
-    files = spectra.meta.get("file", [])
+    files = as_text(spectra.meta.get("file", []))
     numbered = [f"Spectrum {number + 1}" for number in range(len(spectra))]
-    labels = list(files) if len(set(files)) == len(spectra) else numbered
+    labels = files if len(set(files)) == len(spectra) else numbered
     _save(path, plot.correction(spectra, baselines, labels=labels, figure=_figure(9, 7)))
 
 

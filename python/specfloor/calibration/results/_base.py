@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn.pipeline import Pipeline
 
 from ..._compiled import Program
 from ..._data import (
@@ -351,9 +352,10 @@ class Model(FittedResponse, Result):
     _training: Training | None = None
 
     @property
-    def pipeline_(self) -> Recipe:
-        """The model, fitted to all the samples."""
-        return self._recipe
+    def pipeline_(self) -> Pipeline:
+        """The model, fitted to all the samples: a `Recipe` if it has steps of your own."""
+        has_own_steps = self._settings and (self._settings.before or self._settings.using)
+        return self._recipe if has_own_steps else Pipeline(list(self._recipe.steps))
 
     @property
     def correction_(self) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.pipeline import Pipeline
 
 from ..._data import Floats
 from ..._fitted import FittedCalibration
@@ -21,7 +22,7 @@ class Calibration(FittedCalibration, Model):
 
     Attributes
     ----------
-    pipeline_ : Recipe
+    pipeline_ : Pipeline
         The model, fitted to all the samples: the steps of `before`, and then an
         `EnsembleRegressor`, or corrections and a regression.
     correction_, regression_ : str
@@ -88,10 +89,10 @@ class Calibration(FittedCalibration, Model):
     _offset: float = 0.0
 
     @property
-    def pipeline_(self) -> Recipe:
-        """The model, fitted to all the samples."""
+    def pipeline_(self) -> Pipeline:
+        """The model, fitted to all the samples: a `Recipe` if it has steps of your own."""
         if (self._gain, self._offset) == (1, 0):
-            return self._recipe
+            return super().pipeline_
         *steps, (name, model) = self._recipe.steps
         return Recipe([*steps, (name, BiasSlope(model, self._gain, self._offset))])
 

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from sklearn.pipeline import Pipeline
 from sklearn.utils.metaestimators import available_if
 
 from ..._data import Floats, Spectra
 from ..._fitted import FittedTransferredCalibration
 from ..._monitoring import Provenance, model_id
 from ..._validation import check_finite
-from ...preprocessing import Recipe, Transfer
+from ...preprocessing import Transfer
 from .._blanks import find_blanks
 from .._channels import Channels
-from .._steps import chained
+from .._steps import chained_like
 from ..report import write_report
 from ._base import Model, Result
 
@@ -76,9 +77,10 @@ class TransferredCalibration(FittedTransferredCalibration, Result):
         return iter(self.calibration_)
 
     @property
-    def pipeline_(self) -> Recipe:
+    def pipeline_(self) -> Pipeline:
         """The transfer, and then the calibration's steps."""
-        return chained([("transfer", self.transfer_), *self.calibration_.pipeline_.steps])
+        primary = self.calibration_.pipeline_
+        return chained_like(primary, [("transfer", self.transfer_), *primary.steps])
 
     @property
     def rmsep_(self) -> float | Floats:
