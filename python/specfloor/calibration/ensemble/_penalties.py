@@ -75,7 +75,7 @@ class TrainingEvidence:
             return PENALTIES[curves.argmax(axis=1)], curves.max(axis=1)
 
         n_test, tried = len(self._test), slice(kernels.first_tried, None, _STRIDE)
-        rows = np.concatenate([kernels.whole.vectors[:, self._test], projected], axis=1)
+        rows = np.concatenate([kernels.whole.vectors.take(self._test, axis=1), projected], axis=1)
         bordered = _weighted_products(rows, kernels.inverses[:, tried])
         # Doubling the border's diagonal keeps it regular, though the classes sum to one.
         border = np.arange(n_test, rows.shape[1])
@@ -87,7 +87,7 @@ class TrainingEvidence:
         forms = np.maximum(forms, (self._y**2).sum(axis=0) / (1 + PENALTIES[tried, None]))
         determinants = kernels.log_determinants[:, tried] + _log_determinants(factor, n_test)
         if count := len(self._test_contrasts):
-            rows = kernels.within.vectors[:, self._test_contrasts]
+            rows = kernels.within.vectors.take(self._test_contrasts, axis=1)
             within = _weighted_products(rows, kernels.within_inverses[:, tried])
             determinants -= _log_determinants(_cholesky(within), count)
         curves = self._curves(forms, determinants)

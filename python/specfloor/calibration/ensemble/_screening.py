@@ -68,16 +68,18 @@ class _Diagonal:
     """Gives M[g, g] at any penalty, for the groups of one size in the rows of `rows`."""
 
     def __init__(self, vectors: Floats, rows: Rows) -> None:
-        self.rows, self._vectors, self._pairs = rows, vectors[:, rows], None
+        self.rows, self._vectors, self._pairs = rows, vectors.take(rows, axis=1), None
         if rows.shape[1] <= _MOST_PAIRED:
             pairs = self._vectors[:, :, :, None] * self._vectors[:, :, None]
             self._pairs = pairs.reshape(len(vectors), -1, vectors.shape[2])
 
     def blocks(self, inverses: Floats) -> Floats:
-        """`inverses` has a column for each kernel, as in `_residuals`."""
+        """Return them by kernel, by fold and by group, from `inverses` as in `_residuals`."""
         if self._pairs is None:
-            return (self._vectors * inverses[:, None, None, :, 0]) @ self._vectors.swapaxes(2, 3)
-        return (self._pairs @ inverses).reshape(-1, *self.rows.shape, self.rows.shape[1])
+            V, by_fold = self._vectors, inverses.swapaxes(0, 1)
+            return np.stack([(V * own[:, None, None]) @ V.swapaxes(2, 3) for own in by_fold], 1)
+        blocks = inverses @ self._pairs.swapaxes(1, 2)
+        return blocks.reshape(*inverses.shape[:2], *self.rows.shape, -1)
 
 
 def screen_all(
@@ -125,11 +127,11 @@ def _screen(
         traces, kernels = _decompose(np.array([matrix for _, matrix in stack]), roots, within)
         diagonals = [_Diagonal(kernels.whole.vectors, rows) for rows in blocks]
         for own, screened in zip(folds, found, strict=True):
-            for k, fold in enumerate(own):
-                best, screened.evidence[at] = fold.evidence.best(kernels)
-                screened.penalties[k, at] = _RELAXED * best * traces
-                residuals = _residuals(kernels.whole, diagonals, _RELAXED * best, fold)
-                screened.errors[k, at] = -residuals / roots[:, None]
+            best, evidence = zip(*(fold.evidence.best(kernels) for fold in own), strict=True)
+            penalties = _RELAXED * np.array(best)
+            screened.evidence[at], screened.penalties[:, at] = evidence[-1], penalties * traces
+            residuals = _residuals(kernels.whole, diagonals, penalties, own)
+            screened.errors[:, at] = -residuals / roots[:, None]
     return found
 
 
@@ -149,27 +151,33 @@ def _decompose(K: Floats, roots: Floats, within: Floats) -> tuple[Floats, Decomp
     K /= traces[:, None, None]
     within_values, within_vectors = np.linalg.eigh(within @ K @ within.T)
     # With the eigenvalue 2, the intercept's direction comes last, apart from the others' zeros.
-    values, vectors = np.linalg.eigh(K + outer * (2 / (roots @ roots)))
+    K += outer * (2 / (roots @ roots))
+    values, vectors = np.linalg.eigh(K)
     whole = Eigen(values[:, :-1].clip(0), np.ascontiguousarray(vectors[:, :, :-1]))
     return traces, Decomposed(whole, Eigen(within_values.clip(0), within_vectors))
 
 
 def _residuals(
-    kernels: Eigen, diagonals: list[_Diagonal], penalties: Floats, fold: _Fold
+    kernels: Eigen, diagonals: list[_Diagonal], penalties: Floats, folds: list[_Fold]
 ) -> Floats:
-    """Return the weighted residuals of one entry of `Screened.errors`."""
-    # M is V diag(inverses) Vᵀ.
-    V, inverses = kernels.vectors, (1 / (kernels.values + penalties[:, None]))[:, :, None]
-    fitted = V @ (inverses * (V.swapaxes(1, 2) @ fold.targets))
-    residuals = np.empty_like(fitted)
-    across = V @ (inverses * V[:, fold.test].swapaxes(1, 2))
-    inverse = np.linalg.inv(np.linalg.cholesky(across[:, fold.test]))
-    removed = across @ inverse.swapaxes(1, 2)
-    whitened = inverse @ fitted[:, fold.test]
-    residuals[:, fold.test] = inverse.swapaxes(1, 2) @ whitened
-    remaining = fitted - removed @ whitened
-    for diagonal, remain in zip(diagonals, fold.others, strict=True):
-        rows = diagonal.rows[remain]
-        blocks = diagonal.blocks(inverses)[:, remain] - diagonal_products(removed, rows)
-        residuals[:, rows] = solve_blocks(blocks, remaining[:, rows])
+    """Return the weighted residuals, arranged as `Screened.errors`. Each fold has `penalties`."""
+    # M is V diag(inverses) Vᵀ, with inverses by kernel, by fold and by eigenvalue.
+    V, inverses = kernels.vectors, 1 / (kernels.values[:, None] + penalties.T[:, :, None])
+    targets = np.hstack([fold.targets for fold in folds])
+    n_columns = folds[0].targets.shape[1]
+    all_fitted = V @ (inverses.repeat(n_columns, axis=1) * (targets.T @ V)).swapaxes(1, 2)
+    all_blocks = [diagonal.blocks(inverses) for diagonal in diagonals]
+    residuals = np.empty((len(folds), len(V), len(targets), n_columns))
+    for k, (fold, own) in enumerate(zip(folds, residuals, strict=True)):
+        fitted = all_fitted[:, :, k * n_columns : (k + 1) * n_columns]
+        across = V @ (inverses[:, k, None] * V.take(fold.test, axis=1)).swapaxes(1, 2)
+        inverse = np.linalg.inv(np.linalg.cholesky(across[:, fold.test]))
+        removed = across @ inverse.swapaxes(1, 2)
+        whitened = inverse @ fitted[:, fold.test]
+        own[:, fold.test] = inverse.swapaxes(1, 2) @ whitened
+        remaining = fitted - removed @ whitened
+        for diagonal, blocks, remain in zip(diagonals, all_blocks, fold.others, strict=True):
+            rows = diagonal.rows[remain]
+            reduced = blocks[:, k, remain] - diagonal_products(removed, rows)
+            own[:, rows] = solve_blocks(reduced, remaining[:, rows])
     return residuals

@@ -70,8 +70,12 @@ def _votes(errors: Floats, weights: Floats, draws: Floats, barred: Mask, power: 
     alone = np.where(barred, np.inf, drawn @ errors.T**2)
     total = np.zeros_like(drawn)
     added = np.empty((_STEPS, len(drawn)), dtype=np.intp)
+    losses, twice = alone.copy(), 2 * np.ascontiguousarray(errors.T)
     for step in range(_STEPS):
-        added[step] = (alone + 2 * (drawn * total) @ errors.T if step else alone).argmin(axis=1)
+        if step:
+            np.matmul(drawn * total, twice, out=losses)
+            losses += alone
+        added[step] = losses.argmin(axis=1)
         total += errors[added[step]]
     squares = np.maximum(total**2 @ weights, np.finfo(float).tiny)
     votes = np.tile((squares.min() / squares) ** power, _STEPS)

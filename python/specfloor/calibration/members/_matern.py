@@ -55,14 +55,21 @@ class MaternMember(Member):
         return Operation(operation.core)
 
     def squared_slopes(self, spectra: Scaled, support: Rows) -> Floats:
-        known = spectra.values[support]
-        probes = known[:: 1 + len(known) // _MOST_PROBED]
+        probes = np.arange(0, len(support), 1 + len(support) // _MOST_PROBED)
+        if len(support) == len(spectra.values):
+            known, distances = spectra.values, spectra.distances[probes]
+        else:
+            known = spectra.values[support]
+            distances = distances_between(known[probes], known)
         # The kernel's gradient at x is a multiple of exp(-r) (s - x), for the support spectrum s.
-        decay = np.exp(-np.sqrt(3 / self.squared_width * distances_between(probes, known)))
+        decay = np.exp(-np.sqrt(3 / self.squared_width * distances))
         squares = np.zeros(known.shape[1])
         for column in self.coef.T:
             pulls = decay * column
-            squares += ((pulls @ known - pulls.sum(axis=1)[:, None] * probes) ** 2).sum(axis=0)
+            # Each probe x is itself a support spectrum, which takes the terms in -x.
+            pulls[np.arange(len(probes)), probes] -= pulls.sum(axis=1)
+            slopes = pulls @ known
+            squares += np.einsum("ij,ij->j", slopes, slopes)
         return squares
 
 

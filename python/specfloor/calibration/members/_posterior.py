@@ -62,10 +62,10 @@ class Posterior:
 
     def left_out_variance(self, groups: Rows) -> Floats:
         """Return `variance` of each support spectrum, had its group been left out."""
-        variances = np.empty(len(groups))
-        for group in np.unique(groups):
-            rows = groups == group
-            part = self._root[:, rows]
-            variances[rows] = np.linalg.inv(self._penalty * (part.T @ part)).diagonal()
+        # Only fitting comes here; loading a model must not import scikit-learn.
+        from ..._validation import group_blocks, left_out_variances
+
+        M = self._root.T @ self._root
+        variances = left_out_variances(self._penalty * M, group_blocks(groups))
         # That is the variance of a mean of as many copies as the weight says.
         return variances - 1 / self._weights + 1

@@ -40,7 +40,10 @@ class View:
         fractions = weights / weights.sum()
         mean = fractions @ values
         centred = values - mean
-        variances = np.einsum("i,ij,ij->j", fractions, centred, centred)
+        if np.ptp(weights):
+            variances = np.einsum("i,ij,ij->j", fractions, centred, centred)
+        else:  # Twice as fast
+            variances = np.einsum("ij,ij->j", centred, centred) / len(centred)
         if not above_rounding(len(values) * variances.sum(), values):
             return None
         factors = None
