@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._data import Floats, Spectra
 from .._monitoring import Intervals, Limits, Provenance, reasons
-from .._runtime import muted
+from .._runtime import muted, one_blas_thread
 from ._channels import Channels
 from ._corrections import Correction
 from ._folds import fold_masks
@@ -39,6 +39,7 @@ _CONFIDENT = 0.9
 _POOR_COVERAGE = 0.75
 
 
+@one_blas_thread()
 def assess(
     outcome: Outcome,
     job: Job,

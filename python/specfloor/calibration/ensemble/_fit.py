@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._data import Floats, Mask, Rows, Table
+from ..._runtime import one_blas_thread
 from .._corrections import Correction
 from .._folds import subsample
 from .._runner import Runner
@@ -35,6 +36,7 @@ class Ensemble(NamedTuple):
     fold_choices: list[str]
 
 
+@one_blas_thread()
 def fit_ensembles(
     responses: list[Samples],
     test_masks: list[list[Mask]],
