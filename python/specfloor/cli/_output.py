@@ -52,7 +52,7 @@ def add_model_output(parser: argparse.ArgumentParser) -> None:
         "--no-data",
         dest="data",
         action="store_false",
-        help="leave out the calibration's data, which `specfloor update` needs for a refit",
+        help="leave out the data that only a refit by `specfloor update` needs",
     )
 
 
