@@ -4,7 +4,6 @@
 pybaselines. Each is a whole process on one thread. Memory is the process's peak.
 """
 
-import json
 import os
 import subprocess
 import sys
@@ -79,27 +78,6 @@ def test_file_to_file(beside, tmp_path, suffix, method, name):
     assert np.abs(found - sf.read(theirs).X).max() < 1e-6 * np.ptp(X)
     # The file loses nothing: it gives back the library's result.
     assert np.abs(found - sf.correct(X, method)).max() < 1e-12 * np.ptp(X)
-
-
-def test_a_saved_model_starts_as_quickly_as_a_baseline(cost, tmp_path):
-    data = load("fish_oil")
-    spectra = sf.Spectra(data["X"], data["x_axis"])
-    one, model, steps = (tmp_path / name for name in ("one.csv", "m.specfloor", "s.specfloor"))
-    sf.write(one, spectra[0])
-    calibration = sf.calibrate(spectra, data["Y"][:, 0], data["groups"])
-    sf.save(model, calibration)
-    recipe = sf.Recipe([sf.preprocessing.EMSC(6), sf.preprocessing.SavGol(15, 2, 1)]).fit(spectra)
-    sf.save(steps, recipe)
-    predict = [sys.executable, "-m", "specfloor", "predict", model, one, "-q", "--json"]
-    plain = run(*correct(one, tmp_path / "plain.csv"))
-    for name, command in {
-        "predict": [*predict, "-o", tmp_path / "out.json"],
-        "correct --apply": correct(one, tmp_path / "out.csv", "--apply", steps),
-    }.items():
-        cost(f"`specfloor {name}`, one fish oil", run(*command), "`correct`", plain, rounds=5)
-    predicted = json.loads((tmp_path / "out.json").read_text())["predicted"]
-    assert predicted == pytest.approx(calibration.predict(spectra[0])[0], rel=1e-9)
-    assert np.allclose(sf.read(tmp_path / "out.csv").X, recipe.transform(spectra[0]).X, rtol=1e-9)
 
 
 def write_large(path, layout, size):

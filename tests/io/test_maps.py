@@ -1,5 +1,7 @@
 """A table whose positions fill a grid is a map."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -27,9 +29,10 @@ def table(visits=range(12), names=("X (µm)", "Y (µm)"), scatter=0.0):
 @pytest.mark.parametrize("visits", [range(12), SERPENTINE])
 @pytest.mark.parametrize("scatter", [0, 0.01])
 @pytest.mark.usefixtures("small_blocks")
-@pytest.mark.filterwarnings("ignore:.*put in its order")
 def test_a_scan_comes_row_by_row(read, visits, scatter):
-    spectra = read(table(visits, scatter=scatter))
+    moved = pytest.warns(sf.SpecfloorWarning, match="put in its order")
+    with moved if visits is SERPENTINE else nullcontext():
+        spectra = read(table(visits, scatter=scatter))
     assert_array_equal(spectra.X.reshape(*spectra.map_shape, -1), CUBE)
     assert_array_equal(spectra.meta["X (µm)"].round(), 10 + 2 * COLUMNS)
     assert spectra.info == {"position_columns": ["X (µm)", "Y (µm)"], "position_unit": "um"}

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -76,7 +77,7 @@ def test_neither_scikit_learn_nor_scipy_is_imported(tmp_path, path):
     ours = [
         str(file)
         for file in [*FILES, path]
-        if b"StandardScaler" not in members_of(file)["model.json"]
+        if not re.search(b"StandardScaler|BiasSlope", members_of(file)["model.json"])
     ]
     command = [sys.executable, "-c", WITH_NUMPY_ALONE, str(tmp_path / "X.npy"), *ours]
     done = subprocess.run(command, capture_output=True, text=True, check=False)

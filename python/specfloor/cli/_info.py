@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .._data import describe_axis
-from .._predictor import open_model
 from ..io import as_text, file_format, is_model_file, is_on_axis, load
 from ._input import Input, add_input
+from ._models import open_model
 from ._output import json_line
 
 SUMMARY = "describe a file of spectra, or a model and where it came from"

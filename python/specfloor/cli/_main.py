@@ -93,6 +93,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"specfloor {__version__}")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    words = sys.argv[1:] if argv is None else argv
     for name, module in _COMMANDS.items():
         command = commands.add_parser(
             name,
@@ -103,7 +104,8 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
             # A shortened flag in a nightly job would break as soon as another flag began alike.
             allow_abbrev=False,
         )
-        module.add_arguments(command)
+        if name in words:  # Only the command that is named needs its many flags.
+            module.add_arguments(command)
 
     arguments, unknown = parser.parse_known_args(argv)
     if unknown:

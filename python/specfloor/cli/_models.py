@@ -1,4 +1,4 @@
-"""The saved models that commands are given."""
+"""The saved models that commands are given. What they need is imported only once there is one."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -7,19 +7,25 @@ import numpy as np
 
 from .. import io
 from .._data import Spectra
-from .._predictor import OpenModel, open_model
 from .._runtime import warn
 from ..io import Block
 from . import _labels
 
 if TYPE_CHECKING:
+    from .._predictor import OpenModel
     from ..calibration import Result
     from ..preprocessing import Recipe
 
 _REMEDY = "Export the spectra as the model's were, or Resample them with --resample-to."
 
 
-def open_steps(path: str) -> OpenModel | None:
+def open_model(path: str) -> "OpenModel":
+    from .. import _predictor
+
+    return _predictor.open_model(path)
+
+
+def open_steps(path: str) -> "OpenModel | None":
     """Open the steps of --apply, or return None if they have to be fitted or to compare spectra."""
     try:
         model = open_model(path)
@@ -53,7 +59,7 @@ def load_calibration(path: str) -> "Result":
     return model
 
 
-def check_input(model: OpenModel, block: Block) -> None:
+def check_input(model: "OpenModel", block: Block) -> None:
     """Apply the axis rule, and say so where it has too little to go by."""
     units = block.about.x_unit, block.about.y_unit
     model.check(block.x_axis, block.X.shape[1], *units, subject="the input", remedy=_REMEDY)

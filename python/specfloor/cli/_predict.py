@@ -3,17 +3,20 @@
 import argparse
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._predictor import OpenModel, open_model
 from .._runtime import check_float, warn
 from ..io import Block, as_text, join
 from . import _output
 from ._block_warnings import BlockWarnings
 from ._input import Input, add_input
 from ._messages import counted
-from ._models import check_input
+from ._models import check_input, open_model
+
+if TYPE_CHECKING:
+    from .._predictor import OpenModel
 
 SUMMARY = "predict from a saved model, flag outliers, and warn of drift"
 EPILOG = """\
@@ -82,7 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
 class _Job:
     """Predicts from blocks, and keeps what is to be said of them all."""
 
-    def __init__(self, model: OpenModel, arguments: argparse.Namespace, is_live: bool) -> None:
+    def __init__(self, model: "OpenModel", arguments: argparse.Namespace, is_live: bool) -> None:
         self._model, self._arguments, self._is_live = model, arguments, is_live
         self.warnings = BlockWarnings(at_once=is_live)
         self.n_flagged = 0

@@ -6,18 +6,20 @@ baseline run without one, so that a job which has only these starts without scik
 
 import argparse
 from collections.abc import Callable, Iterable
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from .._data import Axis, Description, Spectra
-from .._predictor import OpenModel
 from .._runtime import muted, warn
 from ..baseline import METHODS
 from ..io import Block, is_ordered
 from . import _labels, _picture, _steps
 from ._models import check_input, load_steps, open_steps
 from ._output import labels_at
+
+if TYPE_CHECKING:
+    from .._predictor import OpenModel
 
 
 class Stage(Protocol):
@@ -95,7 +97,7 @@ class LoadedSteps:
 
 
 class CompiledSteps:
-    def __init__(self, model: OpenModel) -> None:
+    def __init__(self, model: "OpenModel") -> None:
         self._model = model
         self.names = [model.kind]
         self._is_checked = False

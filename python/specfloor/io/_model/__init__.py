@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..._runtime import check_bool
-from ._archive import Archive, Refusal, holds_model, open_archive, write_archive
-from ._decode import decode, decode_fitted
-from ._encode import encode
+
+# The rest of this package is imported on first use, so that a job with no model starts sooner.
+if TYPE_CHECKING:
+    from ._archive import Archive
 
 
 def save(path: str | os.PathLike[str], model: Any, *, data: bool = True) -> None:
@@ -42,6 +43,9 @@ def save(path: str | os.PathLike[str], model: Any, *, data: bool = True) -> None
     ...     sf.load(f"{folder}/pls.specfloor")
     PLS(n_components=3)
     """
+    from ._archive import Refusal, write_archive
+    from ._encode import encode
+
     name = _file_name(path, "save(path, model)")
     try:
         write_archive(name, *encode(model, data=check_bool("data", data)))
@@ -76,15 +80,21 @@ def load(path: str | os.PathLike[str]) -> Any:
     ...     sf.load(f"{folder}/step.specfloor").window
     15
     """
+    from ._decode import decode
+
     return _read(path, decode)
 
 
 def load_fitted(path: str | os.PathLike[str]) -> Any:
     """Read a model only to apply it, without scikit-learn: it is made of `_fitted`'s classes."""
+    from ._decode import decode_fitted
+
     return _read(path, decode_fitted)
 
 
-def _read(path: str | os.PathLike[str], decode: Callable[[Archive], Any]) -> Any:
+def _read(path: str | os.PathLike[str], decode: Callable[["Archive"], Any]) -> Any:
+    from ._archive import Refusal, open_archive
+
     name = _file_name(path, "load(path)")
     try:
         with open_archive(name) as archive:
@@ -95,6 +105,8 @@ def _read(path: str | os.PathLike[str], decode: Callable[[Archive], Any]) -> Any
 
 def is_model_file(path: str | os.PathLike[str]) -> bool:
     """Tell whether `path` is a file with a model's extension, or a zip with a model's JSON."""
+    from ._archive import holds_model
+
     name = os.path.expanduser(path)
     return os.path.isfile(name) and (name.lower().endswith(".specfloor") or holds_model(name))
 

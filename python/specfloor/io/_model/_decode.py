@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ._upgrades import UPGRADES
 _FLOATS = {"nan": np.nan, "inf": np.inf, "-inf": -np.inf}
 _NUMPY_ONLY = ("specfloor._monitoring", "specfloor.calibration.members")
 
+_signature = cache(inspect.signature)
 _Build = Callable[[Record, Archive], Any]
 
 
@@ -76,7 +78,7 @@ def _field(node: dict[str, Any], key: str, kind: type) -> Any:
 
 def _random_state(
     name: str, key: Any, position: int, has_gauss: int, gauss: float
-) -> np.random.RandomState:
+) -> "np.random.RandomState":
     if np.shape(key) != (624,) or not 0 <= position <= 624:  # NumPy would read beyond the key.
         raise damaged("the state of a random generator is out of range")
     generator = np.random.RandomState(0)
@@ -126,7 +128,7 @@ def _build(record: Record, archive: Archive) -> Any:
     if "memory" in record.params:  # Fitting would then load pickles from a folder the file chose.
         raise damaged("it names a cache folder")
     try:
-        inspect.signature(cls).bind_partial(**record.params)
+        _signature(cls).bind_partial(**record.params)
     except TypeError as error:
         raise archive.newer(f"holds a {cls.__name__} that {error!s:.120}") from None
     model = cls(**record.params)
