@@ -139,13 +139,16 @@ def linear(coefficients: ArrayLike, intercepts: Floats | float = 0.0) -> Operati
 def less_terms(scores: Affine, loadings: Floats, base: Operation | None = None) -> Operation:
     """Return the operation ``base(X) - scores(X) @ loadings``; without a `base`, X itself."""
     channels, (count, outputs) = scores.coefficients.shape[1], loadings.shape
-    start = base or chain(channels, [])
     if not count:
-        return start
-    subtract = prepare("subtract", outputs + count, scores=count, loadings=loadings)
-    operation = chain(channels, [branches(start, linear(*scores)), subtract])
-    if base is None:
-        operation.fold = fold_terms(scores, loadings)
+        return base or chain(channels, [])
+    if base is not None:
+        subtract = prepare("subtract", outputs + count, scores=count, loadings=loadings)
+        return chain(channels, [branches(base, linear(*scores)), subtract])
+    coefficients, intercepts = scores
+    operation = prepare(
+        "deflate", channels, coefficients=coefficients, intercepts=intercepts, loadings=loadings
+    )
+    operation.fold = fold_terms(scores, loadings)
     return operation
 
 

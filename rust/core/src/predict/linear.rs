@@ -98,6 +98,50 @@ impl Step for Subtract {
     }
 }
 
+/// [`Linear`] and [`Subtract`] as one, which spares the copy of the spectrum between them.
+pub struct Deflate {
+    scores: Linear,
+    loadings: Vectors,
+}
+
+impl Deflate {
+    pub fn new(channels: usize, settings: &Settings) -> Result<Self> {
+        let scores = Linear::new(channels, settings)?;
+        let loadings = settings.rows("loadings", channels)?;
+        if loadings.len() != scores.outputs() || loadings.len() == 0 {
+            return Err(Error::Invalid("each score needs one loading".into()));
+        }
+        let loadings = Vectors::new(channels, loadings);
+        Ok(Self { scores, loadings })
+    }
+}
+
+impl Step for Deflate {
+    type Scratch = Vec<f64>;
+
+    fn channels(&self) -> usize {
+        self.scores.channels
+    }
+
+    fn scratch(&self) -> Vec<f64> {
+        memory::zeros(self.loadings.count())
+    }
+
+    #[inline(always)]
+    fn apply<V: Vector>(
+        &self,
+        zero: V,
+        spectrum: &[f64],
+        out: &mut [f64],
+        scores: &mut Vec<f64>,
+        notes: &mut Notes,
+    ) {
+        self.scores.apply(zero, spectrum, scores, &mut (), notes);
+        self.loadings
+            .subtract(zero, scores.as_chunks().0, [spectrum], [1.0], out);
+    }
+}
+
 /// Takes values followed by a path length, and divides them by it. One under `least` gives NaN.
 pub struct Divide {
     outputs: usize,

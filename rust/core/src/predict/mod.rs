@@ -25,6 +25,7 @@ pub fn prepare(name: &str, channels: usize, settings: &Settings) -> Result<Arc<d
     }
     let operation = match name {
         "blend" => shared(blend::Blend::new(channels, settings)?),
+        "deflate" => shared(linear::Deflate::new(channels, settings)?),
         "divide" => shared(linear::Divide::new(channels, settings)?),
         "kernel" => Arc::new(kernel::KernelRegressions::new(channels, settings)?),
         "linear" => shared(linear::Linear::new(channels, settings)?),
