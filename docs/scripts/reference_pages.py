@@ -22,8 +22,9 @@ def pages_of(module: ModuleType) -> dict[str, str]:
     home, pages, rows = module.__name__, {}, []
     for name in module.__all__:
         thing = getattr(module, name)
-        # `Spectra` and others are offered twice, and described under the shorter name.
-        if not callable(thing) or (module is not sf and getattr(sf, name, None) is thing):
+        # Some names are offered twice, and described in the first of these that has them.
+        homes = (each for each in (sf, sf.calibration, module) if name in each.__all__)
+        if not callable(thing) or next(h for h in homes if getattr(h, name) is thing) is not module:
             continue
         is_class = inspect.isclass(thing)
         # The kind is part of the name, since not every file system tells SPBC from spbc.
