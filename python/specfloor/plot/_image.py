@@ -69,8 +69,9 @@ def image(
     >>> data = sf.datasets.make_raman(12, 200)
     >>> cube = sf.Spectra(data.X, data.x_axis, map_shape=(3, 4))
     >>> areas = sf.peaks.bands(cube, {"CH2": (1400, 1500)}, baseline="linear")
-    >>> sf.plot.image(cube, areas["CH2_area"], label="CH2").collections[0].get_array().shape
-    (3, 4)
+    >>> ax = sf.plot.image(cube, areas["CH2_area"], label="CH2")
+    >>> ax.collections[0].get_array().ravel().tolist() == areas["CH2_area"].tolist()
+    True
     """
     stack = tuple(indexable(X).shape[:-1])
     grid = (X.map_shape or stack) if isinstance(X, Spectra) else stack
