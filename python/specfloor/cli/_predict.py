@@ -35,9 +35,9 @@ examples:
   specfloor predict model.specfloor - --json --id    answers each row of a pipe as it arrives"""
 FLAGGED = 4
 """The exit code of --fail-on-outlier."""
-# Scripts count on the places and the names of the columns, so those added later come last, and
-# only these take their names from a label.
+# Scripts count on the places of the other columns, so these come after them all.
 _LAST = ("leverage", "spread", "reason")
+# A label of one of these names is renamed. With any other name, the result's column is.
 _FIRM = ("predicted", "t2", "q", "outlier")
 # A pipe may never end, so its drift is judged over every so many spectra.
 _DRIFT_WINDOW = 50

@@ -51,20 +51,22 @@ class FlaggedSteps:
     def __init__(self, make: Callable[[Axis], Iterable[Any]], groups: str | None) -> None:
         self.names: list[str] = []
         self._make, self._groups = make, groups
+        self._steps: list[Any] | None = None
         self._recipe: Any = None
-        self._is_set_up = False
 
     def __call__(self, block: Block) -> Block:
+        if self._steps is None:
+            self._steps = list(self._make(block.positions))
+            self.names = [type(step).__name__ for step in self._steps]
+        if not self._steps:
+            return block
         meta = {self._groups: _labels.groups(block.meta, self._groups)} if self._groups else {}
         spectra = block.to_spectra(labels=False).replace(meta=meta)
-        if not self._is_set_up and (steps := list(self._make(block.positions))):
+        if self._recipe is None:
             from ..preprocessing import Recipe
 
-            self.names = [type(step).__name__ for step in steps]
-            self._recipe = Recipe(steps).fit(spectra, **({"groups": self._groups} if meta else {}))
-        self._is_set_up = True
-        if self._recipe is None:
-            return block
+            groups = {"groups": self._groups} if meta else {}
+            self._recipe = Recipe(self._steps).fit(spectra, **groups)
         result = self._recipe.transform(spectra)
         return _after(block, result.X, result)
 

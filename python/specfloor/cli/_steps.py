@@ -204,20 +204,16 @@ def whole_recipe(arguments: argparse.Namespace, spectra: Spectra) -> "Recipe | N
         # These two are given the axis that the steps so far leave.
         with muted():
             x_axis = clone(Recipe(steps)).fit_transform(spectra).x_axis
-    if method != _methods.NONE:
-        # A parameter may be None, which `_step` would take for one that was not given.
-        step = _step("BaselineCorrection", method, exclude=excluded(arguments, x_axis))
-        steps.append(step.set_params(**_own_to_a_step(parameters)))
-    steps += after_baseline(arguments, x_axis)
-    return Recipe(steps) if steps else None
-
-
-def _own_to_a_step(parameters: dict[str, Any]) -> dict[str, Any]:
     if "method" in parameters:
         raise ValueError(
             "--inner-method cannot be part of a model. Leave it out, or make it the --method."
         )
-    return parameters
+    if method != _methods.NONE:
+        # A parameter may be None, which `_step` would take for one that was not given.
+        step = _step("BaselineCorrection", method, exclude=excluded(arguments, x_axis))
+        steps.append(step.set_params(**parameters))
+    steps += after_baseline(arguments, x_axis)
+    return Recipe(steps) if steps else None
 
 
 def _step(name: str, *values: Any, **options: Any) -> "BaseEstimator":
